@@ -1,0 +1,23 @@
+LINT_VERSION := v2.15.0
+LINT := $(shell go env GOPATH)/bin/golangci-lint-$(LINT_VERSION)
+
+.PHONY: build test lint bench tools
+
+build:
+	CGO_ENABLED=0 go build -o bin/novate .
+
+test: tools
+	go test ./...
+
+lint: $(LINT)
+	$(LINT) run --allow-parallel-runners ./...
+
+bench: tools
+	go test -run '^$$' -bench . -benchmem ./...
+
+tools:
+	@sh .ci/install-tools
+
+$(LINT):
+	GOBIN=$(CURDIR)/bin go install github.com/golangci/golangci-lint/v2/cmd/golangci-lint@$(LINT_VERSION)
+	mkdir -p $(dir $(LINT)) && mv bin/golangci-lint $(LINT)
