@@ -1,0 +1,123 @@
+package spec
+
+import (
+	"cmp"
+	"slices"
+)
+
+// Centre is an FpML business centre code, such as USNY.
+type Centre string
+
+// Centres that the rules name.
+const (
+	CentreNewYork Centre = "USNY"
+	CentreTokyo   Centre = "JPTO"
+	// CentreWMR is closed on the days with no WM/Reuters closing spot rate.
+	CentreWMR Centre = "WMR"
+)
+
+// Holiday is a weekday on which a centre is closed.
+type Holiday struct {
+	Date Date   `json:"date"`
+	Name string `json:"name"`
+}
+
+// Calendar lists one centre's holidays. It says nothing of a date outside its
+// years, and such a date is never taken for a business day.
+type Calendar struct {
+	Centre    Centre `json:"centre"`
+	FirstYear int    `json:"first_year"`
+	LastYear  int    `json:"last_year"`
+	// ProvisionalFrom is the first year whose official list is not out yet,
+	// or zero if every year is final.
+	ProvisionalFrom int `json:"provisional_from,omitempty"`
+	// Holidays are in date order, one for each date.
+	Holidays []Holiday `json:"holidays"`
+}
+
+// Covers reports whether the calendar knows the date's year.
+func (c Calendar) Covers(d Date) bool {
+	year := d.Year()
+	return c.FirstYear <= year && year <= c.LastYear
+}
+
+// IsProvisional reports whether the date's year rests on an estimate.
+func (c Calendar) IsProvisional(d Date) bool {
+	return c.ProvisionalFrom != 0 && d.Year() >= c.ProvisionalFrom
+}
+
+// Holiday returns the holiday that falls on the date, if one does.
+func (c Calendar) Holiday(d Date) (Holiday, bool) {
+	at, found := slices.BinarySearchFunc(c.Holidays, d, func(h Holiday, d Date) int { return cmp.Compare(h.Date, d) })
+	if !found {
+		return Holiday{}, false
+	}
+	return c.Holidays[at], true
+}
+
+// Calendars finds a centre's calendar. An unknown centre gets the zero
+// Calendar, which covers no date.
+type Calendars func(Centre) Calendar
+
+// CalendarsOf looks centres up in a list.
+func CalendarsOf(list []Calendar) Calendars {
+	return func(centre Centre) Calendar {
+		if at := slices.IndexFunc(list, func(c Calendar) bool { return c.Centre == centre }); at >= 0 {
+			return list[at]
+		}
+		return Calendar{}
+	}
+}
+
+// CheckBusinessDay returns why the date is not a business day in every one of
+// the centres, or nil if it is. The field names the date in the reason.
+func (find Calendars) CheckBusinessDay(field string, d Date, centres ...Centre) *Reason {
+	if d.IsWeekend() {
+		return NotABusinessDay.Because("%s %s is a %s; it must be a business day in %s", field, d, d.Weekday(), join(centres))
+	}
+	for _, centre := range centres {
+		calendar := find(centre)
+		if !calendar.Covers(d) {
+			return CalendarNotCovered.Because("%s %s is in a year that the %s calendar does not cover; "+
+				"the house must load that year first", field, d, centre)
+		}
+		if holiday, closed := calendar.Holiday(d); closed {
+			return NotABusinessDay.Because("%s %s is a holiday in %s (%s); it must be a business day in %s",
+				field, d, centre, holiday.Name, join(centres))
+		}
+	}
+	return nil
+}
+
+// AddBusinessDays moves by days that are business days in all the centres,
+// backwards if negative. It fails if it leaves a calendar's years.
+func (find Calendars) AddBusinessDays(d Date, days int, centres ...Centre) (Date, *Reason) {
+	step := 1
+	if days < 0 {
+		step = -1
+	}
+	for days != 0 {
+		d = d.AddDays(step)
+		if d.IsWeekend() {
+			continue
+		}
+		switch closed := find.CheckBusinessDay("the date", d, centres...); {
+		case closed == nil:
+			days -= step
+		case closed.Code == CalendarNotCovered:
+			return 0, closed
+		}
+	}
+	return d, nil
+}
+
+// SpotDate returns the second business day after the date. As in the market,
+// a New York holiday may be the first of the two days but not the second.
+func (find Calendars) SpotDate(d Date, centres ...Centre) (Date, *Reason) {
+	abroad := slices.DeleteFunc(slices.Clone(centres), func(c Centre) bool { return c == CentreNewYork })
+	next, reason := find.AddBusinessDays(d, 1, abroad...)
+	if reason != nil {
+		return 0, reason
+	}
+	return find.AddBusinessDays(next, 1, append(abroad, CentreNewYork)...)
+}

@@ -1,0 +1,115 @@
+package spec
+
+import "time"
+
+// Origin says who sent a request and how.
+type Origin struct {
+	// Party is the authenticated sender, never a name taken from the message.
+	Party    PartyCode `json:"party"`
+	Protocol Protocol  `json:"protocol"`
+	// MessageID and Correlation are the sender's, echoed in the answer.
+	MessageID   string `json:"message_id,omitempty"`
+	Correlation string `json:"correlation,omitempty"`
+}
+
+// Request is one inbound message, decoded.
+type Request struct {
+	Origin
+	// Raw is the message as it came, kept in the journal for audit.
+	Raw []byte
+	// Session is the state of the FIX session once this message is taken. It
+	// becomes durable with the outcome, so that a crash keeps both or neither.
+	Session *Session
+	// Body is nil for a request that only stores Session.
+	Body Body
+}
+
+// Body is what a request asks for: one of the types below.
+type Body interface{ isBody() }
+
+// Part is one presented trade. If Fault is set the trade could not be read,
+// and Submission holds only what could: its trade ID and its package.
+type Part struct {
+	Submission
+	Fault *Reason
+}
+
+// Presentation presents one trade, one part of a package, or a whole package.
+// Each part gets one answer.
+type Presentation struct{ Parts []Part }
+
+// Cancellation ends a trade. It names the clearing ID; the source's own trade
+// ID serves only where the protocol has no other way, as in a retraction.
+type Cancellation struct {
+	ClearingID ClearingID
+	TradeID    string
+	// Fault is set if the message could not be read.
+	Fault *Reason
+}
+
+// ConsentAnswer grants or refuses consent.
+type ConsentAnswer struct {
+	ClearingID ClearingID
+	// Side is the side answered for, or empty for every side that the sender clears.
+	Side  Side
+	Grant bool
+	// Fault is set if the message could not be read.
+	Fault *Reason
+}
+
+func (Presentation) isBody()  {}
+func (Cancellation) isBody()  {}
+func (ConsentAnswer) isBody() {}
+
+// Session is the durable state of a party's FIX session.
+type Session struct {
+	// NextIn is the sequence number expected from the party.
+	NextIn int `json:"next_in"`
+	// NextOut is above every sequence number that the house may have used.
+	NextOut int `json:"next_out"`
+	// Delivered is the last notice that the party is known to have received.
+	Delivered uint64 `json:"delivered"`
+	// Offered is the last notice that may have been sent.
+	Offered uint64 `json:"offered"`
+}
+
+// NoticeKind says what a notice is about.
+type NoticeKind string
+
+// The kinds of notice.
+const (
+	// StatusNotice gives a trade's status, or refuses a request about one.
+	StatusNotice NoticeKind = "status"
+	// ConsentRequest asks a member to consent to Side before the trade's cut-off.
+	ConsentRequest NoticeKind = "consent_request"
+)
+
+// Notice is one entry in a party's outbox.
+type Notice struct {
+	Party PartyCode `json:"party"`
+	// Number counts the party's notices from 1, with no gap.
+	Number uint64     `json:"number"`
+	At     time.Time  `json:"at"`
+	Kind   NoticeKind `json:"kind"`
+	// Status and Reason are as they were then; the trade may have moved on.
+	Status Status  `json:"status,omitempty"`
+	Reason *Reason `json:"reason,omitempty"`
+	// ClearingID is empty if the request led to no trade, and TradeID if it named none.
+	ClearingID ClearingID `json:"clearing_id,omitempty"`
+	TradeID    string     `json:"trade_id,omitempty"`
+	// Side is the side that a member clears. It is empty for a source or venue.
+	Side Side `json:"side,omitempty"`
+	// Answers is set on the one notice that answers a request, or a part of one.
+	Answers *Origin `json:"answers,omitempty"`
+	// Trade is the trade of ClearingID as the party may see it. It is stored
+	// once, with the trade, and attached when the notice is read.
+	Trade *Trade `json:"-"`
+}
+
+// Text returns the status line, as in "REJECTED NOT_A_BUSINESS_DAY: ...".
+func (n Notice) Text() string {
+	if n.Reason == nil {
+		return string(n.Status)
+	}
+	return string(n.Status) + " " + n.Reason.Error()
+}

@@ -1,0 +1,215 @@
+package spec
+
+import (
+	"time"
+
+	"github.com/shopspring/decimal"
+)
+
+// Product is a kind of trade that the house clears.
+type Product string
+
+// The six products. Option is the deliverable one.
+const (
+	NDF     Product = "NDF"
+	NDO     Product = "NDO"
+	Spot    Product = "SPOT"
+	Forward Product = "FORWARD"
+	Swap    Product = "SWAP"
+	Option  Product = "OPTION"
+)
+
+// Products lists every product.
+func Products() []Product { return []Product{NDF, NDO, Spot, Forward, Swap, Option} }
+
+// IsDeliverable reports whether both currencies change hands.
+func (p Product) IsDeliverable() bool { return p != NDF && p != NDO }
+
+// IsOption reports whether the product is an option of either kind.
+func (p Product) IsOption() bool { return p == NDO || p == Option }
+
+// Side is a party's part in a trade. The buyer buys the pair's base currency
+// (on the near leg of a swap), or buys the option.
+type Side string
+
+// The two sides.
+const (
+	Buy  Side = "BUY"
+	Sell Side = "SELL"
+)
+
+// Sides returns the buyer's side and then the seller's.
+func Sides() [2]Side { return [2]Side{Buy, Sell} }
+
+// Opposite returns the other side.
+func (s Side) Opposite() Side {
+	if s == Buy {
+		return Sell
+	}
+	return Buy
+}
+
+// Sign is 1 for the buyer and -1 for the seller.
+func (s Side) Sign() float64 {
+	if s == Buy {
+		return 1
+	}
+	return -1
+}
+
+// Signed turns an amount as the buyer sees it into the amount for this side.
+func (s Side) Signed(amount decimal.Decimal) decimal.Decimal {
+	if s == Buy {
+		return amount
+	}
+	return amount.Neg()
+}
+
+// Leg is one exchange of currencies. Both amounts are positive. They govern,
+// and the rate follows from them.
+type Leg struct {
+	BaseAmount     decimal.Decimal `json:"base_amount"`
+	QuoteAmount    decimal.Decimal `json:"quote_amount"`
+	SettlementDate Date            `json:"settlement_date"`
+}
+
+// Rate returns the rate or strike in the pair's quotation, with the fewest
+// decimals that give both amounts back to the minor unit.
+func (l Leg) Rate(pair Pair) decimal.Decimal {
+	const mostDecimals = 12
+	exact := l.QuoteAmount.DivRound(l.BaseAmount, MaxFractionDigits)
+	for decimals := int32(0); decimals < mostDecimals; decimals++ {
+		rate := exact.Round(decimals)
+		if rate.IsZero() {
+			continue
+		}
+		if pair.Quote.Round(l.BaseAmount.Mul(rate)).Equal(l.QuoteAmount) ||
+			l.QuoteAmount.DivRound(rate, pair.Base.Decimals()).Equal(l.BaseAmount) {
+			return rate
+		}
+	}
+	return exact.Round(mostDecimals)
+}
+
+func (l Leg) equal(other Leg) bool {
+	return l.SettlementDate == other.SettlementDate &&
+		l.BaseAmount.Equal(other.BaseAmount) && l.QuoteAmount.Equal(other.QuoteAmount)
+}
+
+// Right says whether an option is a call or a put on the base currency.
+type Right string
+
+// The two rights.
+const (
+	Call Right = "CALL"
+	Put  Right = "PUT"
+)
+
+// Cut is the time of day at which a deliverable option expires. A reader that
+// meets any other cut keeps its words here, and eligibility refuses it.
+type Cut string
+
+// The cuts that the house clears: 10:00 in New York and 15:00 in Tokyo.
+const (
+	NewYorkCut Cut = "NEW_YORK"
+	TokyoCut   Cut = "TOKYO"
+)
+
+// On returns the instant of the cut on an expiry date.
+func (c Cut) On(expiry Date) time.Time {
+	if c == TokyoCut {
+		return expiry.At(15, 0, Tokyo)
+	}
+	return expiry.At(10, 0, NewYork)
+}
+
+// OptionTerms are the terms that only an option has. All are European.
+type OptionTerms struct {
+	Right Right `json:"right"`
+	// Cut is empty for an NDO, which expires when its rate is fixed.
+	Cut Cut `json:"cut,omitempty"`
+	// Premium is what the buyer pays the seller.
+	Premium Money `json:"premium"`
+	// PremiumDate is zero where the message leaves it at the spot date.
+	PremiumDate Date `json:"premium_date,omitzero"`
+}
+
+// Terms are a trade's economics in one form, however the message quoted them.
+// What Far and Option point to is shared and never changed.
+type Terms struct {
+	Product   Product `json:"product"`
+	TradeDate Date    `json:"trade_date"`
+	// Pair is in the market's order.
+	Pair Pair `json:"pair"`
+	// Leg is the only leg, a swap's near leg, or an option's exchange at the strike.
+	Leg
+	// Far is a swap's far leg, on which the buyer sells the base currency back.
+	Far *Leg `json:"far,omitempty"`
+	// ValuationDate is a non-deliverable's fixing date or an option's expiry.
+	ValuationDate Date `json:"valuation_date,omitzero"`
+	// SettlementCurrency and RateOption belong to non-deliverables, and are
+	// empty where the message leaves them to the house's table.
+	SettlementCurrency Currency     `json:"settlement_currency,omitempty"`
+	RateOption         string       `json:"rate_option,omitempty"`
+	Option             *OptionTerms `json:"option,omitempty"`
+}
+
+// Equal reports whether two sets of terms are the same trade. Spot and
+// forward count as one product, because FpML does not tell them apart.
+func (t Terms) Equal(other Terms) bool {
+	outright := func(p Product) bool { return p == Spot || p == Forward }
+	return (t.Product == other.Product || outright(t.Product) && outright(other.Product)) &&
+		t.TradeDate == other.TradeDate && t.Pair == other.Pair && t.equal(other.Leg) &&
+		t.ValuationDate == other.ValuationDate && t.SettlementCurrency == other.SettlementCurrency &&
+		t.RateOption == other.RateOption &&
+		equalIfAny(t.Far, other.Far, Leg.equal) && equalIfAny(t.Option, other.Option, OptionTerms.equal)
+}
+
+func (o OptionTerms) equal(other OptionTerms) bool {
+	return o.Right == other.Right && o.Cut == other.Cut && o.PremiumDate == other.PremiumDate &&
+		o.Premium.Currency == other.Premium.Currency && o.Premium.Amount.Equal(other.Premium.Amount)
+}
+
+func equalIfAny[T any](a, b *T, equal func(T, T) bool) bool {
+	if a == nil || b == nil {
+		return a == b
+	}
+	return equal(*a, *b)
+}
+
+// FinalDate returns the date of the last settlement.
+func (t Terms) FinalDate() Date {
+	if t.Far != nil {
+		return t.Far.SettlementDate
+	}
+	return t.SettlementDate
+}
+
+// Flow is a positive amount that one side receives on a date.
+type Flow struct {
+	Money
+	To   Side
+	Date Date
+}
+
+// Flows returns the notional exchanges, the buyer's receipt first on each leg.
+// An option's are those of its exercise; its premium is not among them.
+func (t Terms) Flows() []Flow {
+	if t.Option != nil && t.Option.Right == Put {
+		return t.flows(t.Leg, Sell)
+	}
+	flows := t.flows(t.Leg, Buy)
+	if t.Far != nil {
+		flows = append(flows, t.flows(*t.Far, Sell)...)
+	}
+	return flows
+}
+
+func (t Terms) flows(leg Leg, baseTo Side) []Flow {
+	base := Flow{Money{t.Pair.Base, leg.BaseAmount}, baseTo, leg.SettlementDate}
+	quote := Flow{Money{t.Pair.Quote, leg.QuoteAmount}, baseTo.Opposite(), leg.SettlementDate}
+	if baseTo == Buy {
+		return []Flow{base, quote}
+	}
+	return []Flow{quote, base}
+}
