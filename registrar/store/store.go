@@ -1,0 +1,72 @@
+// Package store is the contract between the registrar and its durable state:
+// a numbered journal, and tables of rows that always stand at the journal's end.
+//
+// A store keeps bytes and knows nothing of trades. The sub-packages embedded
+// and redis implement it, and one test suite holds both to this contract.
+package store
+
+import (
+	"context"
+	"errors"
+)
+
+// Record is one entry of the journal. Numbers start at 1 and have no gap.
+type Record struct {
+	Number uint64
+	Data   []byte
+}
+
+// Key names a row.
+type Key struct{ Table, ID string }
+
+// Row is a value under a key. In a Batch, a nil Value deletes the row.
+type Row struct {
+	Key
+	Value []byte
+}
+
+// Batch is a run of journal records with the rows that they change, in order.
+type Batch struct {
+	Records []Record
+	Rows    []Row
+}
+
+// Range selects up to Limit rows of a table, with From <= ID < To in byte
+// order. An empty To has no upper bound. Reverse starts from the upper end.
+type Range struct {
+	Table, From, To string
+	Limit           int
+	Reverse         bool
+}
+
+// Errors after which a commit is known not to have been made.
+var (
+	// ErrFenced means that another writer has claimed the store.
+	ErrFenced = errors.New("another process has taken over the store")
+	// ErrOutOfOrder means that the batch does not follow the journal's last record.
+	ErrOutOfOrder = errors.New("the batch does not follow the last record")
+)
+
+// Reader reads durable state only. It is safe for concurrent use.
+type Reader interface {
+	// Last returns the journal's last record, or the zero Record if it is empty.
+	Last(ctx context.Context) (Record, error)
+	// Records returns up to limit records that follow the given number.
+	Records(ctx context.Context, after uint64, limit int) ([]Record, error)
+	// Get returns the value under each key, or nil where there is none.
+	Get(ctx context.Context, keys ...Key) ([][]byte, error)
+	// Scan returns the rows in a range, in order.
+	Scan(ctx context.Context, r Range) ([]Row, error)
+}
+
+// Store is a Reader that one goroutine may also write to.
+type Store interface {
+	Reader
+	// Claim makes this process the only writer, and fences any earlier one.
+	Claim(ctx context.Context) error
+	// Commit makes the whole batch durable, or none of it. After any error but
+	// ErrFenced and ErrOutOfOrder the outcome is unknown. Committing the same
+	// batch again is then safe, and returns nil once it is durable.
+	Commit(ctx context.Context, batch Batch) error
+	Close() error
+}
