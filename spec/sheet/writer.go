@@ -1,0 +1,60 @@
+package sheet
+
+import (
+	"bytes"
+	"encoding/csv"
+	"regexp"
+	"strings"
+)
+
+// A formula may start a cell or, where a spreadsheet splits the file at some
+// other delimiter than ours, follow that delimiter.
+var (
+	formulaStart   = regexp.MustCompile(`(^|[;\t\r\n])('*[\s"]*[=+@-])`)
+	guardedFormula = regexp.MustCompile(`(^|[;\t\r\n])'('*[\s"]*[=+@-])`)
+	negativeNumber = regexp.MustCompile(`^-\d+(\.\d+)?([eE][+-]?\d+)?$`)
+)
+
+// Writer builds a CSV file in memory. It puts an apostrophe before any text
+// that a spreadsheet could run as a formula, and Read takes it off again.
+type Writer struct {
+	file bytes.Buffer
+	csv  *csv.Writer
+}
+
+// NewWriter starts a file with its header.
+func NewWriter(headings ...string) *Writer {
+	w := &Writer{}
+	w.csv = csv.NewWriter(&w.file)
+	w.Row(headings...)
+	return w
+}
+
+// Row adds a record.
+func (w *Writer) Row(cells ...string) {
+	guarded := make([]string, len(cells))
+	for at, cell := range cells {
+		guarded[at] = guard(cell)
+	}
+	_ = w.csv.Write(guarded) // Writing to memory cannot fail.
+}
+
+// Bytes returns the file so far, in UTF-8.
+func (w *Writer) Bytes() []byte {
+	w.csv.Flush()
+	return w.file.Bytes()
+}
+
+func guard(cell string) string {
+	if negativeNumber.MatchString(cell) {
+		return cell
+	}
+	return formulaStart.ReplaceAllString(cell, "$1'$2")
+}
+
+func unguard(cell string) string {
+	if !strings.Contains(cell, "'") {
+		return cell
+	}
+	return guardedFormula.ReplaceAllString(cell, "$1$2")
+}
