@@ -8,6 +8,7 @@ package store
 import (
 	"context"
 	"errors"
+	"fmt"
 )
 
 // Record is one entry of the journal. Numbers start at 1 and have no gap.
@@ -25,33 +26,60 @@ type Row struct {
 	Value []byte
 }
 
-// Batch is a run of journal records with the rows that they change, in order.
+// Batch is a run of journal records with the rows that they change, in order:
+// where a key occurs more than once, the last row wins.
 type Batch struct {
 	Records []Record
 	Rows    []Row
 }
 
+// Check refuses, with ErrOutOfOrder, a batch that no journal could take. Rows
+// need a record, whose number is what tells a repeat from a new batch.
+func (b Batch) Check() error {
+	if len(b.Records) == 0 && len(b.Rows) > 0 {
+		return fmt.Errorf("%w: it changes %d rows and has no record", ErrOutOfOrder, len(b.Rows))
+	}
+	for i, record := range b.Records {
+		if record.Number == 0 {
+			return fmt.Errorf("%w: it has a record 0, and numbers start at 1", ErrOutOfOrder)
+		}
+		if want := b.Records[0].Number + uint64(i); record.Number != want {
+			return fmt.Errorf("%w: it has record %d where %d belongs", ErrOutOfOrder, record.Number, want)
+		}
+	}
+	return nil
+}
+
 // Range selects up to Limit rows of a table, with From <= ID < To in byte
-// order. An empty To has no upper bound. Reverse starts from the upper end.
+// order. An empty To has no upper bound, and a Limit of zero is no limit.
+// Reverse starts from the upper end.
 type Range struct {
 	Table, From, To string
 	Limit           int
 	Reverse         bool
 }
 
-// Errors after which a commit is known not to have been made.
+// Errors after which a commit is known not to have been made. They speak of
+// that call alone, not of an earlier try whose outcome was unknown.
 var (
-	// ErrFenced means that another writer has claimed the store.
+	// ErrFenced means that another writer has claimed the store, or that this
+	// one never did.
 	ErrFenced = errors.New("another process has taken over the store")
 	// ErrOutOfOrder means that the batch does not follow the journal's last record.
 	ErrOutOfOrder = errors.New("the batch does not follow the last record")
 )
 
-// Reader reads durable state only. It is safe for concurrent use.
+// ErrBroken means that a commit's outcome is unknown and that trying again is of
+// no use: the store must be closed and opened again, and its journal then tells.
+var ErrBroken = errors.New("a write to the store's disk failed; mend the disk and restart")
+
+// Reader reads durable state only, and each call sees whole batches. What it
+// returns is the caller's own. It is safe for concurrent use.
 type Reader interface {
 	// Last returns the journal's last record, or the zero Record if it is empty.
 	Last(ctx context.Context) (Record, error)
-	// Records returns up to limit records that follow the given number.
+	// Records returns up to limit records that follow the given number. A limit
+	// of zero is no limit.
 	Records(ctx context.Context, after uint64, limit int) ([]Record, error)
 	// Get returns the value under each key, or nil where there is none.
 	Get(ctx context.Context, keys ...Key) ([][]byte, error)
