@@ -1,0 +1,95 @@
+package book
+
+import (
+	"context"
+	"crypto/sha256"
+	"encoding/json"
+	"fmt"
+	"maps"
+	"slices"
+
+	"github.com/novate-fx/novate/registrar/journal"
+	"github.com/novate-fx/novate/registrar/store"
+)
+
+// Load reads the in-memory tables from a store that nobody is writing to, and
+// returns them with the end of its journal.
+func Load(ctx context.Context, from store.Reader) (*State, journal.Chain, error) {
+	s := NewState()
+	last, err := from.Last(ctx)
+	if err != nil || last.Number == 0 {
+		return s, journal.Chain{}, err
+	}
+	record, hash, err := journal.Open(last)
+	if err != nil {
+		return nil, journal.Chain{}, err
+	}
+	s.Record, s.At = record.Number, record.At()
+	for _, table := range tables {
+		for row, err := range Rows(ctx, from, table.Name(), Span{}) {
+			if err == nil {
+				_, err = s.restore(table, row.ID, row.Value)
+			}
+			if err != nil {
+				return nil, journal.Chain{}, fmt.Errorf("load %s %q: %w", table.Name(), row.ID, err)
+			}
+		}
+	}
+	return s, journal.Chain{Number: record.Number, Hash: hash}, nil
+}
+
+// Apply replays a journal record, and returns its changes to in-memory tables.
+func (s *State) Apply(record journal.Record) ([]Change, error) {
+	var changes []Change
+	for _, stored := range record.Changes {
+		table, known := declared[stored.Table]
+		if !known {
+			return nil, fmt.Errorf("journal record %d has a table %q that this release does not know; use a newer release",
+				record.Number, stored.Table)
+		}
+		if table == nil {
+			continue
+		}
+		change, err := s.restore(table, stored.Key, stored.Value)
+		if err != nil {
+			return nil, fmt.Errorf("journal record %d: %w", record.Number, err)
+		}
+		changes = append(changes, change)
+	}
+	s.Record, s.At = record.Number, record.At()
+	return changes, nil
+}
+
+func (s *State) restore(table anyTable, key string, data []byte) (change Change, err error) {
+	change = Change{table: table, name: table.Name(), key: key}
+	if data != nil {
+		if change.value, err = table.decode(data); err != nil {
+			return Change{}, err
+		}
+	}
+	change.old = table.set(s, key, change.value)
+	return change, nil
+}
+
+// Names returns the name of every table and archive, in order.
+func Names() []string { return slices.Sorted(maps.Keys(declared)) }
+
+// Hash digests every in-memory row. Two states with one hash are the same book.
+func (s *State) Hash() (journal.Hash, error) {
+	digest := sha256.New()
+	encoder := json.NewEncoder(digest)
+	var err error
+	for _, name := range Names() {
+		if table := declared[name]; table != nil {
+			table.scan(s, func(key string, value any) bool {
+				fmt.Fprintf(digest, "%s %q ", name, key)
+				err = encoder.Encode(value)
+				return err == nil
+			})
+		}
+		if err != nil {
+			return journal.Hash{}, err
+		}
+	}
+	return journal.Hash(digest.Sum(nil)), nil
+}

@@ -1,0 +1,80 @@
+package registrar
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"time"
+
+	"github.com/novate-fx/novate/registrar/store"
+)
+
+// commitAll makes groups durable in order. Whatever was decided during one
+// commit goes into the next, so load makes commits larger and not more frequent.
+func (r *Registrar) commitAll(groups <-chan group) {
+	defer close(r.stopped)
+	waiting := make([]group, 0, groupsInFlight)
+	for first := range groups {
+		waiting = takeWaiting(groups, append(waiting[:0], first))
+		r.commit(merge(waiting))
+		clear(waiting)
+	}
+}
+
+func merge(groups []group) group {
+	all := groups[0]
+	for _, g := range groups[1:] {
+		all.Records, all.Rows = append(all.Records, g.Records...), append(all.Rows, g.Rows...)
+		all.notices, all.replies = append(all.notices, g.notices...), append(all.replies, g.replies...)
+		all.state = g.state
+	}
+	return all
+}
+
+func (r *Registrar) commit(g group) {
+	var err error
+	switch {
+	case r.running.Err() != nil:
+		err = ErrStopped
+	case len(g.Records) > 0:
+		err = r.insist("commit", func(ctx context.Context) error { return r.store.Commit(ctx, g.Batch) })
+	}
+	if err != nil {
+		for _, reply := range g.replies {
+			reply.done(err)
+		}
+		return
+	}
+	r.durable.Store(g.state)
+	r.outbox.publish(g.notices)
+	for _, reply := range g.replies {
+		reply.done(reply.err)
+	}
+}
+
+// insist repeats a call to the store until it succeeds or the registrar halts.
+// A failed commit is unknown and not rejected, so there is no giving up on one.
+func (r *Registrar) insist(what string, call func(context.Context) error) error {
+	const firstPause, longestPause = 10 * time.Millisecond, 500 * time.Millisecond
+	for pause := firstPause; r.running.Err() == nil; pause = min(2*pause, longestPause) {
+		err := call(r.running)
+		if err == nil {
+			if pause > firstPause && r.storeIsAway.Swap(false) {
+				r.options.Log.Info().Msg("the store is back")
+			}
+			return nil
+		}
+		if errors.Is(err, store.ErrFenced) || errors.Is(err, store.ErrOutOfOrder) {
+			r.halt(fmt.Errorf("%s: %w", what, err))
+			break
+		}
+		if !r.storeIsAway.Swap(true) {
+			r.options.Log.Error().Err(err).Str("call", what).Msg("the store is away; waiting for it")
+		}
+		select {
+		case <-time.After(pause):
+		case <-r.running.Done():
+		}
+	}
+	return ErrStopped
+}

@@ -1,0 +1,122 @@
+// Package journal is the format of the house's permanent record.
+//
+// A record holds an outcome: the rows that one command changed, with the
+// message that caused it. Reading one back applies those rows and decides
+// nothing, so a later release or another processor cannot change history.
+//
+// A stored record is the SHA-256 of its body followed by the body, in CBOR.
+// Each body holds the hash of the one before, which chains them.
+package journal
+
+import (
+	"crypto/sha256"
+	"fmt"
+	"time"
+
+	"github.com/fxamacker/cbor/v2"
+
+	"github.com/novate-fx/novate/registrar/store"
+	"github.com/novate-fx/novate/spec"
+)
+
+// Format is the version of the records and rows that this release writes.
+const Format = 1
+
+// Hash identifies a record and, through the chain, all that came before it.
+type Hash [sha256.Size]byte
+
+// Cause says who asked for a change, and why.
+type Cause struct {
+	// By is empty for what the house does by itself.
+	By spec.PartyCode `cbor:"1,keyasint,omitempty" json:"by,omitempty"`
+	// Action is a short fixed phrase, such as "present" or "change party".
+	Action string `cbor:"2,keyasint" json:"action"`
+	// Note is an operator's reason, or what the action was about.
+	Note string `cbor:"3,keyasint,omitempty" json:"note,omitempty"`
+	// Message is the inbound message as it came. It never holds a secret.
+	Message []byte `cbor:"4,keyasint,omitempty" json:"-"`
+}
+
+// Change is a row's new value, in JSON. A nil Value deletes the row.
+type Change struct {
+	_          struct{} `cbor:",toarray"`
+	Table, Key string
+	Value      []byte
+}
+
+// Record is one command's outcome.
+type Record struct {
+	Format   int    `cbor:"1,keyasint"`
+	Number   uint64 `cbor:"2,keyasint"`
+	Previous Hash   `cbor:"3,keyasint"`
+	// UnixNano is the business time. It never goes backwards.
+	UnixNano int64    `cbor:"4,keyasint"`
+	Cause    Cause    `cbor:"5,keyasint"`
+	Changes  []Change `cbor:"6,keyasint"`
+}
+
+// At returns the record's business time.
+func (r Record) At() time.Time { return time.Unix(0, r.UnixNano).UTC() }
+
+// Seal returns the record as it is stored, and its hash.
+func (r Record) Seal() (store.Record, Hash, error) {
+	body, err := cbor.Marshal(r)
+	if err != nil {
+		return store.Record{}, Hash{}, fmt.Errorf("encode record %d: %w", r.Number, err)
+	}
+	hash := Hash(sha256.Sum256(body))
+	data := append(make([]byte, 0, len(hash)+len(body)), hash[:]...)
+	return store.Record{Number: r.Number, Data: append(data, body...)}, hash, nil
+}
+
+// decoder takes records of any size, and senders' text that is not UTF-8.
+var decoder, _ = cbor.DecOptions{MaxArrayElements: 1<<31 - 1, UTF8: cbor.UTF8DecodeInvalid}.DecMode()
+
+// Open checks a stored record against its own hash and decodes it.
+func Open(stored store.Record) (Record, Hash, error) {
+	if len(stored.Data) < sha256.Size {
+		return Record{}, Hash{}, damaged(stored.Number, "it is cut short")
+	}
+	hash, body := Hash(stored.Data), stored.Data[sha256.Size:]
+	if sha256.Sum256(body) != hash {
+		return Record{}, Hash{}, damaged(stored.Number, "its bytes do not match its hash")
+	}
+	var record Record
+	err := decoder.Unmarshal(body, &record)
+	switch {
+	case record.Format > Format:
+		return Record{}, Hash{}, fmt.Errorf("journal record %d has format %d, and this release reads up to %d; use a newer release",
+			stored.Number, record.Format, Format)
+	case err != nil:
+		return Record{}, Hash{}, damaged(stored.Number, err.Error())
+	case record.Number != stored.Number:
+		return Record{}, Hash{}, damaged(stored.Number, fmt.Sprintf("it holds record %d", record.Number))
+	}
+	return record, hash, nil
+}
+
+// Chain is the end of a journal that has been read or written so far.
+type Chain struct {
+	Number uint64
+	Hash   Hash
+}
+
+// Next opens a stored record, checks that it continues the chain, and moves on.
+func (c *Chain) Next(stored store.Record) (Record, error) {
+	if stored.Number != c.Number+1 {
+		return Record{}, damaged(c.Number+1, "it is missing")
+	}
+	record, hash, err := Open(stored)
+	if err != nil {
+		return Record{}, err
+	}
+	if record.Previous != c.Hash {
+		return Record{}, damaged(stored.Number, "it does not follow the record before it")
+	}
+	*c = Chain{stored.Number, hash}
+	return record, nil
+}
+
+func damaged(number uint64, how string) error {
+	return fmt.Errorf("journal record %d is damaged: %s", number, how)
+}

@@ -1,0 +1,60 @@
+package novation
+
+import (
+	"time"
+
+	"github.com/shopspring/decimal"
+
+	"github.com/novate-fx/novate/registrar/book"
+	"github.com/novate-fx/novate/spec"
+)
+
+// Risk is what the checks need from the margin engine. It is called on the
+// writer, knows the book as it stood before the present command, and changes
+// nothing. It refuses with NO_MARKET_DATA what it cannot value.
+type Risk interface {
+	// Size returns a trade's notional in USD. It fails wherever Standings
+	// would, so that a trade which skips the risk check can still be margined.
+	Size(s *book.State, now time.Time, terms *spec.Terms) (decimal.Decimal, *spec.Reason)
+	// Standings returns the effect of a trial on each account that it touches.
+	Standings(s *book.State, now time.Time, trial Trial) ([]Impact, *spec.Reason)
+	// Payments returns the effect of a trial on each deliverable payment that it touches.
+	Payments(s *book.State, now time.Time, trial Trial) ([]Payment, *spec.Reason)
+}
+
+// Trial is a change to the book that has not been made. The contracts to open
+// have no ID yet; those to end are open now.
+type Trial struct{ Open, End []*spec.Contract }
+
+// Standing is an account's liabilities and cover, in USD. Only Cash can be negative.
+type Standing struct {
+	// InitialMargin includes its add-ons.
+	InitialMargin decimal.Decimal
+	// UnpaidLoss is the fall in the account's value that it has not paid yet.
+	UnpaidLoss decimal.Decimal
+	// Cash and Securities are after haircuts.
+	Cash, Securities decimal.Decimal
+	// Tolerance is the part of the member's limit that this account may use.
+	Tolerance decimal.Decimal
+}
+
+// Liabilities returns what the account must cover.
+func (s Standing) Liabilities() decimal.Decimal { return s.InitialMargin.Add(s.UnpaidLoss) }
+
+// Cover returns what the account has to cover it with.
+func (s Standing) Cover() decimal.Decimal { return s.Cash.Add(s.Securities).Add(s.Tolerance) }
+
+// Impact is one account before and after a trial.
+type Impact struct {
+	Account       spec.AccountID
+	Before, After Standing
+}
+
+// Payment is what a member must pay, net, in one currency on one day, before
+// and after a trial. Amounts are in USD, and negative if the member receives.
+type Payment struct {
+	Member        spec.PartyCode
+	Currency      spec.Currency
+	Date          spec.Date
+	Before, After decimal.Decimal
+}

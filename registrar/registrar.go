@@ -1,0 +1,189 @@
+// Package registrar is the house's one writer.
+//
+// Commands queue here and run one at a time on a single goroutine, against the
+// state in package book. Their outcomes go to the store in groups while later
+// commands are being decided. Nothing is seen from outside, by a reply, a
+// notice or a read, until it is durable.
+//
+// The rules of registration are in package novation; the engine adds the rest
+// as commands of its own.
+package registrar
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"sync"
+	"sync/atomic"
+	"time"
+
+	"github.com/rs/zerolog"
+
+	"github.com/novate-fx/novate/registrar/book"
+	"github.com/novate-fx/novate/registrar/journal"
+	"github.com/novate-fx/novate/registrar/store"
+)
+
+// ErrStopped means that the registrar has stopped. A command that gets it may
+// or may not have taken effect; the journal says which.
+var ErrStopped = errors.New("the house has stopped")
+
+// queueLength bounds the commands that wait for the writer.
+const queueLength = 4096
+
+// Command is one step of the house's business.
+type Command struct {
+	journal.Cause
+	// At moves business time on to that instant, if it is later, and the move
+	// is journalled even if nothing else changes. It is zero for "now".
+	At time.Time
+	// Recall lists archived rows that Decide will read, so that they can be
+	// fetched together with other commands'. It only saves time.
+	Recall []store.Key
+	// Decide runs on the writer. It must be quick and do no I/O, and may be run
+	// more than once. If it fails, nothing changes. If it changes nothing,
+	// nothing is journalled, which makes it a read of durable state.
+	Decide func(*book.Tx) error
+}
+
+// Follower keeps memory that is derived from the state, such as risk vectors.
+// It is called on the writer only.
+type Follower interface {
+	// Restore rebuilds everything from a state.
+	Restore(*book.State) error
+	// Follow takes in one command's changes, which the state already shows.
+	Follow(*book.State, []book.Change)
+}
+
+// Options configure a Registrar.
+type Options struct {
+	// Clock gives business time, which the journal keeps from going backwards.
+	Clock     func() time.Time
+	Followers []Follower
+	Log       zerolog.Logger
+}
+
+// Registrar owns the state and the store's journal.
+type Registrar struct {
+	store   store.Store
+	options Options
+	outbox  outbox
+
+	// gate is held for reading while a command is queued, so that Close can shut the queue.
+	gate   sync.RWMutex
+	closed bool
+	queue  chan queued
+
+	durable     atomic.Pointer[book.State]
+	storeIsAway atomic.Bool
+
+	// running ends when the registrar gives up on whatever is not durable yet.
+	running context.Context
+	halt    context.CancelCauseFunc
+	stopped chan struct{}
+}
+
+type queued struct {
+	Command
+	done func(error)
+}
+
+// Open claims the store, loads the open book, and starts the writer.
+func Open(ctx context.Context, st store.Store, options Options) (*Registrar, error) {
+	if err := st.Claim(ctx); err != nil {
+		return nil, fmt.Errorf("claim the store: %w", err)
+	}
+	state, chain, err := book.Load(ctx, st)
+	if err != nil {
+		return nil, err
+	}
+	for _, follower := range options.Followers {
+		if err := follower.Restore(state); err != nil {
+			return nil, err
+		}
+	}
+	r := &Registrar{store: st, options: options, queue: make(chan queued, queueLength), stopped: make(chan struct{})}
+	r.running, r.halt = context.WithCancelCause(context.Background())
+	r.durable.Store(state.Freeze())
+
+	groups := make(chan group, groupsInFlight)
+	go newWriter(r, state, chain).run(groups)
+	go r.commitAll(groups)
+	return r, nil
+}
+
+// Submit queues a command and returns, waiting only while the queue is full.
+// Commands run in the order of their Submit calls. If Submit returns nil, done
+// is called once, when the outcome is durable; it may be nil and must not block.
+func (r *Registrar) Submit(ctx context.Context, command Command, done func(error)) error {
+	r.gate.RLock()
+	defer r.gate.RUnlock()
+	if r.closed || r.running.Err() != nil {
+		return ErrStopped
+	}
+	select {
+	case r.queue <- queued{command, done}:
+		return nil
+	case <-ctx.Done():
+		return ctx.Err()
+	case <-r.running.Done():
+		return ErrStopped
+	}
+}
+
+// Do runs a command and returns Decide's error once the outcome is durable. If
+// ctx ends first the command may still run, so leave alone what Decide writes to.
+func (r *Registrar) Do(ctx context.Context, command Command) error {
+	outcome := make(chan error, 1)
+	if err := r.Submit(ctx, command, func(err error) { outcome <- err }); err != nil {
+		return err
+	}
+	select {
+	case err := <-outcome:
+		return err
+	case <-ctx.Done():
+		return ctx.Err()
+	}
+}
+
+// View returns the latest durable state, frozen.
+func (r *Registrar) View() *book.State { return r.durable.Load() }
+
+// Archives reads the journal and the rows that are not kept in memory.
+func (r *Registrar) Archives() store.Reader { return r.store }
+
+// Now returns the business time.
+func (r *Registrar) Now() time.Time { return latest(r.options.Clock(), r.View().At) }
+
+// Ready reports whether commands are becoming durable.
+func (r *Registrar) Ready() bool { return r.running.Err() == nil && !r.storeIsAway.Load() }
+
+// Halted is closed once the registrar can commit no more. Err then says why.
+func (r *Registrar) Halted() <-chan struct{} { return r.running.Done() }
+
+// Err returns why the registrar halted, or nil if it has not.
+func (r *Registrar) Err() error { return context.Cause(r.running) }
+
+// Close finishes the commands already queued, unless ctx ends first. It leaves
+// the store open.
+func (r *Registrar) Close(ctx context.Context) error {
+	defer context.AfterFunc(ctx, func() { r.halt(fmt.Errorf("gave up on the store: %w", ctx.Err())) })()
+	r.gate.Lock()
+	if !r.closed {
+		r.closed = true
+		close(r.queue)
+	}
+	r.gate.Unlock()
+	<-r.stopped
+	if r.halt(ErrStopped); !errors.Is(r.Err(), ErrStopped) {
+		return r.Err()
+	}
+	return nil
+}
+
+func latest(a, b time.Time) time.Time {
+	if a.After(b) {
+		return a.UTC()
+	}
+	return b.UTC()
+}
