@@ -1,0 +1,129 @@
+package redis
+
+import (
+	"context"
+	"crypto/rand"
+	_ "embed"
+	"fmt"
+	"strings"
+
+	goredis "github.com/redis/go-redis/v9"
+
+	"github.com/novate-fx/novate/registrar/store"
+)
+
+var (
+	//go:embed claim.lua
+	claimSource string
+	claimScript = goredis.NewScript(claimSource)
+
+	//go:embed commit.lua
+	commitSource string
+	commitScript = goredis.NewScript(commitSource)
+)
+
+// Claim makes this store the only writer. Read the journal's end after it and
+// not before: until then the earlier writer can still append.
+func (s *Store) Claim(ctx context.Context) error {
+	s.writing.Lock()
+	defer s.writing.Unlock()
+	token := rand.Text()
+	if err := s.write(ctx, claimScript, []string{s.keys.writer()}, []any{token}); err != nil {
+		return fmt.Errorf("cannot claim the store in Redis: %w", err)
+	}
+	s.token = token
+	return nil
+}
+
+// Commit makes the whole batch durable, on the primary and every attached
+// replica, or leaves it to be committed again.
+func (s *Store) Commit(ctx context.Context, batch store.Batch) error {
+	if err := batch.Check(); err != nil || len(batch.Records) == 0 {
+		return err
+	}
+	s.writing.Lock()
+	defer s.writing.Unlock()
+	if s.token == "" {
+		return fmt.Errorf("%w: this process has not claimed it", store.ErrFenced)
+	}
+	keys, arguments := s.commitArguments(batch)
+	return commitError(s.write(ctx, commitScript, keys, arguments))
+}
+
+func commitError(err error) error {
+	if err == nil {
+		return nil
+	}
+	switch code, detail, _ := strings.Cut(err.Error(), " "); code {
+	case "FENCED":
+		return fmt.Errorf("%w: %s", store.ErrFenced, detail)
+	case "OUTOFORDER":
+		return fmt.Errorf("%w: %s", store.ErrOutOfOrder, detail)
+	default:
+		return fmt.Errorf("the commit to Redis is not confirmed: %w", err)
+	}
+}
+
+// write runs a script that returns the number of attached replicas, and waits
+// for them all: any of them might be promoted. WAIT knows only the writes of its
+// own connection, and reports a timeout as a short count.
+func (s *Store) write(ctx context.Context, script *goredis.Script, keys []string, arguments []any) error {
+	conn := s.client.Conn()
+	defer conn.Close()
+	// Run sends the source when the server has lost it, as it does on a restart.
+	replicas, err := script.Run(ctx, conn, keys, arguments...).Int()
+	if err != nil || replicas == 0 {
+		return err
+	}
+	reached, err := conn.Wait(ctx, replicas, s.replicaTimeout).Result()
+	if err == nil && reached < int64(replicas) {
+		return fmt.Errorf("only %d of %d replicas had the write after %v", reached, replicas, s.replicaTimeout)
+	}
+	return err
+}
+
+// commitArguments lays a batch out as commit.lua describes.
+func (s *Store) commitArguments(batch store.Batch) (keys []string, arguments []any) {
+	tables := changesByTable(batch.Rows)
+	keys = []string{s.keys.writer(), s.keys.journal()}
+	arguments = make([]any, 0, 3+2*(len(batch.Records)+len(tables)+len(batch.Rows)))
+	arguments = append(arguments, s.token, entryID(batch.Records[0].Number-1), len(batch.Records))
+	for _, record := range batch.Records {
+		arguments = append(arguments, entryID(record.Number), record.Data)
+	}
+	for table, rows := range tables {
+		keys = append(keys, s.keys.rows(table), s.keys.ids(table))
+		arguments = append(arguments, len(rows.puts), len(rows.deletes))
+		for _, row := range rows.puts {
+			arguments = append(arguments, row.ID, row.Value)
+		}
+		for _, row := range rows.deletes {
+			arguments = append(arguments, row.ID)
+		}
+	}
+	return keys, arguments
+}
+
+// changes are one table's rows in a batch. No ID occurs twice, so their order is free.
+type changes struct{ puts, deletes []*store.Row }
+
+func changesByTable(rows []store.Row) map[string]changes {
+	latest := make(map[store.Key]int, len(rows))
+	for i, row := range rows {
+		latest[row.Key] = i
+	}
+	tables := map[string]changes{}
+	for i, row := range rows {
+		if latest[row.Key] != i {
+			continue
+		}
+		table := tables[row.Table]
+		if row.Value == nil {
+			table.deletes = append(table.deletes, &rows[i])
+		} else {
+			table.puts = append(table.puts, &rows[i])
+		}
+		tables[row.Table] = table
+	}
+	return tables
+}

@@ -1,0 +1,148 @@
+// Package redistest runs a real redis-server for one test: on a free loopback
+// port, in a temporary directory, with the settings that the store requires.
+package redistest
+
+import (
+	"context"
+	"fmt"
+	"net"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"strconv"
+	"strings"
+	"testing"
+	"time"
+)
+
+const startTimeout = time.Minute
+
+// Server is a redis-server that ends with its test.
+type Server struct {
+	tb       testing.TB
+	dir      string
+	port     int
+	settings []string
+	process  *os.Process
+	exited   chan struct{}
+}
+
+// Start runs a server and waits until it is ready. Each setting is a line of
+// redis.conf, such as "appendfsync everysec", and overrides the default.
+func Start(tb testing.TB, settings ...string) *Server {
+	tb.Helper()
+	if _, err := exec.LookPath("redis-server"); err != nil {
+		tb.Fatal("this test needs redis-server 7.0 or later: run `make tools`, or `sudo apt-get install redis-server`")
+	}
+	s := &Server{tb: tb, dir: tb.TempDir(), settings: settings}
+	tb.Cleanup(s.Kill)
+	var err error
+	// Another process may take the port before the server does.
+	for range 5 {
+		s.port = freePort(tb)
+		if err = s.launch(); err == nil {
+			return s
+		}
+	}
+	tb.Fatal(err)
+	return nil
+}
+
+// Addr returns the server's host and port, which a restart keeps.
+func (s *Server) Addr() string { return net.JoinHostPort("127.0.0.1", strconv.Itoa(s.port)) }
+
+// URL returns the server's redis:// URL.
+func (s *Server) URL() string { return "redis://" + s.Addr() }
+
+// Kill ends the server as kill -9 does, and waits until it has gone.
+func (s *Server) Kill() {
+	if s.process != nil {
+		_ = s.process.Kill() // it may have ended by itself
+		<-s.exited
+		s.process = nil
+	}
+}
+
+// Restart kills the server if it is running, and starts it again on the same
+// port and data, with any further settings.
+func (s *Server) Restart(settings ...string) {
+	s.tb.Helper()
+	s.Kill()
+	s.settings = append(s.settings, settings...)
+	if err := s.launch(); err != nil {
+		s.tb.Fatal(err)
+	}
+}
+
+// Signal sends the running server a signal, such as SIGSTOP to freeze it.
+func (s *Server) Signal(signal os.Signal) {
+	s.tb.Helper()
+	if err := s.process.Signal(signal); err != nil {
+		s.tb.Fatal(err)
+	}
+}
+
+func (s *Server) launch() error {
+	log, err := os.Create(filepath.Join(s.dir, "redis.log"))
+	if err != nil {
+		return err
+	}
+	defer log.Close()
+	command := exec.Command("redis-server", "-")
+	command.Dir, command.Stdin, command.Stdout, command.Stderr = s.dir, strings.NewReader(s.configuration()), log, log
+	if err := command.Start(); err != nil {
+		return err
+	}
+	exited := make(chan struct{})
+	s.process, s.exited = command.Process, exited
+	go func() {
+		_ = command.Wait() // the log says why it ended
+		close(exited)
+	}()
+	return s.awaitReady(log.Name())
+}
+
+func (s *Server) configuration() string {
+	defaults := []string{
+		"bind 127.0.0.1", "port " + strconv.Itoa(s.port), `save ""`,
+		"appendonly yes", "appendfsync always", "no-appendfsync-on-rewrite no", "maxmemory-policy noeviction",
+		"repl-diskless-sync-delay 0",
+	}
+	return strings.Join(append(defaults, s.settings...), "\n") + "\n"
+}
+
+// awaitReady reads the server's own log: an answer on the port could be another server's.
+func (s *Server) awaitReady(logPath string) error {
+	ctx, cancel := context.WithTimeout(context.Background(), startTimeout)
+	defer cancel()
+	for {
+		var failure string
+		select {
+		case <-s.exited:
+			failure = "ended"
+		case <-ctx.Done():
+			failure = "is not ready"
+		case <-time.After(5 * time.Millisecond):
+		}
+		log, err := os.ReadFile(logPath)
+		switch {
+		case err != nil:
+			return err
+		case failure != "":
+			s.Kill()
+			return fmt.Errorf("redis-server %s:\n%s", failure, log)
+		case strings.Contains(string(log), "Ready to accept connections"):
+			return nil
+		}
+	}
+}
+
+func freePort(tb testing.TB) int {
+	tb.Helper()
+	listener, err := net.Listen("tcp", "127.0.0.1:0")
+	if err != nil {
+		tb.Fatal(err)
+	}
+	defer listener.Close()
+	return listener.Addr().(*net.TCPAddr).Port
+}
