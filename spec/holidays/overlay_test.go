@@ -1,0 +1,97 @@
+package holidays_test
+
+import (
+	"reflect"
+	"strings"
+	"testing"
+
+	"github.com/novate-fx/novate/spec"
+	"github.com/novate-fx/novate/spec/holidays"
+	"github.com/novate-fx/novate/spec/spectest"
+)
+
+const header = "centre,date,name,action\n"
+
+func TestOverlay(t *testing.T) {
+	for _, c := range []struct{ rows, centre, date, want string }{
+		{"usny,2027-03-03,Mourning", "USNY", "2027-03-03", "closed"},
+		{"USNY,2027-03-03,Mourning", "USNY", "2027-07-05", "closed"},
+		{"USNY,2027-07-05,,Remove", "USNY", "2027-07-05", "open"},
+		{"INMU,2027-01-26,Republic Day\nINMU,2027-01-01,,replace", "INMU", "2027-01-26", "closed provisional"},
+		{"INMU,2027-01-26,Republic Day\nINMU,2027-01-01,,replace", "INMU", "2027-04-01", "open provisional"},
+		{"INMU,2027-01-01,,final", "INMU", "2027-04-01", "closed"},
+		{"INMU,2027-01-01,,final", "INMU", "2028-01-26", "closed provisional"},
+		{"USNY,2040-01-01,,provisional", "USNY", "2041-07-04", "closed provisional"},
+		{"INMU,2034-01-26,\nINMU,2033-01-26,", "INMU", "2034-01-27", "open provisional"},
+		{"INMU,2023-01-26,\nINMU,2022-01-26,", "INMU", "2022-01-27", "open"},
+		{"VNHA,2027-09-02,National Day", "VNHA", "2027-09-03", "open"},
+		{"VNHA,2027-09-02,National Day", "VNHA", "2028-09-04", "unknown"},
+	} {
+		base := holidays.Builtin()
+		calendars, err := holidays.Overlay(base, "h.csv", []byte(header+c.rows))
+		if err != nil {
+			t.Fatal(err)
+		}
+		if got := describe(spec.CalendarsOf(calendars)(spec.Centre(c.centre)), spectest.Date(c.date)); got != c.want {
+			t.Errorf("after %q, %s is %s; want %s", c.rows, c.date, got, c.want)
+		}
+		if !reflect.DeepEqual(base, holidays.Builtin()) {
+			t.Errorf("%q changed the base", c.rows)
+		}
+	}
+}
+
+func describe(calendar spec.Calendar, d spec.Date) string {
+	if !calendar.Covers(d) {
+		return "unknown"
+	}
+	state := "open"
+	if _, closed := calendar.Holiday(d); closed {
+		state = "closed"
+	}
+	if calendar.IsProvisional(d) {
+		state += " provisional"
+	}
+	return state
+}
+
+func TestOverlayRefusesTheWholeFile(t *testing.T) {
+	const good = header + "USNY,2027-03-03,Mourning\n"
+	for file, want := range map[string]string{
+		good + "INMU,2034-01-26":                         "no list for 2033",
+		good + "INMU,2022-01-26":                         "no list for 2023",
+		good + "VNHA,2027-09-02\nVNHA,2029-09-03":        "no list for 2028",
+		good + "INMU,2033-01-01,,final":                  "no list for that year",
+		good + "VNHA,2027-01-01,,provisional":            "no list for that year",
+		good + "INMU,2028-01-01,,final":                  "while 2027 is provisional",
+		good + "USNY,2027-07-06,,remove":                 "h.csv line 3, column date",
+		good + "USNY,2027-07-05,,remove\nUSNY,20270705":  "both adds and removes",
+		good + "USNY,03/04/2027":                         "could come first",
+		good + "New York,2027-03-04":                     "business centre",
+		good + "USNY,2027-03-04,,delete":                 "write add, remove",
+		"centre,date,name,status\nUSNY,20270705,,remove": "call the column action",
+	} {
+		if got, err := holidays.Overlay(holidays.Builtin(), "h.csv", []byte(file)); got != nil || err == nil || !strings.Contains(err.Error(), want) {
+			t.Errorf("%q gave %v; want an error with %q", file, err, want)
+		}
+	}
+}
+
+func TestWrittenCalendarsLoadBackUnchanged(t *testing.T) {
+	edited, err := holidays.Overlay(holidays.Builtin(), "h.csv", []byte(header+
+		"USNY,2027-07-05,,remove\nINMU,2027-01-01,,final\nVNHA,2027-09-02,\"=1, 2\"\nVNHA,2028-01-01,,replace"))
+	if err != nil {
+		t.Fatal(err)
+	}
+	for _, base := range [][]spec.Calendar{nil, holidays.Builtin(), edited} {
+		got, err := holidays.Overlay(base, "h.csv", holidays.CSV(edited))
+		if err != nil {
+			t.Fatal(err)
+		}
+		for _, want := range edited {
+			if len(got) != len(edited) || !reflect.DeepEqual(spec.CalendarsOf(got)(want.Centre), want) {
+				t.Errorf("%s changed when loaded over %d calendars", want.Centre, len(base))
+			}
+		}
+	}
+}
