@@ -1,0 +1,135 @@
+package novation
+
+import (
+	"fmt"
+
+	"github.com/shopspring/decimal"
+
+	"github.com/novate-fx/novate/registrar/book"
+	"github.com/novate-fx/novate/spec"
+)
+
+// opening returns the trial of novating the trades.
+func opening(filings []*filing) (trial Trial) {
+	for _, f := range filings {
+		for _, side := range spec.Sides() {
+			contract := f.contract(side)
+			trial.Open = append(trial.Open, &contract)
+		}
+	}
+	return trial
+}
+
+func (d Desk) checkIncrementalRisk(tx *book.Tx, filings []*filing) *refusal {
+	exempt, refused := d.isBelowBlockSize(tx, filings)
+	if exempt || refused != nil {
+		return refused
+	}
+	return d.checkCover(tx, filings, opening(filings))
+}
+
+// isBelowBlockSize reports whether the trades were all made on a venue and
+// together are smaller than the block size of each one's pair.
+func (d Desk) isBelowBlockSize(tx *book.Tx, filings []*filing) (bool, *refusal) {
+	var total, block decimal.Decimal
+	onVenue := true
+	for i, f := range filings {
+		size, reason := d.Risk.Size(tx.State, tx.Now, &f.Terms)
+		if reason != nil {
+			return false, &refusal{reason, f}
+		}
+		ofPair, set := tx.Rules().BlockSizes[f.Terms.Pair]
+		if !set {
+			ofPair = tx.Rules().BlockSize
+		}
+		if i == 0 || ofPair.LessThan(block) {
+			block = ofPair
+		}
+		total, onVenue = total.Add(size), onVenue && f.ExecutedOn != ""
+	}
+	return onVenue && total.LessThan(block), nil
+}
+
+// checkCover tells each member that fails its own figures, and nobody else.
+func (d Desk) checkCover(tx *book.Tx, filings []*filing, trial Trial) (refused *refusal) {
+	impacts, reason := d.Risk.Standings(tx.State, tx.Now, trial)
+	if reason != nil {
+		return &refusal{Reason: reason}
+	}
+	for _, impact := range impacts {
+		if shortfall := impact.Shortfall(); shortfall != "" {
+			whose := confide(filings, shortfall, func(a spec.AccountID) bool { return a == impact.Account })
+			if refused == nil {
+				refused = &refusal{Reason: spec.InsufficientCollateral.Because(
+					"the liabilities of %s account would exceed its cover; its member must add collateral first", whose)}
+			}
+		}
+	}
+	return refused
+}
+
+// Shortfall says why the account cannot bear the change, or nothing if it can.
+// A change that does not raise liabilities always passes.
+func (i Impact) Shortfall() string {
+	after := i.After
+	switch liabilities := after.Liabilities(); {
+	case liabilities.LessThanOrEqual(i.Before.Liabilities()):
+		return ""
+	case liabilities.GreaterThan(after.Cover()):
+		return fmt.Sprintf("the liabilities of account %s would be %s and its cover is %s; add at least %s",
+			i.Account, dollars(liabilities), dollars(after.Cover()), dollars(liabilities.Sub(after.Cover())))
+	case after.UnpaidLoss.GreaterThan(i.Before.UnpaidLoss) && after.UnpaidLoss.GreaterThan(after.Cash):
+		return fmt.Sprintf("the unpaid loss of account %s would be %s and its cash is %s; only cash covers a loss, so add at least %s",
+			i.Account, dollars(after.UnpaidLoss), dollars(after.Cash), dollars(after.UnpaidLoss.Sub(after.Cash)))
+	default:
+		return ""
+	}
+}
+
+func (d Desk) checkSettlementExposure(tx *book.Tx, filings []*filing, trial Trial) (refused *refusal) {
+	payments, reason := d.Risk.Payments(tx.State, tx.Now, trial)
+	if reason != nil {
+		return &refusal{Reason: reason}
+	}
+	for _, payment := range payments {
+		if excess := payment.Excess(tx.State, tx.Today()); excess != "" {
+			whose := confide(filings, excess, func(a spec.AccountID) bool { return a.Member == payment.Member })
+			if refused == nil {
+				refused = &refusal{Reason: spec.SettlementLimit.Because("%s member would have to pay more %s on %s than its settlement limit allows",
+					whose, payment.Currency, payment.Date)}
+			}
+		}
+	}
+	return refused
+}
+
+// Excess says why the member's limit cannot bear the change, or nothing if it
+// can. The limit holds for dates more than two business days away, and a
+// change that does not raise the payment always passes.
+func (p Payment) Excess(s *book.State, today spec.Date) string {
+	limit := s.Party(p.Member).SettlementLimits[p.Currency]
+	if p.After.LessThanOrEqual(p.Before) || p.After.LessThanOrEqual(limit) || p.Date <= today.AddHouseDays(2) {
+		return ""
+	}
+	return fmt.Sprintf("%s would pay %s worth %s on %s, and its limit in that currency is %s",
+		p.Member, p.Currency, dollars(p.After), p.Date, dollars(limit))
+}
+
+// confide puts a private text on the sides that are booked to matching
+// accounts, and returns a public way to name the first.
+func confide(filings []*filing, text string, matches func(spec.AccountID) bool) string {
+	whose := "one side's"
+	for _, f := range filings {
+		for _, side := range []spec.Side{spec.Sell, spec.Buy} {
+			if clearing := f.Clearing(side); matches(clearing.Account) && clearing.Private == "" {
+				clearing.Private = text
+				if len(filings) == 1 {
+					whose = "the " + sideName(side) + "'s"
+				}
+			}
+		}
+	}
+	return whose
+}
+
+func dollars(amount decimal.Decimal) spec.Money { return spec.Money{Currency: spec.USD, Amount: amount} }

@@ -1,0 +1,137 @@
+package novation
+
+import (
+	"slices"
+	"time"
+
+	"github.com/novate-fx/novate/registrar/book"
+	"github.com/novate-fx/novate/spec"
+)
+
+// gathering is a package whose parts have not all come.
+type gathering struct {
+	spec.Package
+	Deadline time.Time `json:"deadline"`
+	// Seen counts the parts so far, and Parts are those that wait.
+	Seen  int               `json:"seen"`
+	Parts []spec.ClearingID `json:"parts,omitempty"`
+	// Spoilt is set once the package has failed. Its later parts fail with it.
+	Spoilt *spec.Reason `json:"spoilt,omitempty"`
+}
+
+// gatherings is keyed by source and package ID. An ID is free again once its
+// package has come whole or timed out.
+var gatherings = book.NewTable[gathering]("package")
+
+func (g gathering) timer(key string) book.Timer {
+	return book.Timer{At: g.Deadline, Kind: PackageTimer, Subject: key}
+}
+
+func (g gathering) filings(tx *book.Tx) []*filing {
+	filings := make([]*filing, len(g.Parts))
+	for i, id := range g.Parts {
+		filings[i] = findFiling(tx, id)
+	}
+	return filings
+}
+
+// gather adds a part to its package, and registers the package if that was the
+// last. A nil filing stands for a part that admit refused.
+func (d Desk) gather(tx *book.Tx, source spec.PartyCode, stated spec.Package, f *filing) {
+	if len(stated.ID) > longestID {
+		return // admit has refused this part, and will refuse each of the others.
+	}
+	key := book.TradeKey(source, stated.ID)
+	g, open := gatherings.Get(tx.State, key)
+	if open && !tx.Now.Before(g.Deadline) {
+		timeOutPackage(tx, key)
+		open = false
+	}
+	if !open {
+		g = gathering{Package: stated, Deadline: tx.Now.Add(tx.Rules().PackageTimeOut)}
+		tx.SetTimer(g.timer(key))
+	}
+	g.Seen++
+	if g.Spoilt == nil {
+		g.Spoilt = checkPart(tx.Rules(), g, stated, f)
+	}
+	complete := g.Seen >= g.Size
+	if g.Spoilt == nil && !complete {
+		f.CutOff = g.Deadline
+		f.record(tx, spec.PendingPackage)
+		pending.Put(tx, string(f.ID), *f)
+		g.Parts = append(slices.Clip(g.Parts), f.ID)
+		gatherings.Put(tx, key, g)
+		return
+	}
+	filings := g.filings(tx)
+	if f != nil {
+		filings = append(filings, f)
+	}
+	if g.Parts = nil; complete {
+		g.close(tx, key)
+	} else {
+		gatherings.Put(tx, key, g)
+	}
+	if g.Spoilt != nil {
+		reject(tx, filings, &refusal{Reason: g.Spoilt})
+		return
+	}
+	ids := make([]spec.ClearingID, len(filings))
+	for i, part := range filings {
+		ids[i], part.Together = part.ID, ids
+	}
+	d.register(tx, filings)
+}
+
+func (g gathering) close(tx *book.Tx, key string) {
+	tx.ClearTimer(g.timer(key))
+	gatherings.Delete(tx, key)
+}
+
+func checkPart(rules *book.Rules, g gathering, stated spec.Package, f *filing) *spec.Reason {
+	switch {
+	case f == nil:
+		return spec.PackageInvalid.Because("another part of package %q was malformed or reused a trade ID, and a package registers whole or not at all", g.ID)
+	case stated.Size < 2 || stated.Size > rules.LargestPackage:
+		return spec.PackageInvalid.Because("package %q has a size of %d; it must have from 2 to %d trades", g.ID, stated.Size, rules.LargestPackage)
+	case stated.Size != g.Size:
+		return spec.PackageInvalid.Because("the parts of package %q give its size as both %d and %d; they must agree", g.ID, g.Size, stated.Size)
+	}
+	return nil
+}
+
+func checkUSVenues(tx *book.Tx, filings []*filing) *refusal {
+	onUSVenue := func(f *filing) bool { return f.ExecutedOn != "" && tx.Party(f.ExecutedOn).US }
+	for _, f := range filings[1:] {
+		if onUSVenue(f) != onUSVenue(filings[0]) {
+			return &refusal{Reason: spec.PackageInvalid.Because("only some trades of package %q were made on a US venue; if one was, all must be", f.Package.ID)}
+		}
+	}
+	return nil
+}
+
+func timeOutPackage(tx *book.Tx, key string) {
+	g, _ := gatherings.Get(tx.State, key)
+	g.close(tx, key)
+	reject(tx, g.filings(tx), &refusal{Reason: spec.PackageIncomplete.Because("only %d of the %d trades of package %q had come by %s; send them all again under new IDs",
+		g.Seen, g.Size, g.ID, g.Deadline.Format(time.RFC3339))})
+}
+
+// withdraw takes a waiting trade out of its package, if it has one, and rejects
+// the rest. The caller gives the trade its own end.
+func withdraw(tx *book.Tx, f *filing) {
+	if f.Package == nil {
+		return
+	}
+	reason := spec.PackageInvalid.Because("trade %q of package %q was withdrawn, and a package registers whole or not at all", f.TradeID, f.Package.ID)
+	others := together(tx, f)
+	if f.Status == spec.PendingPackage {
+		key := book.TradeKey(f.Source, f.Package.ID)
+		g, _ := gatherings.Get(tx.State, key)
+		others = g.filings(tx)
+		g.Parts, g.Spoilt = nil, reason
+		gatherings.Put(tx, key, g)
+	}
+	reject(tx, slices.DeleteFunc(others, func(other *filing) bool { return other.ID == f.ID }), &refusal{Reason: reason})
+}

@@ -1,0 +1,119 @@
+package novation
+
+import (
+	"github.com/novate-fx/novate/registrar/book"
+	"github.com/novate-fx/novate/spec"
+)
+
+// longestID bounds a source's trade and package IDs, which become keys.
+const longestID = 255
+
+func (d Desk) present(tx *book.Tx, origin spec.Origin, presentation spec.Presentation) {
+	var parts []spec.ClearingID
+	for _, part := range presentation.Parts {
+		f, fault := admit(tx, origin, part)
+		switch {
+		case part.Package != nil && (f != nil || fault != nil):
+			d.gather(tx, origin.Party, *part.Package, f)
+			if f != nil {
+				parts = append(parts, f.ID)
+			}
+		case f != nil:
+			d.register(tx, []*filing{f})
+		}
+	}
+	// A FIX part is answered when its package is decided. A caller over HTTP
+	// cannot wait for that.
+	if !origin.Protocol.IsFIX() {
+		for _, id := range parts {
+			if f, waits := pending.Get(tx.State, string(id)); waits && f.Owed != nil {
+				trade := f.Trade
+				f.tellSource(tx, &trade)
+				pending.Put(tx, string(id), f)
+			}
+		}
+	}
+}
+
+// admit runs the first two checks: the message, and the duplicate. It returns
+// a filing for a new trade. Anything else it answers, and books nothing; the
+// reason is nil only for a plain repeat.
+func admit(tx *book.Tx, origin spec.Origin, part spec.Part) (*filing, *spec.Reason) {
+	refuse := func(reason *spec.Reason) (*filing, *spec.Reason) {
+		tx.Notify(spec.Notice{
+			Party: origin.Party, Kind: spec.StatusNotice, Status: spec.Rejected, Reason: reason,
+			TradeID: part.TradeID, Answers: &origin,
+		})
+		return nil, reason
+	}
+	if reason := checkMessage(part); reason != nil {
+		return refuse(reason)
+	}
+	submission := part.Submission
+	submission.Terms = tx.Eligibility().WithDefaults(submission.Terms)
+	id, seen := book.TradeIDs.Get(tx, book.TradeKey(origin.Party, submission.TradeID))
+	if !seen {
+		return newFiling(tx, origin, submission), nil
+	}
+	earlier, found := book.Trades.Get(tx, string(id))
+	if !found {
+		if len(tx.Missing()) == 0 {
+			panic("trade " + string(id) + " is missing from the store")
+		}
+		return nil, nil
+	}
+	if differs := difference(tx.State, earlier, submission); differs != "" {
+		return refuse(spec.DuplicateID.Because("the trade ID %q was used for trade %s, with other %s; a different trade needs a new ID",
+			submission.TradeID, id, differs))
+	}
+	notice := statusNotice(earlier, origin.Party)
+	notice.Answers = &origin
+	tx.Notify(notice)
+	if part.Package != nil && (earlier.Package == nil || earlier.Package.ID != part.Package.ID) {
+		return nil, spec.DuplicateID.Because("the trade came before, outside this package")
+	}
+	return nil, nil
+}
+
+func checkMessage(part spec.Part) *spec.Reason {
+	switch {
+	case part.Fault != nil:
+		return part.Fault
+	case part.TradeID == "" || len(part.TradeID) > longestID:
+		return spec.Malformed.Because("the trade ID %.40q must have 1 to %d characters", part.TradeID, longestID)
+	case part.Package != nil && (part.Package.ID == "" || len(part.Package.ID) > longestID):
+		return spec.Malformed.Because("the package ID %.40q must have 1 to %d characters", part.Package.ID, longestID)
+	case len(part.Buyer.IDs) == 0 || len(part.Seller.IDs) == 0:
+		return spec.Malformed.Because("the trade must name a buyer and a seller")
+	}
+	return nil
+}
+
+// difference names what sets a submission apart from the earlier trade with
+// its ID, or nothing if it is the same trade, however it was written.
+func difference(s *book.State, earlier *spec.Trade, again spec.Submission) string {
+	if !earlier.Terms.Equal(again.Terms) {
+		return "terms"
+	}
+	for _, side := range spec.Sides() {
+		if !sameParty(s, *earlier.Clearing(side), earlier.Party(side), again.Party(side)) {
+			return "parties"
+		}
+	}
+	return ""
+}
+
+// sameParty goes by who was named, so a BIC one time and an LEI the next are
+// the same. Where the house does not know who that is, it goes by the words.
+func sameParty(s *book.State, was spec.Clearing, earlier, again spec.Named) bool {
+	if now, reason := findMember(s, again, ""); reason == nil && was.Party == now.Party && was.Account.Member == now.Account.Member {
+		return true
+	}
+	first := func(ids []string) string {
+		if len(ids) == 0 {
+			return ""
+		}
+		return spec.NormalID(ids[0])
+	}
+	return first(earlier.IDs) == first(again.IDs) && first(earlier.ClearingFirm) == first(again.ClearingFirm)
+}
