@@ -25,6 +25,7 @@ func TestText(t *testing.T) {
 	for data, want := range map[string]string{
 		"": "", "\xEF\xBB\xBFé\r\nb\rc": "é\nb\nc", "\xE9\x80": "é€", "8=FIX\x01": "8=FIX\x01",
 		"\xFF\xFE\xE9\x00": "é", "\xFE\xFF\x00\xE9": "é", "a\x00\xE9\x00": "aé", "\x00a\x00\xE9": "aé",
+		"Zürich Mo\xEB": "!mixes two", "a\n\xB6\xBD\xBF\xF8": "!line 2 is in an unknown encoding", "Gr\xF6\xDFe": "Größe",
 		"\xFF\xFEa\x00b": "!not valid UTF-16", "\xEF\xBB\xBFa\n\xE9": "!line 2", "PK\x03\x04": "!workbook", "abcdef\x00": "!zero byte",
 	} {
 		got, err := sheet.Text([]byte(data))
@@ -74,7 +75,7 @@ func TestLayout(t *testing.T) {
 		"k,w\na,x":                           "!no column v",
 		"k,v,V":                              "!twice",
 		"":                                   "!no header",
-		"k,v,Tolerence Limit":                `!"tolerance_limit"`,
+		"k,v,Tolerance Lmit":                 `!"tolerance_limit"`,
 		"k,v,tolerance":                      `!"tolerance_limit"`,
 		"k,v\n" + strings.Repeat("a,\n", 12): "!2 more lines",
 	})

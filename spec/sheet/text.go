@@ -25,13 +25,16 @@ var lineEnds = strings.NewReplacer("\r\r\n", "\n", "\r\n", "\n", "\r", "\n")
 
 // Text decodes a file to UTF-8 with no byte-order mark and with LF line ends.
 // It knows UTF-8, UTF-16 with or without a mark, and marked UTF-32, and takes
-// anything else for Windows-1252.
+// other text for Windows-1252 unless it plainly is not.
 func Text(data []byte) (string, error) {
 	if bytes.HasPrefix(data, []byte("PK\x03\x04")) || bytes.HasPrefix(data, []byte("\xD0\xCF\x11\xE0")) {
 		return "", errors.New("it is a workbook or an archive, not text; save it as CSV or plain text in UTF-8")
 	}
 	text := string(data)
 	if name, from := encodingOf(data); from != nil {
+		if at := foreignByte(text); from == charmap.Windows1252 && at >= 0 {
+			return "", fmt.Errorf("line %d is in an unknown encoding, or the file mixes two; save it as UTF-8", lineAt(text, at))
+		}
 		decoded, err := from.NewDecoder().Bytes(data)
 		if err != nil {
 			return "", fmt.Errorf("it is not valid %s (%w); save it as UTF-8", name, err)
@@ -45,6 +48,24 @@ func Text(data []byte) (string, error) {
 		return "", fmt.Errorf("line %d holds a zero byte, so this is not text; save the file as UTF-8", lineAt(text, at))
 	}
 	return lineEnds.Replace(strings.TrimSuffix(strings.TrimLeft(text, byteOrderMark), dosEndOfFile)), nil
+}
+
+// foreignByte finds what Western European text does not have: a UTF-8 sequence,
+// or a run of accented letters and signs. It returns -1 if there is neither.
+func foreignByte(text string) int {
+	const longestRun = 3
+	run := 0
+	for at, r := range text {
+		switch {
+		case r < utf8.RuneSelf:
+			run = 0
+		case r != utf8.RuneError || run == longestRun:
+			return at
+		default:
+			run++
+		}
+	}
+	return -1
 }
 
 func lineAt(text string, offset int) int {
