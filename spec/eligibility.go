@@ -43,7 +43,8 @@ func (e Eligibility) WithDefaults(t Terms) Terms {
 
 // SpotDate returns the spot date, as of a day, of the terms' pair and product.
 func (e Eligibility) SpotDate(t Terms, asOf Date) (Date, *Reason) {
-	if t.Product.IsDeliverable() {
+	// A G10 currency fixes on days when its own centre is shut, but has no spot then.
+	if t.Product.IsDeliverable() || e.Catalogue.Centres[t.Pair.Base] != "" && e.Catalogue.Centres[t.Pair.Quote] != "" {
 		return e.Calendars.SpotDate(asOf, e.Catalogue.SettlementCentres(t.Pair)...)
 	}
 	listing, _ := e.Catalogue.Listing(t.Pair)
@@ -118,7 +119,7 @@ func (e Eligibility) checkNonDeliverable(t Terms, submitted Date) []*Reason {
 	return []*Reason{
 		rateOption,
 		checkValuationDate(t, submitted),
-		checkTenor(t, submitted, years),
+		e.checkTenor(t, submitted, years, CentreNewYork),
 		e.Calendars.CheckBusinessDay("the valuation date", t.ValuationDate, listing.Centres...),
 		e.Calendars.CheckBusinessDay("the settlement date", t.SettlementDate, CentreNewYork),
 	}
@@ -127,7 +128,7 @@ func (e Eligibility) checkNonDeliverable(t Terms, submitted Date) []*Reason {
 func (e Eligibility) checkDeliverable(t Terms, submitted Date) []*Reason {
 	centres := e.Catalogue.SettlementCentres(t.Pair)
 	reasons := []*Reason{
-		checkTenor(t, submitted, standardYears),
+		e.checkTenor(t, submitted, standardYears, centres...),
 		e.Calendars.CheckBusinessDay("the settlement date", t.SettlementDate, centres...),
 	}
 	if t.Far != nil {
@@ -167,8 +168,14 @@ func checkValuationDate(t Terms, submitted Date) *Reason {
 	return nil
 }
 
-func checkTenor(t Terms, submitted Date, years int) *Reason {
-	if latest := submitted.AddMonths(12 * years).AddHouseDays(spotDays); t.FinalDate() > latest {
+// checkTenor counts the allowance in days on which the trade could settle.
+func (e Eligibility) checkTenor(t Terms, submitted Date, years int, centres ...Centre) *Reason {
+	anniversary := submitted.AddMonths(12 * years)
+	latest, uncovered := e.Calendars.AddBusinessDays(anniversary, spotDays, centres...)
+	if uncovered != nil {
+		latest = anniversary.AddHouseDays(spotDays) // A short trade needs no calendar so far out.
+	}
+	if t.FinalDate() > latest {
 		return TenorTooLong.Because("the settlement date %s is more than %d years and two business days away; it must be %s or earlier",
 			t.FinalDate(), years, latest)
 	}
@@ -185,14 +192,14 @@ func (e Eligibility) checkPremium(t Terms, submitted Date) *Reason {
 	if premium.Currency != USD && !t.Pair.Has(premium.Currency) {
 		return ProductNotCleared.Because("the premium is in %s; it must be in USD or a currency of %s", premium.Currency, t.Pair)
 	}
-	if due == t.SettlementDate {
+	if spotNow, uncovered := e.SpotDate(t, submitted); due == t.SettlementDate || uncovered == nil && due == spotNow && due < t.SettlementDate {
 		return nil
 	}
 	spot, reason := e.SpotDate(t, t.TradeDate)
 	if reason != nil {
 		return reason
 	}
-	if spotNow, _ := e.SpotDate(t, submitted); due != spot && due != spotNow || due > t.SettlementDate {
+	if due != spot || due > t.SettlementDate {
 		return InvalidPremiumDate.Because("the premium date is %s; it must be the spot date %s or the settlement date %s, and not after settlement",
 			due, spot, t.SettlementDate)
 	}

@@ -29,13 +29,21 @@ type Listing struct {
 
 // Names reports whether the text names the listing's rate option. FpML writes
 // a name and a code, as in INR.FBIL/INR01; the code decides, and either serves
-// alone. Letter case does not count.
+// alone, but never under another currency's name. Letter case does not count.
 func (l Listing) Names(text string) bool {
+	if prefix, _, dotted := strings.Cut(text, "."); dotted && l.isOtherCurrency(prefix) {
+		return false
+	}
 	stated := text[strings.LastIndex(text, "/")+1:]
 	return slices.ContainsFunc(append([]string{l.RateOption}, l.OtherNames...), func(known string) bool {
 		name, code, _ := strings.Cut(known, "/")
 		return strings.EqualFold(text, known) || strings.EqualFold(text, name) || code != "" && strings.EqualFold(stated, code)
 	})
+}
+
+func (l Listing) isOtherCurrency(text string) bool {
+	currency, err := ParseCurrency(text)
+	return err == nil && currency != l.Currency && !strings.HasPrefix(l.RateOption, string(currency))
 }
 
 // Catalogue is what the house clears. It is data: operators add to it with no code.

@@ -24,7 +24,7 @@ const (
 // ParseCurrency reads three letters, in either case.
 func ParseCurrency(text string) (Currency, error) {
 	code := strings.ToUpper(text)
-	if len(text) != 3 || strings.ContainsFunc(code, func(r rune) bool { return r < 'A' || r > 'Z' }) {
+	if len(text) != 3 || len(code) != 3 || strings.ContainsFunc(code, func(r rune) bool { return r < 'A' || r > 'Z' }) {
 		return "", fmt.Errorf("%q is not a three-letter currency code", text)
 	}
 	return Currency(code), nil

@@ -74,7 +74,7 @@ type Leg struct {
 }
 
 // Rate returns the rate or strike in the pair's quotation, with the fewest
-// decimals that give both amounts back to the minor unit.
+// decimals that turn one amount into the other, to the minor unit.
 func (l Leg) Rate(pair Pair) decimal.Decimal {
 	const mostDecimals = 12
 	exact := l.QuoteAmount.DivRound(l.BaseAmount, MaxFractionDigits)
