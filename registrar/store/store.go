@@ -69,10 +69,6 @@ var (
 	ErrOutOfOrder = errors.New("the batch does not follow the last record")
 )
 
-// ErrBroken means that a commit's outcome is unknown and that trying again is of
-// no use: the store must be closed and opened again, and its journal then tells.
-var ErrBroken = errors.New("a write to the store's disk failed; mend the disk and restart")
-
 // Reader reads durable state only, and each call sees whole batches. What it
 // returns is the caller's own. It is safe for concurrent use.
 type Reader interface {

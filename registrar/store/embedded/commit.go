@@ -19,9 +19,7 @@ func (s *Store) Claim(ctx context.Context) error {
 	})
 }
 
-// Commit makes the whole batch durable, or none of it. Once a write has failed,
-// every commit fails until the store is opened again: after a failed fsync the
-// kernel may have dropped the data, so a second that succeeds proves nothing.
+// Commit makes the whole batch durable, or none of it.
 func (s *Store) Commit(ctx context.Context, batch store.Batch) error {
 	if err := batch.Check(); err != nil || len(batch.Records) == 0 {
 		return err
@@ -37,9 +35,6 @@ func (s *Store) asWriter(ctx context.Context, write func() error) error {
 	}
 	s.writing.Lock()
 	defer s.writing.Unlock()
-	if s.failure != nil {
-		return s.failure
-	}
 	return write()
 }
 
@@ -51,8 +46,7 @@ func (s *Store) commit(batch store.Batch) error {
 		return s.durable.endsWith(batch.Records)
 	}
 	if err := s.write(batch); err != nil {
-		s.failure = fmt.Errorf("%w: %w", store.ErrBroken, err)
-		return s.failure
+		return fmt.Errorf("cannot commit to the store: %w", err)
 	}
 	last := batch.Records[len(batch.Records)-1]
 	s.publish(store.Record{Number: last.Number, Data: append([]byte{}, last.Data...)})
@@ -73,17 +67,12 @@ func (v *view) endsWith(records []store.Record) error {
 
 func sameData(a, b store.Record) bool { return bytes.Equal(a.Data, b.Data) }
 
-// write waits for the sync itself: Pebble's Commit would treat its failure as
-// fatal, where SyncWait returns it.
 func (s *Store) write(batch store.Batch) error {
 	changes := s.db.NewBatch()
 	if err := encode(changes, batch); err != nil {
 		return err
 	}
-	if err := s.db.ApplyNoSyncWait(changes, pebble.Sync); err != nil {
-		return err
-	}
-	if err := changes.SyncWait(); err != nil {
+	if err := changes.Commit(pebble.Sync); err != nil {
 		return err
 	}
 	return changes.Close()

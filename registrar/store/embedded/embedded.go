@@ -1,5 +1,6 @@
 // Package embedded keeps the journal and its rows in Pebble, in a directory
-// that one process holds at a time. A commit costs one fsync.
+// that one process holds at a time. A commit costs one fsync. If the disk
+// refuses a commit, the process says why and exits with status 1.
 package embedded
 
 import (
@@ -33,7 +34,6 @@ type Store struct {
 
 	writing sync.Mutex
 	claimed bool
-	failure error // the failed write after which no other is tried
 
 	viewing sync.Mutex // never held over I/O
 	durable *view
@@ -64,7 +64,7 @@ func Memory() *Store {
 func settings(files vfs.FS, log zerolog.Logger) *pebble.Options {
 	logger := pebbleLog{log}
 	options := &pebble.Options{
-		FS:            files,
+		FS:            stoppingFS{files, logger},
 		Logger:        logger,
 		EventListener: logger.listener(),
 		// Pinned, so that a newer Pebble does not upgrade a house unasked. This

@@ -17,7 +17,7 @@ func lastRowWins(t *testing.T, s store.Store) {
 		Put("trade", "twice", "1"), Put("trade", "twice", "2"),
 		Put("trade", "brief", "1"), remove("trade", "brief"),
 		remove("trade", "back"), Put("trade", "back", "2"),
-		remove("trade", "old"), remove("trade", "unknown"),
+		remove("trade", "old"), remove("trade", "unknown"), remove("account", "back"),
 		Put("trade", "empty", ""), Put("account", "twice", "3"),
 	))
 	Holds(t, s, 2, remove("trade", "old"), Put("account", "twice", "3"), remove("trade", "brief"),
