@@ -60,6 +60,9 @@ const (
 	NotCancellable   Code = "NOT_CANCELLABLE"
 	TooLateToCancel  Code = "TOO_LATE_TO_CANCEL"
 	NoConsentAwaited Code = "NO_CONSENT_AWAITED"
+	// HouseFault answers a request that a fault in the house kept it from
+	// deciding. Nothing has changed, and the request may be sent again.
+	HouseFault Code = "HOUSE_FAULT"
 	// Invalid, NotFound, Forbidden and Conflict refuse requests that are not
 	// about registration: a bad value, an unknown name, another party's
 	// business, and a request that the present state rules out.

@@ -78,7 +78,9 @@ func (d Desk) consent(tx *book.Tx, origin spec.Origin, answer spec.ConsentAnswer
 		return f.Status != spec.PendingConsent || f.Clearing(side).Consent != spec.ConsentAwaited
 	})
 	if len(awaited) == 0 {
-		reply.ClearingID, reply.TradeID, reply.Side, reply.Trade = f.ID, f.TradeID, sides[0], &f.Trade
+		// The status is the trade's, so that nobody takes a void answer for a rejected trade.
+		reply = statusNotice(&f.Trade, origin.Party)
+		reply.Side, reply.Answers = sides[0], &origin
 		reply.Reason = spec.NoConsentAwaited.Because("trade %s is %s and awaits no consent from %s; this answer is void and changes nothing",
 			f.ID, f.Status, origin.Party)
 		tx.Notify(reply)

@@ -11,7 +11,11 @@ import (
 )
 
 // Desk decides requests about trades. It holds no state of its own.
-type Desk struct{ Risk Risk }
+type Desk struct {
+	Risk Risk
+	// OnFault, if set, hears of a fault that kept a request from being decided.
+	OnFault func(error)
+}
 
 // Command returns the command that decides a request. A refusal is an outcome
 // like any other: it goes to the sender's outbox, and the command succeeds.
@@ -40,10 +44,39 @@ func (d Desk) Command(request spec.Request) registrar.Command {
 		if request.Session != nil {
 			book.Sessions.Put(tx, string(request.Party), *request.Session)
 		}
-		decide(tx)
+		fault := tx.Try(func(tx *book.Tx) error {
+			decide(tx)
+			return nil
+		})
+		if fault != nil {
+			d.apologise(tx, request, fault)
+		}
 		return nil
 	}
 	return command
+}
+
+// apologise answers a request that could not be decided: a sender that got no
+// answer at all would wait for ever.
+func (d Desk) apologise(tx *book.Tx, request spec.Request, fault error) {
+	if d.OnFault != nil {
+		tx.Then(func() { d.OnFault(fault) })
+	}
+	notice := spec.Notice{
+		Party: request.Party, Kind: spec.StatusNotice, Status: spec.Rejected, Answers: &request.Origin,
+		Reason: spec.HouseFault.Because("a fault in the house kept it from deciding this message; nothing has changed, so tell its operators and send it again"),
+	}
+	switch body := request.Body.(type) {
+	case spec.Presentation:
+		for _, part := range body.Parts {
+			notice.TradeID = part.TradeID
+			tx.Notify(notice)
+		}
+		return
+	case spec.Cancellation:
+		notice.Status = spec.CancelRejected
+	}
+	tx.Notify(notice)
 }
 
 // Ask decides a request and returns the notices that answer it, once they are
