@@ -132,4 +132,6 @@ func confide(filings []*filing, text string, matches func(spec.AccountID) bool) 
 	return whose
 }
 
-func dollars(amount decimal.Decimal) spec.Money { return spec.Money{Currency: spec.USD, Amount: amount} }
+func dollars(amount decimal.Decimal) spec.Money {
+	return spec.Money{Currency: spec.USD, Amount: amount}
+}
