@@ -93,12 +93,11 @@ func (p passage) read() ([]spec.Request, error) {
 	return []spec.Request{request}, err
 }
 
+// lineBreak matches where a person has broken a long message after a field.
+var lineBreak = regexp.MustCompile(`\x01[ \t]*[\r\n]\s*(\d+=)`)
+
 func (p passage) withSOH() string {
-	if p.separator == "\x01" {
-		return p.text
-	}
-	// A person may break a long message after any field.
-	return strings.NewReplacer(p.separator+"\r\n", "\x01", p.separator+"\n", "\x01", p.separator, "\x01").Replace(p.text)
+	return lineBreak.ReplaceAllString(strings.ReplaceAll(p.text, p.separator, "\x01"), "\x01$1")
 }
 
 // checkNoLostTrade keeps a trade whose start is damaged from being skipped as a log's prefix.
