@@ -34,12 +34,21 @@ func Encode(n spec.Notice, p Profile) (Message, error) {
 		w.ack(n)
 		return Message{tradeCaptureReportAck, w.body}, nil
 	}
-	if n.Kind != spec.StatusNotice && n.Kind != spec.ConsentRequest || !hasTerms(n.Trade) {
+	if !reportsOnTrade(n) {
 		return Message{}, fmt.Errorf("%w: notice %d has no trade to report", ErrUnsupported, n.Number)
 	}
 	w := writer{p, make([]byte, 0, reportSize)}
 	w.report(n)
 	return Message{tradeCaptureReport, w.body}, nil
+}
+
+// reportsOnTrade is false for the refusal of a request, such as a late consent
+// over HTTP, which as an AE would say that a live trade had been rejected.
+func reportsOnTrade(n spec.Notice) bool {
+	if n.Kind != spec.StatusNotice && n.Kind != spec.ConsentRequest || !hasTerms(n.Trade) {
+		return false
+	}
+	return n.Answers == nil || n.Status != spec.Rejected || n.Trade.Status == spec.Rejected
 }
 
 func hasTerms(trade *spec.Trade) bool { return trade != nil && isWhole(trade.Terms) }

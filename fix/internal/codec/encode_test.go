@@ -166,6 +166,17 @@ func TestANoticeWithNoTradeIsUnsupported(t *testing.T) {
 	}
 }
 
+func TestARefusedHTTPRequestDoesNotRejectItsTrade(t *testing.T) {
+	late := answering(notice(sampleTrade(spec.NDF), "AAA", spec.Buy, spec.Rejected), spec.API)
+	if message, err := codec.Encode(late, fix50); !errors.Is(err, codec.ErrUnsupported) {
+		t.Errorf("a novated trade was reported as %s", readable(message.Body))
+	}
+	late.Trade.Status = spec.Rejected
+	if _, err := codec.Encode(late, fix50); err != nil {
+		t.Errorf("a rejected trade was not reported: %v", err)
+	}
+}
+
 func TestTextCannotLeaveItsField(t *testing.T) {
 	const odd = "a\x01939=0\r\n\xffé"
 	trade := sampleTrade(spec.NDF)

@@ -116,7 +116,10 @@ func (r *report) classification() classification {
 		return classification{isOption: true, settlMethod: delivery(5)}
 	case code[:2] == "JF" && is(4, "FRX"), code[:2] == "SF", code[:2] == "IF":
 		return classification{settlMethod: delivery(5)}
-	case code[:3] == "MRC", code[:3] == "FFC", code[:2] == "TC", code == "XXXXXX":
+	case code[:3] == "FFC" && is(4, "NX"):
+		// Before 2015 a forward was a future that is not standardised.
+		return classification{settlMethod: delivery(3)}
+	case code[:3] == "MRC", code[:2] == "TC", code == "XXXXXX":
 		return classification{}
 	}
 	r.notCleared(tag.CFICode, code, "a product that is not vanilla European FX", "the code of an FX spot, forward, swap or European option, or left out")
