@@ -1,0 +1,165 @@
+// Package frame cuts a byte stream into whole, sane FIX messages, and builds
+// them. It knows the envelope and nothing of what a message means.
+package frame
+
+import (
+	"bytes"
+	"fmt"
+	"iter"
+	"slices"
+	"strconv"
+	"time"
+
+	"github.com/quickfixgo/quickfix"
+)
+
+const (
+	soh           = '\x01'
+	trailerLength = len("10=000\x01")
+	// maxDigits keeps every number that we read far from overflow.
+	maxDigits = 9
+)
+
+// Frame is one whole message, from BeginString to CheckSum.
+type Frame []byte
+
+// Fields is a run of fields, each ended by SOH.
+type Fields []byte
+
+// With appends one field. An empty value adds nothing.
+func (f Fields) With(tag quickfix.Tag, value string) Fields {
+	if value == "" {
+		return f
+	}
+	f = append(strconv.AppendInt(f, int64(tag), 10), '=')
+	return append(append(f, value...), soh)
+}
+
+// WithInt appends one numeric field.
+func (f Fields) WithInt(tag quickfix.Tag, value int) Fields { return f.With(tag, strconv.Itoa(value)) }
+
+// Header starts a message that is sent now.
+func Header(msgType, sender, target string, number int) Fields {
+	return Fields{}.With(MsgType, msgType).WithInt(MsgSeqNum, number).
+		With(SenderCompID, sender).With(SendingTime, Now()).With(TargetCompID, target)
+}
+
+// Now returns the time in the form of SendingTime.
+func Now() string { return time.Now().UTC().Format("20060102-15:04:05.000") }
+
+// Seal puts BeginString, BodyLength and CheckSum around the fields.
+func (f Fields) Seal(beginString string) Frame {
+	sealed := make(Fields, 0, len(f)+32).With(BeginString, beginString).WithInt(BodyLength, len(f))
+	sealed = append(sealed, f...)
+	return fmt.Appendf(sealed, "10=%03d\x01", sum(sealed))
+}
+
+// All yields each field's tag and value. It yields tag 0, and stops, at
+// anything that is not a field.
+func (f Frame) All() iter.Seq2[quickfix.Tag, []byte] {
+	return func(yield func(quickfix.Tag, []byte) bool) {
+		rest, dataLength := []byte(f), 0
+		for len(rest) > 0 {
+			tag, value, after := cutField(rest, dataLength)
+			if !yield(tag, value) || tag == 0 {
+				return
+			}
+			rest, dataLength = after, 0
+			if tag == xmlDataLen {
+				dataLength, _ = number(value)
+			}
+		}
+	}
+}
+
+// Get returns the first value of a tag, or "" if there is none.
+func (f Frame) Get(want quickfix.Tag) string { return string(f.find(want)) }
+
+// Int returns the first value of a tag if it is a number that is not negative.
+func (f Frame) Int(want quickfix.Tag) (int, bool) { return number(f.find(want)) }
+
+// Type returns MsgType.
+func (f Frame) Type() string { return f.Get(MsgType) }
+
+// Number returns MsgSeqNum.
+func (f Frame) Number() int {
+	n, _ := f.Int(MsgSeqNum)
+	return n
+}
+
+// Body returns the fields that are in neither the header nor the trailer.
+func (f Frame) Body() Fields {
+	return f.Select(func(tag quickfix.Tag) bool { return !tag.IsHeader() && !tag.IsTrailer() })
+}
+
+// Select returns the fields that keep chooses, in order, less those that Seal adds.
+func (f Frame) Select(keep func(quickfix.Tag) bool) Fields {
+	kept := make(Fields, 0, len(f))
+	for tag, value := range f.All() {
+		if keep(tag) && tag != BeginString && tag != BodyLength && tag != checkSum {
+			kept = append(strconv.AppendInt(kept, int64(tag), 10), '=')
+			kept = append(append(kept, value...), soh)
+		}
+	}
+	return kept
+}
+
+// WithoutSecrets returns the frame less any password. A frame that holds none
+// is returned as it is.
+func (f Frame) WithoutSecrets() Frame {
+	for tag := range f.All() {
+		if isSecret(tag) {
+			return f.Select(func(tag quickfix.Tag) bool { return !isSecret(tag) }).Seal(f.Get(BeginString))
+		}
+	}
+	return f
+}
+
+func isSecret(tag quickfix.Tag) bool {
+	return slices.Contains([]quickfix.Tag{Password, newPassword, encryptedPassword, encryptedNewPassword}, tag)
+}
+
+func (f Frame) find(want quickfix.Tag) []byte {
+	for tag, value := range f.All() {
+		if tag == want {
+			return value
+		}
+	}
+	return nil
+}
+
+// cutField takes one field off the front, or returns tag 0. If dataLength is
+// set the field must be XmlData of that length, and may hold SOH.
+func cutField(text []byte, dataLength int) (tag quickfix.Tag, value, rest []byte) {
+	name, rest, _ := bytes.Cut(text, []byte{'='})
+	n, ok := number(name)
+	tag = quickfix.Tag(n)
+	end := dataLength
+	if dataLength == 0 {
+		end = bytes.IndexByte(rest, soh)
+	}
+	if !ok || end < 0 || end >= len(rest) || rest[end] != soh || dataLength > 0 && tag != xmlData {
+		return 0, nil, nil
+	}
+	return tag, rest[:end], rest[end+1:]
+}
+
+func number(digits []byte) (n int, ok bool) {
+	if len(digits) == 0 || len(digits) > maxDigits {
+		return 0, false
+	}
+	for _, digit := range digits {
+		if digit < '0' || digit > '9' {
+			return 0, false
+		}
+		n = n*10 + int(digit-'0')
+	}
+	return n, true
+}
+
+func sum(text []byte) (total byte) {
+	for _, b := range text {
+		total += b
+	}
+	return total
+}

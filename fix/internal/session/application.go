@@ -1,0 +1,137 @@
+package session
+
+import (
+	"bytes"
+	"errors"
+	"fmt"
+	"runtime/debug"
+	"strconv"
+
+	"github.com/quickfixgo/quickfix"
+
+	"github.com/novate-fx/novate/fix/internal/codec"
+	"github.com/novate-fx/novate/fix/internal/frame"
+	"github.com/novate-fx/novate/spec"
+)
+
+// Values of BusinessRejectReason (380).
+const (
+	otherReason     = 0
+	unsupportedType = 3
+)
+
+// application receives the engine's callbacks. The engine calls ToAdmin and
+// ToApp for a new message, and then saves it, all under one lock.
+type application struct{ *Session }
+
+func (application) OnCreate(quickfix.SessionID) {}
+
+func (a application) OnLogon(quickfix.SessionID) {
+	a.ledger.setLoggedOn(true)
+	if l := a.link.Load(); l != nil {
+		a.Log.Info().Stringer("remote", l.peer.Conn.RemoteAddr()).Msg("FIX logon")
+		l.openOnce.Do(func() { close(l.opened) })
+	}
+}
+
+func (a application) OnLogout(quickfix.SessionID) { a.ledger.setLoggedOn(false) }
+
+func (a application) ToAdmin(message *quickfix.Message, _ quickfix.SessionID) {
+	l := a.link.Load()
+	switch msgType, _ := message.MsgType(); {
+	case msgType == frame.Logon:
+		if interval, _ := message.Body.GetInt(frame.HeartBtInt); interval == noHeartbeat {
+			message.Body.SetInt(frame.HeartBtInt, 0)
+		}
+	case msgType == frame.Logout && l != nil:
+		a.ledger.setLoggedOn(false)
+		l.logoutSent.Store(true)
+		if reason := l.farewell.Load(); reason != nil {
+			message.Body.SetString(frame.Text, *reason)
+		}
+	}
+}
+
+func (a application) ToApp(message *quickfix.Message, _ quickfix.SessionID) error {
+	if message.Header.Has(frame.PossDupFlag) {
+		// The engine resends the original body but measures the parsed one,
+		// which has lost every repeated tag.
+		setBody(message, frame.Frame(message.Bytes()).Body())
+		return nil
+	}
+	if message.IsMsgTypeOf(frame.BusinessReject) {
+		return nil
+	}
+	repeat, err := a.ledger.claimNotice()
+	if repeat {
+		message.Header.SetBool(frame.PossResend, true)
+	}
+	return err
+}
+
+// setBody gives the message these fields exactly. The engine would sort them,
+// so they travel as the value of the first.
+func setBody(message *quickfix.Message, body []byte) {
+	message.Body.Clear()
+	name, rest, _ := bytes.Cut(body, []byte{'='})
+	if tag, err := strconv.Atoi(string(name)); err == nil {
+		message.Body.SetBytes(quickfix.Tag(tag), bytes.TrimSuffix(rest, []byte{'\x01'}))
+	}
+}
+
+func (a application) FromAdmin(message *quickfix.Message, _ quickfix.SessionID) quickfix.MessageRejectError {
+	received := frame.Frame(message.Bytes())
+	for tag, value := range received.All() {
+		// The engine would panic on an empty number.
+		if len(value) == 0 {
+			return quickfix.TagSpecifiedWithoutAValue(tag)
+		}
+	}
+	switch l := a.link.Load(); received.Type() {
+	case frame.Heartbeat:
+		a.ledger.confirm(received.Get(frame.TestReqID))
+	case frame.Reject:
+		a.logRejection(received)
+	case frame.Logout:
+		// A Logout that gives a reason may be a complaint from a peer that is discarding what we send.
+		if l != nil && received.Get(frame.Text) == "" {
+			l.logoutAnswered.Store(l.logoutSent.Load())
+			l.logoutReceived.Store(true)
+		}
+	}
+	return nil
+}
+
+func (a application) FromApp(message *quickfix.Message, _ quickfix.SessionID) quickfix.MessageRejectError {
+	received := frame.Frame(message.Bytes())
+	if received.Type() == frame.BusinessReject {
+		// To reject a rejection could start an endless exchange.
+		a.logRejection(received)
+		return nil
+	}
+	request, err := a.decode(received)
+	if errors.Is(err, codec.ErrUnsupported) {
+		return quickfix.NewBusinessMessageRejectError(err.Error(), unsupportedType, nil)
+	} else if err != nil {
+		return quickfix.NewBusinessMessageRejectError(err.Error(), otherReason, nil)
+	}
+	request.Party = a.party
+	a.ledger.submit(request, received.Number())
+	return nil
+}
+
+// decode recovers, because a panic on the engine's goroutine would end the process.
+func (a application) decode(received frame.Frame) (request spec.Request, err error) {
+	defer func() {
+		if cause := recover(); cause != nil {
+			a.Log.Error().Str("panic", fmt.Sprint(cause)).Bytes("stack", debug.Stack()).Msg("cannot decode a FIX message")
+			err = errors.New("the house could not read this message")
+		}
+	}()
+	return codec.Decode(received)
+}
+
+func (a application) logRejection(rejection frame.Frame) {
+	a.Log.Warn().Str("number", rejection.Get(frame.RefSeqNum)).Str("text", rejection.Get(frame.Text)).
+		Msg("the peer rejected one of our messages")
+}

@@ -1,0 +1,132 @@
+package session
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"time"
+
+	"github.com/quickfixgo/quickfix"
+
+	"github.com/novate-fx/novate/fix/internal/codec"
+	"github.com/novate-fx/novate/fix/internal/frame"
+	"github.com/novate-fx/novate/spec"
+)
+
+const (
+	noticeBatch = 256
+	// quietCheck is how long a closing session waits for one more notice.
+	quietCheck = 50 * time.Millisecond
+)
+
+// sendOutbox is the session's one sender.
+func (l *link) sendOutbox() {
+	select {
+	case <-l.opened:
+	case <-l.ctx.Done():
+	}
+	for l.ctx.Err() == nil {
+		ctx, interrupt := context.WithCancel(l.ctx)
+		err := l.sendFromCursor(ctx, interrupt)
+		if ctx.Err() == nil && !errors.Is(err, errOvertaken) {
+			l.drop(err)
+		}
+		interrupt()
+	}
+}
+
+func (l *link) sendFromCursor(ctx context.Context, interrupt context.CancelFunc) error {
+	after, err := l.session.ledger.resume(ctx, interrupt)
+	if err != nil {
+		return err
+	}
+	for ctx.Err() == nil {
+		notices, err := l.session.House.Notices(ctx, l.session.party, after, noticeBatch)
+		if err != nil {
+			return err
+		}
+		for _, notice := range notices {
+			if notice.Number != after+1 {
+				return fmt.Errorf("the outbox gave notice %d after %d", notice.Number, after)
+			}
+			if err := l.send(ctx, notice); err != nil {
+				return err
+			}
+			after++
+		}
+	}
+	return ctx.Err()
+}
+
+func (l *link) send(ctx context.Context, notice spec.Notice) error {
+	encoded, err := l.encode(notice)
+	if errors.Is(err, codec.ErrUnsupported) {
+		l.session.ledger.skip(notice.Number)
+		return nil
+	} else if err != nil {
+		return fmt.Errorf("cannot write notice %d: %w", notice.Number, err)
+	}
+	if err := l.outflow.awaitRoom(ctx); err != nil {
+		return err
+	}
+	if err := l.session.ledger.offer(ctx, notice.Number); err != nil {
+		return err
+	}
+	return l.hand(encoded.Type, encoded.Body)
+}
+
+// encode recovers, so that one bad notice stops one session and not the house.
+func (l *link) encode(notice spec.Notice) (message codec.Message, err error) {
+	defer func() {
+		if cause := recover(); cause != nil {
+			err = fmt.Errorf("panic: %v", cause)
+		}
+	}()
+	return codec.Encode(notice, l.profile)
+}
+
+// hand gives the engine a message to number and send.
+func (l *link) hand(msgType string, body []byte) error {
+	message := quickfix.NewMessage()
+	message.Header.SetString(frame.MsgType, msgType)
+	setBody(message, body)
+	err := quickfix.SendToTarget(message, l.engineID)
+	if err != nil && l.farewell.Load() != nil {
+		// The engine has been stopped, and its last words must still be written.
+		return errOvertaken
+	}
+	return err
+}
+
+// probe asks the peer, after a burst of notices, to show that it has them.
+func (l *link) probe() {
+	quiet := l.session.ConfirmAfter
+	ticker := time.NewTicker(max(quiet/4, time.Millisecond))
+	defer ticker.Stop()
+	for {
+		select {
+		case <-l.ctx.Done():
+			return
+		case <-ticker.C:
+		}
+		if id := l.session.ledger.probeDue(quiet); id != "" {
+			if err := l.hand(frame.TestRequest, frame.Fields{}.With(frame.TestReqID, id)); err != nil {
+				l.session.Log.Debug().Err(err).Msg("cannot send a TestRequest")
+			}
+		}
+	}
+}
+
+// awaitQuiet waits until the requests taken are answered and the outbox is sent.
+func (l *link) awaitQuiet(patience context.Context) {
+	ledger := l.session.ledger
+	for ledger.settle(patience) == nil && patience.Err() == nil && l.ctx.Err() == nil {
+		ctx, cancel := context.WithTimeout(patience, quietCheck)
+		due, _ := l.session.House.Notices(ctx, l.session.party, ledger.position(), 1)
+		<-ctx.Done()
+		cancel()
+		if len(due) == 0 {
+			return
+		}
+	}
+}
