@@ -26,7 +26,7 @@ func TestEveryUnambiguousLayoutIsTheSameTrade(t *testing.T) {
 		"parties before the side":     ndfTerms + "552=2|453=1|448=AAAAGB2LXXX|452=1|54=1|453=1|448=BBBBUS33XXX|452=1|54=2|",
 		"top-level field among sides": edit(ndf, "31=96|", "", "54=2|", "31=96|54=2|"),
 		"other parties before":        "453=1|448=TRADER|447=D|452=12|" + ndf,
-		"other parties after":         ndf + "453=1|448=OTHER|447=B|452=1|",
+		"other parties after":         ndf + "453=2|448=AAAAGB2L|447=B|452=1|448=OTHER|447=D|452=7|",
 		"data that looks like fields": edit(ndf, "54=2|", "354=15|355=x|32=5|54=1|10=|54=2|"),
 		"defaults":                    edit(ndf, "487=0|856=0|", ""),
 		"leading zeros":               edit(ndf, "487=0", "487=00", "552=2", "552=02", "452=1", "452=01", "32=1000000", "32=001000000.00"),
@@ -90,6 +90,8 @@ func TestFaultsNameTheFieldAndKeepTheIdentifiers(t *testing.T) {
 		{ndfTerms + "552=2|54=1|54=2|453=2|448=AAAAGB2LXXX|452=1|448=BBBBUS33XXX|452=1|", malformed, "top level"},
 		{edit(ndf, "453=1|", "453=2|448=CCCCDEFFXXX|447=B|452=1|"), malformed, "one firm"},
 		{edit(ndf, "AAAAGB2LXXX", "AAAA\xffB2L"), malformed, `PartyID (448) is "AAAA\xffB2L"`},
+		{ndf + "453=1|448=CCCCDEFFXXX|452=4|", malformed, "inside the side"},
+		{edit(ndf, "552=2|", "552=2|453=1|448=CCCCDEFFXXX|452=1|"), malformed, "inside the side"},
 		{"354=9999|355=x|" + ndf, malformed, "tag 354"},
 		{strings.Repeat("58=x|", 5000) + ndf, malformed, "limit of 1000"},
 		{ndf + "2489=P1|", malformed, "TotNumTradeReports (748) is missing"},
@@ -236,12 +238,12 @@ func TestCancellationsAndConsents(t *testing.T) {
 		}
 	}
 	for body, says := range map[string]string{
-		"571=M1|487=1|":                             "TradeID (1003) is missing",
-		"487=1|1003=C-1|":                           "TradeReportID (571) is missing",
-		"571=M1|487=1|856=3|1003=C-1|":              "TradeReportType (856)",
-		"571=M1|856=2|":                             "TradeReportRefID (572) is missing",
-		"571=M1|856=2|572=AAA-7|":                   `TradeReportRefID (572) is "AAA-7"`,
-		"571=M1|856=2|572=CONSENT-BUY|":             "TradeReportRefID (572)",
+		"571=M1|487=1|":                           "TradeID (1003) is missing",
+		"487=1|1003=C-1|":                         "TradeReportID (571) is missing",
+		"571=M1|487=1|856=3|1003=C-1|":            "TradeReportType (856)",
+		"571=M1|856=2|":                           "TradeReportRefID (572) is missing",
+		"571=M1|856=2|572=AAA-7|":                 `TradeReportRefID (572) is "AAA-7"`,
+		"571=M1|856=2|572=CONSENT-BUY|":           "TradeReportRefID (572)",
 		"571=M1|487=2|856=2|572=CONSENT-C-1-BUY|": "no amendment",
 	} {
 		request, _ := codec.Decode(inbound(spec.FIX50, body))

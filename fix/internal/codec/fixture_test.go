@@ -12,16 +12,16 @@ import (
 
 // Pieces of inbound messages, with | for SOH.
 const (
-	buyer   = "54=1|453=1|448=AAAAGB2LXXX|447=B|452=1|"
-	seller  = "54=2|453=1|448=BBBBUS33XXX|447=B|452=1|"
-	sides   = "552=2|" + buyer + seller
-	heading = "571=M1|487=0|856=0|1003=T1|75=20260615|"
+	buyer    = "54=1|453=1|448=AAAAGB2LXXX|447=B|452=1|"
+	seller   = "54=2|453=1|448=BBBBUS33XXX|447=B|452=1|"
+	sides    = "552=2|" + buyer + seller
+	heading  = "571=M1|487=0|856=0|1003=T1|75=20260615|"
 	ndfTerms = heading + "55=USD/INR|167=FXNDF|32=1000000|31=96|64=20260717|541=20260715|"
-	ndf     = ndfTerms + sides
-	forward = heading + "55=EUR/USD|167=FXFWD|32=1000000|31=1.14|64=20260717|" + sides
-	premium = "40212=1|40213=10|40216=USD|40217=12000|40222=20260617|"
-	option  = heading + "55=EUR/USD|167=OPT|32=1000000|31=1.14|202=1.14|201=1|1193=P|1194=0|541=20260715|64=20260717|" + premium + sides
-	swap    = heading + "55=EUR/USD|167=FXSWAP|32=1000000|31=1.14|555=2|" +
+	ndf      = ndfTerms + sides
+	forward  = heading + "55=EUR/USD|167=FXFWD|32=1000000|31=1.14|64=20260717|" + sides
+	premium  = "40212=1|40213=10|40216=USD|40217=12000|40222=20260617|"
+	option   = heading + "55=EUR/USD|167=OPT|32=1000000|31=1.14|202=1.14|201=1|1193=P|1194=0|541=20260715|64=20260717|" + premium + sides
+	swap     = heading + "55=EUR/USD|167=FXSWAP|32=1000000|31=1.14|555=2|" +
 		"600=EUR/USD|624=1|687=1000000|588=20260617|637=1.14|600=EUR/USD|624=2|687=2000000|588=20260717|637=1.15|" + sides
 )
 

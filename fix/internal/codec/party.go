@@ -22,10 +22,24 @@ func (r *report) sides(from origin) (buyer, seller spec.Named) {
 		r.wrong(spec.Malformed, tag.NoSides, r.get(top, tag.NoSides), "2, the buyer's side and the seller's")
 		return buyer, seller
 	}
+	r.checkTopLevelParties(buyer, seller)
 	if r.buys(first, tag.Side) {
 		return buyer, seller
 	}
 	return seller, buyer
+}
+
+// checkTopLevelParties lets the top level repeat the sides' firms but not add
+// to them, since nothing would say which side the further firm is on.
+func (r *report) checkTopLevelParties(a, b spec.Named) {
+	for e, end := r.entries(top, tag.NoPartyIDs); e < end; e++ {
+		role, id := r.get(e, tag.PartyRole), r.get(e, tag.PartyID)
+		inSides := slices.Concat(a.IDs, b.IDs, a.ClearingFirm, b.ClearingFirm)
+		if (role == roleExecuting || role == roleClearing) &&
+			!slices.ContainsFunc(inSides, func(other string) bool { return spec.NormalID(other) == spec.NormalID(id) }) {
+			r.malformed("%s is %+.40q with %s %s at the top level; it must be inside the side that it belongs to", tag.PartyID, id, tag.PartyRole, role)
+		}
+	}
 }
 
 func (r *report) named(side entry) spec.Named {
