@@ -20,7 +20,7 @@ func FuzzRead(f *testing.F) {
 		checkAnswered(t, document)
 		parts, _ := fpml.ReadTrades(document)
 		for _, part := range parts {
-			if part.Fault != nil {
+			if part.Fault != nil || !hasReadableRates(part.Terms) {
 				continue
 			}
 			again := readPart(t, write(t, presentation(submission("T-1", part.Terms))))
@@ -29,6 +29,17 @@ func FuzzRead(f *testing.F) {
 			}
 		}
 	})
+}
+
+// hasReadableRates is false where the amounts are so far apart that a rate has too many digits.
+func hasReadableRates(t spec.Terms) bool {
+	const apart = spec.MaxWholeDigits - 1
+	for _, leg := range []*spec.Leg{&t.Leg, t.Far} {
+		if leg != nil && (leg.BaseAmount.GreaterThan(leg.QuoteAmount.Shift(apart)) || leg.QuoteAmount.GreaterThan(leg.BaseAmount.Shift(apart))) {
+			return false
+		}
+	}
+	return true
 }
 
 func FuzzReadAnswer(f *testing.F) {

@@ -180,8 +180,8 @@ func clearingAcknowledgement(notices []spec.Notice, house spec.House) []byte {
 // for the IDs of a trade whose terms could not be read.
 func clearingRefused(notices []spec.Notice, house spec.House) []byte {
 	w := newAnswer("clearingRefused", notices[0], house)
-	if trades := submittedOf(notices...); trades != nil && notices[0].Status == spec.Rejected {
-		w.submittedTrades(trades)
+	if !slices.ContainsFunc(notices, func(n spec.Notice) bool { return !rejectsItsTrade(n) }) {
+		w.submittedTrades(submittedOf(notices...))
 		w.partiesAndAccounts()
 	}
 	for _, n := range notices {
@@ -204,6 +204,12 @@ func clearingRefused(notices []spec.Notice, house spec.House) []byte {
 		w.Close()
 	}
 	return w.Finish()
+}
+
+// rejectsItsTrade is false where a request fails and the trade that it names
+// stands. A refusal must not show that trade as if it were the one refused.
+func rejectsItsTrade(n spec.Notice) bool {
+	return n.Status == spec.Rejected && hasTerms(n) && n.Trade.Status == spec.Rejected
 }
 
 func requestConsent(n spec.Notice, house spec.House) []byte {

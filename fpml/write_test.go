@@ -123,6 +123,17 @@ func TestMemberSeesItsOwnContractOnly(t *testing.T) {
 	}
 }
 
+func TestRefusalShowsOnlyTheTradeRefused(t *testing.T) {
+	rejected := noticeOf(submission("T-1", termsOf(spec.NDF)), spec.Rejected, holiday)
+	if parts, reason := fpml.ReadTrades(answer(t, rejected)); len(parts) != 1 {
+		t.Errorf("the rejected trade is missing: %v", reason)
+	}
+	rejected.Trade.Status = spec.Novated
+	if parts, _ := fpml.ReadTrades(answer(t, rejected)); len(parts) != 0 {
+		t.Error("a trade that stands is shown as refused")
+	}
+}
+
 func TestRejectionReadsBackAsItsReason(t *testing.T) {
 	document, err := fpml.WriteRejection(origin, holiday, house, now)
 	if err != nil {
