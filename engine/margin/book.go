@@ -1,0 +1,215 @@
+// Package margin works out initial margin, and answers the registration check.
+//
+// Margin is expected shortfall over volatility-scaled historical scenarios.
+// Each portfolio keeps its profit in every scenario, so a check adds one
+// trade's vector and takes the tail, whatever the size of the book.
+// check.go is the place to start reading.
+package margin
+
+import (
+	"math"
+	"slices"
+
+	"github.com/novate-fx/novate/engine/pricing"
+	"github.com/novate-fx/novate/registrar/book"
+	"github.com/novate-fx/novate/spec"
+)
+
+// Book is the risk of the open contracts. It is a registrar.Follower and the
+// registrar's novation.Risk.
+//
+// It belongs to one goroutine at a time and keeps no hold on a state, so one
+// can be restored from a frozen view off the writer, follow the changes made
+// meanwhile, and then be copied over the writer's.
+type Book struct {
+	model    *model
+	accounts map[spec.AccountID]*account
+	payers   map[spec.PartyCode]*payer
+}
+
+// account is an account that has open contracts.
+type account struct {
+	kind       spec.AccountKind
+	contracts  int
+	portfolios map[place]*portfolio
+	totals
+	gaps gaps
+}
+
+// totals are an account's figures in USD. The value is negative if it is a loss.
+type totals struct{ margin, value float64 }
+
+type portfolio struct {
+	holdings holdings
+	profits  vector
+	margin   float64
+}
+
+// New returns the book of a house with no contracts and no market.
+func New() *Book {
+	return &Book{newModel(book.NewState()), map[spec.AccountID]*account{}, map[spec.PartyCode]*payer{}}
+}
+
+// Restore rebuilds the book from a state. It never fails for want of market
+// data: what cannot be valued is refused when it is asked about.
+func (b *Book) Restore(s *book.State) error {
+	b.restore(s)
+	return nil
+}
+
+func (b *Book) restore(s *book.State) {
+	b.accounts = map[spec.AccountID]*account{}
+	var positions []pricing.Position
+	for _, contract := range book.Contracts.All(s) {
+		a := b.open(s, contract.Account)
+		a.contracts++
+		held := a.portfolio(placeOf(contract, a.kind)).holdings
+		positions = pricing.AppendPositions(positions[:0], contract)
+		for _, position := range positions {
+			held[position.Instrument] = position.Amount.Add(held[position.Instrument])
+		}
+	}
+	b.revalue(newModel(s))
+}
+
+// Follow takes in one command's changes.
+func (b *Book) Follow(s *book.State, made []book.Change) {
+	if b.kindChanged(s, made) {
+		b.restore(s)
+		return
+	}
+	var changes []change
+	count := func(contract *spec.Contract, direction int) {
+		if contract != nil {
+			a := b.open(s, contract.Account)
+			a.contracts += direction
+			changes = appendChanges(changes, contract, placeOf(contract, a.kind), direction)
+		}
+	}
+	for before, after := range book.Contracts.Changed(made) {
+		count(before, ending)
+		count(after, opening)
+	}
+	exact := b.apply(net(changes))
+	if !b.model.isCurrent(s, made) {
+		b.revalue(newModel(s))
+	} else if !exact {
+		b.revalue(b.model)
+	}
+}
+
+// kindChanged reports whether open contracts now belong in other portfolios or at another multiplier.
+func (b *Book) kindChanged(s *book.State, made []book.Change) bool {
+	for before, after := range book.Accounts.Changed(made) {
+		for _, id := range [...]spec.AccountID{before.ID, after.ID} {
+			if a := b.accounts[id]; a != nil && a.kind != kindOf(s, id) {
+				return true
+			}
+		}
+	}
+	return false
+}
+
+// revalue prices the net holdings afresh, without reading a contract.
+func (b *Book) revalue(m *model) {
+	var changes []change
+	for _, a := range b.accounts {
+		for at, p := range a.portfolios {
+			for instrument, amount := range p.holdings {
+				changes = append(changes, change{at, pricing.Position{Instrument: instrument, Amount: amount}})
+			}
+		}
+		a.portfolios, a.totals, a.gaps = map[place]*portfolio{}, totals{}, gaps{}
+	}
+	// In this order an option is revalued once for all its holders.
+	slices.SortFunc(changes, func(a, b change) int {
+		if a.Instrument != b.Instrument {
+			return a.Compare(b.Instrument)
+		}
+		return a.compare(b.place)
+	})
+	b.model, b.payers = m, map[spec.PartyCode]*payer{}
+	b.apply(changes)
+}
+
+// apply makes changes. It reports false if one took away a holding too large
+// for the grid, which has cost the totals their last digits.
+func (b *Book) apply(changes []change) (exact bool) {
+	exact = true
+	var touched []place
+	for _, c := range changes {
+		exact = b.accounts[c.account].apply(b.model, c) && exact
+		if c.category == deliverable {
+			b.payer(c.account.Member).apply(b.model, c.Position)
+		}
+		touched = append(touched, c.place)
+	}
+	slices.SortFunc(touched, place.compare)
+	for _, at := range slices.Compact(touched) {
+		if a := b.accounts[at.account]; a != nil && a.contracts > 0 {
+			a.remargin(b.model, at)
+		} else {
+			delete(b.accounts, at.account)
+		}
+	}
+	return exact
+}
+
+func (a *account) apply(m *model, c change) (exact bool) {
+	p := a.portfolio(c.place)
+	step := p.holdings.add(c.Position)
+	unit, reason := m.unit(c.Instrument)
+	if reason != nil {
+		a.gaps.note(reason, step)
+		return true
+	}
+	if p.profits == nil {
+		p.profits = make(vector, m.settings.Scenarios)
+	}
+	p.profits.shift(unit.moves, step.from*unit.scale, step.to*unit.scale)
+	a.value += step.of(unit.value)
+	return math.Abs(step.from)*max(unit.value, unit.scale) < gridRange
+}
+
+func (a *account) remargin(m *model, at place) {
+	p := a.portfolios[at]
+	a.margin -= p.margin
+	if len(p.holdings) == 0 {
+		delete(a.portfolios, at)
+		return
+	}
+	p.margin = m.margin(p.profits, a.kind)
+	a.margin += p.margin
+}
+
+func (a *account) portfolio(at place) *portfolio {
+	p := a.portfolios[at]
+	if p == nil {
+		p = &portfolio{holdings: holdings{}}
+		a.portfolios[at] = p
+	}
+	return p
+}
+
+// open returns an account's record, and starts one if need be.
+func (b *Book) open(s *book.State, id spec.AccountID) *account {
+	a := b.accounts[id]
+	if a == nil {
+		a = &account{kind: kindOf(s, id), portfolios: map[place]*portfolio{}, gaps: gaps{}}
+		b.accounts[id] = a
+	}
+	return a
+}
+
+// find returns an account's record, or an empty one that must not be changed.
+func (b *Book) find(s *book.State, id spec.AccountID) *account {
+	if a := b.accounts[id]; a != nil {
+		return a
+	}
+	return &account{kind: kindOf(s, id)}
+}
+
+func kindOf(s *book.State, id spec.AccountID) spec.AccountKind {
+	account, _ := s.Account(id)
+	return account.Kind
+}

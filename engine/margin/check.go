@@ -1,0 +1,159 @@
+package margin
+
+import (
+	"cmp"
+	"time"
+
+	"github.com/shopspring/decimal"
+
+	"github.com/novate-fx/novate/engine/pricing"
+	"github.com/novate-fx/novate/registrar/book"
+	"github.com/novate-fx/novate/registrar/novation"
+	"github.com/novate-fx/novate/spec"
+)
+
+// Standings returns each account that a trial touches, before and after it, in
+// order of account.
+func (b *Book) Standings(s *book.State, _ time.Time, trial novation.Trial) ([]novation.Impact, *spec.Reason) {
+	changes := changesOf(trial, func(contract *spec.Contract) (place, bool) {
+		return placeOf(contract, b.find(s, contract.Account).kind), true
+	})
+	impacts := make([]novation.Impact, 0, 2)
+	for id, changes := range runs(changes, func(c *change) spec.AccountID { return c.account }) {
+		a := b.find(s, id)
+		after, reason := a.try(b.model, changes)
+		cash, cashReason := b.cash(s, id)
+		if reason = cmp.Or(reason, a.gaps.reason(), cashReason); reason != nil {
+			return nil, reason
+		}
+		impacts = append(impacts, novation.Impact{Account: id, Before: a.standing(cash), After: after.standing(cash)})
+	}
+	return impacts, nil
+}
+
+// changesOf nets a trial's positions at the places given, leaving out contracts that have none.
+func changesOf(trial novation.Trial, locate func(*spec.Contract) (place, bool)) (changes []change) {
+	add := func(contracts []*spec.Contract, direction int) {
+		for _, contract := range contracts {
+			if at, counts := locate(contract); counts {
+				if changes == nil {
+					changes = make([]change, 0, 2*(len(trial.Open)+len(trial.End)))
+				}
+				changes = appendChanges(changes, contract, at, direction)
+			}
+		}
+	}
+	add(trial.Open, opening)
+	add(trial.End, ending)
+	return net(changes)
+}
+
+// try returns the totals that the account would have after the changes.
+func (a *account) try(m *model, changes []change) (totals, *spec.Reason) {
+	after := a.totals
+	for at, changes := range runs(changes, func(c *change) place { return c.place }) {
+		var p portfolio
+		if held := a.portfolios[at]; held != nil {
+			p = *held
+		}
+		clear(m.trial[copy(m.trial, p.profits):])
+		for _, c := range changes {
+			unit, reason := m.unit(c.Instrument)
+			if reason != nil {
+				return totals{}, reason
+			}
+			step, _ := p.holdings.try(c.Position)
+			m.trial.shift(unit.moves, step.from*unit.scale, step.to*unit.scale)
+			after.value += step.of(unit.value)
+		}
+		after.margin += m.margin(m.trial, a.kind) - p.margin
+	}
+	return after, nil
+}
+
+func (t totals) standing(cash decimal.Decimal) novation.Standing {
+	return novation.Standing{InitialMargin: dollars(t.margin), UnpaidLoss: dollars(max(0, -t.value)), Cash: cash}
+}
+
+// cash returns an account's cash in USD at spot. A balance that cannot be
+// valued covers nothing, and if it is a debt the reason says so.
+func (b *Book) cash(s *book.State, id spec.AccountID) (total decimal.Decimal, unvalued *spec.Reason) {
+	for money := range s.Holdings(book.Cash(id)) {
+		switch spot, reason := b.model.spot(money.Currency); {
+		case money.Currency == spec.USD:
+			total = total.Add(money.Amount)
+		case reason == nil:
+			total = total.Add(dollars(pricing.Float(money.Amount) * spot))
+		case money.Amount.IsNegative():
+			unvalued = reason
+		}
+	}
+	return total, unvalued
+}
+
+// Standing returns an account's liabilities and cover now. They are complete
+// only if Unvalued gives no reason.
+func (b *Book) Standing(s *book.State, account spec.AccountID) novation.Standing {
+	cash, _ := b.cash(s, account)
+	return b.find(s, account).standing(cash)
+}
+
+// Unvalued says why an account's Standing leaves something out, or returns nil.
+func (b *Book) Unvalued(s *book.State, account spec.AccountID) *spec.Reason {
+	_, reason := b.cash(s, account)
+	return cmp.Or(b.find(s, account).gaps.reason(), reason)
+}
+
+// OpenContracts returns the number of an account's open contracts.
+func (b *Book) OpenContracts(account spec.AccountID) int {
+	if a := b.accounts[account]; a != nil {
+		return a.contracts
+	}
+	return 0
+}
+
+// Size returns a trade's notional in USD: that of its larger leg, for a swap.
+func (b *Book) Size(_ *book.State, _ time.Time, terms *spec.Terms) (decimal.Decimal, *spec.Reason) {
+	var room [4]pricing.Position
+	for _, position := range pricing.AppendPositions(room[:0], &spec.Contract{Side: spec.Buy, Terms: *terms}) {
+		if _, reason := b.model.value(position.Instrument); reason != nil {
+			return decimal.Zero, reason
+		}
+	}
+	size := b.model.size(terms.Pair, terms.Leg)
+	if terms.Far != nil {
+		size = decimal.Max(size, b.model.size(terms.Pair, *terms.Far))
+	}
+	if option := terms.Option; option != nil {
+		size = b.model.atLeastHalf(size, option.Premium)
+	}
+	return size, nil
+}
+
+// size returns a leg's USD amount or, for a cross, its base amount at spot.
+func (m *model) size(pair spec.Pair, leg spec.Leg) decimal.Decimal {
+	base, quote := spec.Money{Currency: pair.Base, Amount: leg.BaseAmount}, spec.Money{Currency: pair.Quote, Amount: leg.QuoteAmount}
+	switch spec.USD {
+	case pair.Base:
+		return m.atLeastHalf(base.Amount, quote)
+	case pair.Quote:
+		return m.atLeastHalf(quote.Amount, base)
+	default:
+		return m.atLeastHalf(dollars(m.inUSD(base)), quote)
+	}
+}
+
+// atLeastHalf raises a size to half of another amount in the trade, so that a
+// price far from the market cannot pass a large trade off as a small one.
+func (m *model) atLeastHalf(size decimal.Decimal, other spec.Money) decimal.Decimal {
+	if half := m.inUSD(other) / 2; half > pricing.Float(size) {
+		return dollars(half)
+	}
+	return size
+}
+
+// inUSD converts an amount of a currency that has already been valued.
+func (m *model) inUSD(money spec.Money) float64 {
+	spot, _ := m.spot(money.Currency)
+	return spot * pricing.Float(money.Amount)
+}

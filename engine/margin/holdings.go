@@ -1,0 +1,154 @@
+package margin
+
+import (
+	"cmp"
+	"iter"
+	"maps"
+	"slices"
+
+	"github.com/shopspring/decimal"
+
+	"github.com/novate-fx/novate/engine/pricing"
+	"github.com/novate-fx/novate/spec"
+)
+
+// category keeps apart the two kinds of business that never offset.
+type category uint8
+
+const (
+	nonDeliverable category = iota
+	deliverable
+)
+
+// place names a portfolio: the contracts that are margined as one.
+type place struct {
+	account spec.AccountID
+	// subAccount is empty unless the account is margined gross.
+	subAccount string
+	category   category
+}
+
+func placeOf(contract *spec.Contract, kind spec.AccountKind) place {
+	p := place{account: contract.Account}
+	if kind.IsGross() {
+		p.subAccount = contract.SubAccount
+	}
+	if contract.Terms.Product.IsDeliverable() {
+		p.category = deliverable
+	}
+	return p
+}
+
+func (p place) compare(other place) int {
+	return cmp.Or(cmp.Compare(p.account.Member, other.account.Member), cmp.Compare(p.account.Name, other.account.Name),
+		cmp.Compare(p.subAccount, other.subAccount), cmp.Compare(p.category, other.category))
+}
+
+// change adds a position to a portfolio.
+type change struct {
+	place
+	pricing.Position
+}
+
+// The two ways in which a contract changes the book.
+const (
+	opening = 1
+	ending  = -1
+)
+
+func appendChanges(to []change, contract *spec.Contract, at place, direction int) []change {
+	var room [4]pricing.Position
+	for _, position := range pricing.AppendPositions(room[:0], contract) {
+		if direction == ending {
+			position.Amount = position.Amount.Neg()
+		}
+		to = append(to, change{at, position})
+	}
+	return to
+}
+
+// net leaves one change for each place and instrument, in that order.
+func net(changes []change) []change {
+	slices.SortFunc(changes, func(a, b change) int {
+		if a.place != b.place {
+			return a.compare(b.place)
+		}
+		return a.Compare(b.Instrument)
+	})
+	netted := changes[:0]
+	for _, c := range changes {
+		if last := len(netted) - 1; last >= 0 && netted[last].place == c.place && netted[last].Instrument == c.Instrument {
+			netted[last].Amount = netted[last].Amount.Add(c.Amount)
+		} else {
+			netted = append(netted, c)
+		}
+	}
+	return netted
+}
+
+// runs yields the stretches of changes that share a key.
+func runs[K comparable](changes []change, key func(*change) K) iter.Seq2[K, []change] {
+	return func(yield func(K, []change) bool) {
+		for start, end := 0, 0; start < len(changes); start = end {
+			shared := key(&changes[start])
+			for end < len(changes) && key(&changes[end]) == shared {
+				end++
+			}
+			if !yield(shared, changes[start:end]) {
+				return
+			}
+		}
+	}
+}
+
+// holdings are exact net amounts. None is zero.
+type holdings map[pricing.Instrument]decimal.Decimal
+
+// step is a net amount before and after a change.
+type step struct{ from, to float64 }
+
+// of returns what the step adds to a total that counts each unit at a price.
+func (s step) of(price float64) float64 { return snap(s.to, price) - snap(s.from, price) }
+
+// try returns the step that a position would make, and the net amount after it.
+func (h holdings) try(position pricing.Position) (step, decimal.Decimal) {
+	held, holds := h[position.Instrument]
+	if !holds {
+		return step{0, pricing.Float(position.Amount)}, position.Amount
+	}
+	after := held.Add(position.Amount)
+	return step{pricing.Float(held), pricing.Float(after)}, after
+}
+
+func (h holdings) add(position pricing.Position) step {
+	step, after := h.try(position)
+	if after.IsZero() {
+		delete(h, position.Instrument)
+	} else {
+		h[position.Instrument] = after
+	}
+	return step
+}
+
+// gaps counts the holdings that cannot be valued, by the reason's text.
+type gaps map[string]int
+
+func (g gaps) note(reason *spec.Reason, s step) {
+	if s.from != 0 {
+		g[reason.Text]--
+	}
+	if s.to != 0 {
+		g[reason.Text]++
+	}
+	if g[reason.Text] == 0 {
+		delete(g, reason.Text)
+	}
+}
+
+// reason names no account, because both sides of a trade may hear it.
+func (g gaps) reason() *spec.Reason {
+	if len(g) == 0 {
+		return nil
+	}
+	return spec.NoMarketData.Because("open contracts cannot be valued: %s", slices.Min(slices.Collect(maps.Keys(g))))
+}

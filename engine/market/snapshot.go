@@ -1,0 +1,77 @@
+// Package market holds the prices on which the house values its book.
+//
+// A Snapshot is plain quotes at one instant, and Build turns it into curves
+// and volatilities. The journal holds the snapshot of the last margin run and
+// a row of history for each day. The package also reads a house's market
+// files, and generates the sandbox's synthetic market.
+package market
+
+import (
+	"cmp"
+	"maps"
+	"slices"
+	"time"
+
+	"github.com/novate-fx/novate/spec"
+)
+
+// Snapshot is the market's quotes at one instant. Rates and volatilities are
+// fractions, so 0.05 is 5%. Once journalled it is never changed.
+type Snapshot struct {
+	// AsOf is the business date to which values are discounted.
+	AsOf spec.Date `json:"as_of"`
+	At   time.Time `json:"at"`
+	// Synthetic marks quotes that were generated and not observed.
+	Synthetic bool `json:"synthetic,omitempty"`
+	// OIS holds the par rates of USD overnight index swaps.
+	OIS          map[Tenor]float64                 `json:"ois"`
+	Currencies   map[spec.Currency]Forwards        `json:"currencies"`
+	Volatilities map[spec.Pair]map[Tenor]VolQuotes `json:"volatilities,omitempty"`
+}
+
+// Forwards are one currency's quotes against USD, in the market's quotation.
+type Forwards struct {
+	Spot float64 `json:"spot"`
+	// Points are in the units of Spot, not in pips. O/N and T/N are each one
+	// day's swap before spot; the others are the outright rate less Spot.
+	Points map[Tenor]float64 `json:"points"`
+}
+
+// VolQuotes are a pair's volatilities at one tenor: at the money, and the 25-
+// and 10-delta risk reversals (call less put) and butterflies.
+type VolQuotes struct {
+	ATM            float64 `json:"atm"`
+	RiskReversal25 float64 `json:"rr25"`
+	Butterfly25    float64 `json:"bf25"`
+	RiskReversal10 float64 `json:"rr10"`
+	Butterfly10    float64 `json:"bf10"`
+}
+
+// Close returns the snapshot as its day's row of history.
+func (s *Snapshot) Close() *Day {
+	day := &Day{Date: s.AsOf, PerUSD: make(map[spec.Currency]float64, len(s.Currencies))}
+	for currency, forwards := range s.Currencies {
+		day.PerUSD[currency] = requote(currency, forwards.Spot)
+	}
+	return day
+}
+
+// requote turns a rate in the market's quotation into units per USD, or back.
+func requote(currency spec.Currency, rate float64) float64 {
+	if againstUSD(currency).Base == currency {
+		return 1 / rate
+	}
+	return rate
+}
+
+func againstUSD(currency spec.Currency) spec.Pair { return spec.MarketPair(spec.USD, currency) }
+
+func sortedKeys[K cmp.Ordered, V any](m map[K]V) []K { return slices.Sorted(maps.Keys(m)) }
+
+func (s *Snapshot) optionPairs() []spec.Pair {
+	return slices.SortedFunc(maps.Keys(s.Volatilities), func(a, b spec.Pair) int { return cmp.Compare(a.String(), b.String()) })
+}
+
+// isRate reports whether a number can be an exchange rate. The bounds keep
+// every product of rates and amounts finite, and NaN fails them.
+func isRate(rate float64) bool { return 1e-9 < rate && rate < 1e9 }

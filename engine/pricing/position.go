@@ -1,0 +1,99 @@
+// Package pricing values contracts on a market. Its pricers hold no state.
+//
+// A contract is a few positions, each an amount of an instrument, and its
+// value is the sum of theirs. Positions in one instrument net exactly, which
+// is what lets the margin engine work on a book of any size.
+package pricing
+
+import (
+	"cmp"
+	"math"
+
+	"github.com/shopspring/decimal"
+
+	"github.com/novate-fx/novate/spec"
+)
+
+// Instrument is one unit of a currency paid on a date, or an option to buy or
+// sell one unit then.
+type Instrument struct {
+	Currency spec.Currency
+	Date     spec.Date
+	// Premium marks a payment that is no part of the value once its date has passed.
+	Premium bool
+
+	// The rest is set for an option only. Strike is in units of Against.
+	Right   spec.Right
+	Against spec.Currency
+	Strike  float64
+	Expiry  spec.Date
+}
+
+// IsOption reports whether the instrument is an option and not a payment.
+func (i Instrument) IsOption() bool { return i.Right != "" }
+
+// Compare gives instruments one fixed order.
+func (i Instrument) Compare(other Instrument) int {
+	if order := cmp.Or(cmp.Compare(i.Currency, other.Currency), cmp.Compare(i.Date, other.Date)); order != 0 {
+		return order
+	}
+	if i.Premium != other.Premium {
+		if i.Premium {
+			return 1
+		}
+		return -1
+	}
+	return cmp.Or(cmp.Compare(i.Right, other.Right), cmp.Compare(i.Against, other.Against),
+		cmp.Compare(i.Strike, other.Strike), cmp.Compare(i.Expiry, other.Expiry))
+}
+
+// Position is an amount of an instrument: positive if the member receives the
+// payment or holds the option.
+type Position struct {
+	Instrument
+	Amount decimal.Decimal
+}
+
+// AppendPositions appends the positions that make up a contract, at most four.
+func AppendPositions(to []Position, contract *spec.Contract) []Position {
+	terms, side := &contract.Terms, contract.Side
+	switch {
+	case contract.SettlementAmount != nil:
+		to = append(to, Position{Instrument{Currency: spec.USD, Date: terms.SettlementDate}, *contract.SettlementAmount})
+	case terms.Option != nil:
+		to = append(to, Position{series(terms), side.Signed(terms.BaseAmount)})
+	case terms.Far != nil:
+		to = appendLeg(appendLeg(to, terms.Pair, terms.Leg, side), terms.Pair, *terms.Far, side.Opposite())
+	default:
+		to = appendLeg(to, terms.Pair, terms.Leg, side)
+	}
+	if option := terms.Option; option != nil && !option.Premium.Amount.IsZero() {
+		premium := Instrument{Currency: option.Premium.Currency, Date: cmp.Or(option.PremiumDate, terms.TradeDate.AddHouseDays(2)), Premium: true}
+		to = append(to, Position{premium, side.Opposite().Signed(option.Premium.Amount)})
+	}
+	return to
+}
+
+func appendLeg(to []Position, pair spec.Pair, leg spec.Leg, side spec.Side) []Position {
+	return append(to,
+		Position{Instrument{Currency: pair.Base, Date: leg.SettlementDate}, side.Signed(leg.BaseAmount)},
+		Position{Instrument{Currency: pair.Quote, Date: leg.SettlementDate}, side.Opposite().Signed(leg.QuoteAmount)})
+}
+
+func series(terms *spec.Terms) Instrument {
+	return Instrument{
+		Currency: terms.Pair.Base, Date: terms.SettlementDate,
+		Right: terms.Option.Right, Against: terms.Pair.Quote,
+		Strike: Float(terms.QuoteAmount) / Float(terms.BaseAmount), Expiry: terms.ValuationDate,
+	}
+}
+
+// Float returns the float nearest to an amount, quickly for ordinary amounts.
+func Float(amount decimal.Decimal) float64 {
+	// Both parts are exact floats here, so the one division rounds correctly.
+	const exactDigits = 15
+	if exponent := int(amount.Exponent()); -exactDigits <= exponent && exponent <= 0 && amount.NumDigits() <= exactDigits {
+		return float64(amount.CoefficientInt64()) / math.Pow10(-exponent)
+	}
+	return amount.InexactFloat64()
+}
