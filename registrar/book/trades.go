@@ -12,8 +12,9 @@ var (
 	// PartyTrades lists the trades that involve a party, under PARTY/clearing ID.
 	PartyTrades = NewArchive[spec.ClearingID]("party_trade")
 
-	// Contracts holds the open contracts, and EndedContracts the rest, by ID.
-	Contracts      = NewTable[*spec.Contract]("contract")
+	// Contracts holds the open contracts, by ID.
+	Contracts = NewTable[*spec.Contract]("contract")
+	// EndedContracts holds the rest.
 	EndedContracts = NewArchive[*spec.Contract]("ended_contract")
 )
 
