@@ -1,0 +1,144 @@
+package api
+
+import (
+	"context"
+	"encoding/json"
+	"fmt"
+	"net/http"
+	"runtime/debug"
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/novate-fx/novate/gateway/internal/house"
+	"github.com/novate-fx/novate/registrar/roster"
+	"github.com/novate-fx/novate/spec"
+)
+
+// writeTimeout is how long a client may take to read one response or event.
+const writeTimeout = time.Minute
+
+// API serves the routes of one house.
+type API struct {
+	house      *house.House
+	fixAddress string
+	mux        *http.ServeMux
+
+	// waiting ends when long polls and streams must stop.
+	waiting context.Context
+	// StopWaiting ends long polls and streams, which would hold up a shutdown.
+	StopWaiting context.CancelFunc
+}
+
+// New returns the API of a house whose FIX acceptor is at the given address.
+func New(h *house.House, fixAddress string) *API {
+	a := &API{house: h, fixAddress: fixAddress, mux: http.NewServeMux()}
+	a.waiting, a.StopWaiting = context.WithCancel(context.Background())
+	methods := map[string][]string{}
+	for _, route := range Routes() {
+		a.handle(route.Method+" "+route.Path, func(w http.ResponseWriter, r *http.Request) error { return a.serve(route, w, r) })
+		methods[route.Path] = append(methods[route.Path], route.Method)
+	}
+	a.handle("/", func(w http.ResponseWriter, r *http.Request) error { return a.noRoute(methods, w, r) })
+	return a
+}
+
+// ServeHTTP implements http.Handler.
+func (a *API) ServeHTTP(w http.ResponseWriter, r *http.Request) {
+	w.Header().Set("Cache-Control", "no-store")
+	w.Header().Set("X-Content-Type-Options", "nosniff")
+	a.mux.ServeHTTP(w, r)
+}
+
+func (a *API) handle(pattern string, serve func(http.ResponseWriter, *http.Request) error) {
+	a.mux.HandleFunc(pattern, func(w http.ResponseWriter, r *http.Request) {
+		began := time.Now()
+		var err error
+		defer func() {
+			if fault := recover(); fault != nil {
+				err = fmt.Errorf("internal fault: %v\n%s", fault, debug.Stack())
+			}
+			if err != nil {
+				a.writeError(w, r, err)
+			}
+			a.house.Log.Debug().Str("route", pattern).Str("remote", r.RemoteAddr).Dur("took", time.Since(began)).Err(err).Msg("HTTP request")
+		}()
+		err = serve(w, r)
+	})
+}
+
+// noRoute tells a wrong method from a wrong path.
+func (a *API) noRoute(methods map[string][]string, w http.ResponseWriter, r *http.Request) error {
+	for _, method := range []string{http.MethodGet, http.MethodPost, http.MethodPut, http.MethodPatch, http.MethodDelete} {
+		_, pattern := a.mux.Handler(&http.Request{Method: method, URL: r.URL, Host: r.Host})
+		if path, found := strings.CutPrefix(pattern, method+" "); found {
+			w.Header().Set("Allow", strings.Join(methods[path], ", "))
+			return methodNotAllowed.Because("%s takes %s, not %.20s", path, list(methods[path]), r.Method)
+		}
+	}
+	return spec.NotFound.Because("there is no route %.100q; docs/api.md lists them", r.URL.Path)
+}
+
+func (a *API) serve(route Route, w http.ResponseWriter, r *http.Request) error {
+	c := &call{API: a, ctx: r.Context(), authorization: r.Header.Get("Authorization")}
+	if len(route.Roles) > 0 {
+		if c.party = a.authenticate(c.authorization); c.party == nil {
+			w.Header().Set("WWW-Authenticate", "Bearer")
+			return Unauthenticated.Because("the bearer token is missing or wrong; send the header Authorization: Bearer and the party's secret")
+		}
+		if !slices.Contains(route.Roles, c.party.Role) {
+			return spec.Forbidden.Because("%s has the role %s, and %s %s is for the role %s", c.party.Code, c.party.Role, route.Method, route.Path, list(route.Roles))
+		}
+	}
+	if route.Method != http.MethodGet && !a.house.Ready() {
+		return errNotReady
+	}
+	return route.serve(c, w, r)
+}
+
+func (a *API) authenticate(authorization string) *spec.Party {
+	scheme, token, _ := strings.Cut(authorization, " ")
+	if !strings.EqualFold(scheme, "Bearer") {
+		return nil
+	}
+	return roster.Authenticate(a.house.View(), strings.TrimSpace(token))
+}
+
+func writeJSON[Body any](w http.ResponseWriter, status int, body Body) error {
+	data, err := json.Marshal(body)
+	if err == nil {
+		write(w, status, "application/json", append(data, '\n'))
+	}
+	return err
+}
+
+func write(w http.ResponseWriter, status int, mediaType string, body []byte) {
+	w.Header().Set("Content-Type", mediaType)
+	w.WriteHeader(status)
+	_ = send(w, body) // A client that has gone can be told nothing.
+}
+
+// send gives each write its own deadline, because a long poll or a stream has none as a whole.
+func send(w http.ResponseWriter, data []byte) error {
+	if err := http.NewResponseController(w).SetWriteDeadline(time.Now().Add(writeTimeout)); err != nil {
+		return err
+	}
+	_, err := w.Write(data)
+	return err
+}
+
+// list writes words as "a, b or c".
+func list[Word ~string](words []Word) string {
+	var text strings.Builder
+	for i, word := range words {
+		switch {
+		case i == 0:
+		case i == len(words)-1:
+			text.WriteString(" or ")
+		default:
+			text.WriteString(", ")
+		}
+		text.WriteString(string(word))
+	}
+	return text.String()
+}

@@ -1,0 +1,102 @@
+package api
+
+import (
+	"cmp"
+	"fmt"
+	"iter"
+	"strings"
+
+	"github.com/novate-fx/novate/registrar/book"
+	"github.com/novate-fx/novate/spec"
+)
+
+// mostExamined bounds the work of one page, however little the filter matches.
+const mostExamined = 10_000
+
+// Trades is a page of trades, newest first.
+type Trades struct {
+	Trades []ClearedTrade `json:"trades"`
+	// Next is the value of before with which to read on. It is absent on the
+	// last page; any other page may be short, or even empty.
+	Next spec.ClearingID `json:"next,omitempty"`
+}
+
+type tradesRequest struct {
+	Before  spec.ClearingID `query:"before"`
+	Limit   int             `query:"limit" default:"100" min:"1" max:"1000"`
+	Status  spec.Status     `query:"status" oneof:"PENDING PACKAGE,PENDING CONSENT,NOVATED,REJECTED,CANCELLED,SET ASIDE"`
+	Product spec.Product    `query:"product" oneof:"NDF,NDO,SPOT,FORWARD,SWAP,OPTION"`
+	Pair    spec.Pair       `query:"pair"`
+	Member  spec.PartyCode  `query:"member"`
+	Source  spec.PartyCode  `query:"source"`
+	TradeID string          `query:"trade_id"`
+	From    spec.Date       `query:"from"`
+	To      spec.Date       `query:"to"`
+}
+
+// matches takes the trade as the caller sees it, so that no filter can reveal the rest.
+func (f tradesRequest) matches(seen *spec.Trade) bool {
+	is := func(wanted, party spec.PartyCode) bool {
+		return wanted == "" || strings.EqualFold(string(wanted), string(party))
+	}
+	terms := seen.Terms
+	return cmp.Or(f.Status, seen.Status) == seen.Status && cmp.Or(f.Product, terms.Product) == terms.Product &&
+		(cmp.Or(f.Pair, terms.Pair) == terms.Pair || f.Pair.Inverse() == terms.Pair) &&
+		(is(f.Member, seen.Buying.Account.Member) || is(f.Member, seen.Selling.Account.Member)) &&
+		is(f.Source, seen.Source) && cmp.Or(f.TradeID, seen.TradeID) == seen.TradeID &&
+		f.From <= seen.SubmissionDate && (f.To == 0 || seen.SubmissionDate <= f.To)
+}
+
+func getTrades(c *call, in tradesRequest) (Trades, error) {
+	page := Trades{Trades: []ClearedTrade{}}
+	examined, last := 0, spec.ClearingID("")
+	for trade, err := range c.tradesBefore(in.Before) {
+		if err != nil {
+			return Trades{}, err
+		}
+		// Business time never goes back, so no earlier trade has a later date.
+		if trade.SubmissionDate < in.From {
+			break
+		}
+		if len(page.Trades) == in.Limit || examined == mostExamined {
+			page.Next = last
+			break
+		}
+		examined, last = examined+1, trade.ID
+		if seen := c.see(trade); in.matches(seen) {
+			cleared, err := c.withContracts(seen)
+			if err != nil {
+				return Trades{}, err
+			}
+			page.Trades = append(page.Trades, cleared)
+		}
+	}
+	return page, nil
+}
+
+// tradesBefore yields the whole of each trade that the caller may see, newest first.
+func (c *call) tradesBefore(before spec.ClearingID) iter.Seq2[*spec.Trade, error] {
+	from := c.house.Archives()
+	if c.isOperator() {
+		return book.Trades.Scan(c.ctx, from, book.Span{To: string(before), Reverse: true})
+	}
+	span := book.Prefix(string(c.party.Code) + "/")
+	if span.Reverse = true; before != "" {
+		span.To = span.From + string(before)
+	}
+	return func(yield func(*spec.Trade, error) bool) {
+		for id, err := range book.PartyTrades.Scan(c.ctx, from, span) {
+			var trade *spec.Trade
+			if err == nil {
+				trade, _, err = book.Trades.Read(c.ctx, from, string(id))
+			}
+			if err == nil && trade == nil {
+				err = fmt.Errorf("trade %s is missing from the store", id)
+			}
+			// A trade stays listed for a member whose client moved while it waited.
+			if (err != nil || trade.Involves(c.party.Code)) && !yield(trade, err) {
+				return
+			}
+		}
+	}
+}

@@ -1,0 +1,181 @@
+package api
+
+import (
+	"context"
+	"encoding/json"
+	"fmt"
+	"net/http"
+	"strconv"
+	"strings"
+	"time"
+
+	"github.com/novate-fx/novate/spec"
+)
+
+func messageRoutes() []Route {
+	return []Route{route(http.MethodGet, "/v1/messages", anyParty, "Read the caller's outbox, as JSON, FpML or an event stream", getMessages)}
+}
+
+// Message is one entry in a party's outbox.
+type Message struct {
+	spec.Notice
+	// Text is the status line, as FIX carries it.
+	Text  string `json:"text"`
+	Trade *Trade `json:"trade,omitempty"`
+}
+
+func messageOf(notice spec.Notice) Message {
+	message := Message{Notice: notice, Text: notice.Text()}
+	if notice.Trade != nil {
+		message.Trade = new(tradeOf(notice.Trade))
+	}
+	return message
+}
+
+// Messages is a run of an outbox.
+type Messages struct {
+	Messages []Message `json:"messages"`
+	// Next is the value of after with which to read on.
+	Next uint64 `json:"next"`
+
+	// other answers instead, where the caller asked for another format than JSON.
+	other responder
+}
+
+func (m Messages) respond(w http.ResponseWriter) error {
+	if m.other != nil {
+		return m.other.respond(w)
+	}
+	return writeJSON(w, http.StatusOK, m)
+}
+
+type messagesRequest struct {
+	After       uint64 `query:"after"`
+	Limit       int    `query:"limit" default:"100" min:"1" max:"1000"`
+	WaitSeconds int    `query:"wait" default:"5" max:"60"`
+	Format      string `query:"format" oneof:"json,fpml,events"`
+	Accept      string `header:"Accept"`
+	LastEventID uint64 `header:"Last-Event-ID"`
+}
+
+func (r messagesRequest) format() string {
+	// The first type listed decides, as browsers list XML among what they merely tolerate.
+	preferred, _, _ := strings.Cut(r.Accept, ",")
+	switch {
+	case r.Format != "":
+		return r.Format
+	case strings.Contains(preferred, "text/event-stream"):
+		return "events"
+	case strings.Contains(preferred, "xml"):
+		return "fpml"
+	default:
+		return "json"
+	}
+}
+
+func getMessages(c *call, in messagesRequest) (Messages, error) {
+	after, wait := max(in.After, in.LastEventID), time.Duration(in.WaitSeconds)*time.Second
+	switch in.format() {
+	case "events":
+		return Messages{other: eventStream{c, after, in.Limit}}, nil
+	case "fpml":
+		return Messages{other: nextInFpML{c, after, wait}}, nil
+	}
+	notices, err := c.awaitNotices(after, in.Limit, wait)
+	page := Messages{Messages: []Message{}, Next: after}
+	for _, notice := range notices {
+		page.Messages, page.Next = append(page.Messages, messageOf(notice)), notice.Number
+	}
+	return page, err
+}
+
+// awaitNotices returns nothing if no notice comes in time.
+func (c *call) awaitNotices(after uint64, limit int, wait time.Duration) ([]spec.Notice, error) {
+	party := c.party.Code
+	if c.house.View().LastNotice(party) > after {
+		return c.house.Notices(c.ctx, party, after, limit)
+	}
+	patience, stop := context.WithTimeout(c.ctx, wait)
+	defer stop()
+	defer context.AfterFunc(c.waiting, stop)()
+	notices, err := c.house.Notices(patience, party, after, limit)
+	if patience.Err() != nil {
+		return nil, nil //nolint:nilerr // A wait that runs out is an empty answer.
+	}
+	return notices, err
+}
+
+// nextInFpML answers with one message, because an FpML document holds one.
+type nextInFpML struct {
+	*call
+	after uint64
+	wait  time.Duration
+}
+
+func (n nextInFpML) respond(w http.ResponseWriter) error {
+	notices, err := n.awaitNotices(n.after, 1, n.wait)
+	if err != nil {
+		return err
+	}
+	if len(notices) == 0 {
+		w.WriteHeader(http.StatusNoContent)
+		return nil
+	}
+	answer, err := n.inFpML(notices)
+	if err != nil {
+		return err
+	}
+	w.Header().Set("Novate-Message-Number", strconv.FormatUint(notices[0].Number, 10))
+	return answer.respond(w)
+}
+
+// eventStream sends messages as server-sent events until the client or the house goes.
+type eventStream struct {
+	*call
+	after uint64
+	limit int
+}
+
+func (s eventStream) respond(w http.ResponseWriter) error {
+	w.Header().Set("Content-Type", "text/event-stream")
+	if err := s.run(w); err != nil {
+		s.house.Log.Debug().Err(err).Str("party", string(s.party.Code)).Msg("an event stream ended")
+	}
+	return nil
+}
+
+func (s eventStream) run(w http.ResponseWriter) error {
+	const keepAlive = 15 * time.Second
+	var notices []spec.Notice
+	// A stream outlives its request's check, so a secret that is withdrawn must end it.
+	for s.ctx.Err() == nil && s.waiting.Err() == nil && s.authenticate(s.authorization) != nil {
+		if err := sendEvents(w, notices); err != nil {
+			return err
+		}
+		var err error
+		if notices, err = s.awaitNotices(s.after, s.limit, keepAlive); err != nil {
+			return err
+		}
+		s.after += uint64(len(notices))
+	}
+	return nil
+}
+
+// sendEvents sends a comment if there is no notice, to keep the connection open.
+func sendEvents(w http.ResponseWriter, notices []spec.Notice) error {
+	var events []byte
+	if len(notices) == 0 {
+		events = []byte(": waiting\n\n")
+	}
+	for _, notice := range notices {
+		data, err := json.Marshal(messageOf(notice))
+		if err != nil {
+			return err
+		}
+		events = fmt.Appendf(events, "id: %d\ndata: %s\n\n", notice.Number, data)
+	}
+	if err := send(w, events); err != nil {
+		return err
+	}
+	return http.NewResponseController(w).Flush()
+}

@@ -1,0 +1,154 @@
+package cli
+
+import (
+	"bytes"
+	"cmp"
+	"context"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"io"
+	"net/http"
+	"net/url"
+	"os"
+	"strings"
+	"time"
+
+	"github.com/spf13/cobra"
+
+	"github.com/novate-fx/novate/gateway/internal/api"
+	"github.com/novate-fx/novate/gateway/internal/housedir"
+	"github.com/novate-fx/novate/gateway/internal/sandbox"
+	"github.com/novate-fx/novate/spec"
+)
+
+// patience is how long a client waits for one answer. It is longer than any long poll.
+const patience = 2 * time.Minute
+
+// client calls a running house as one party.
+type client struct {
+	output
+	ctx    context.Context
+	url    *url.URL
+	secret string
+}
+
+// asClient gives a command the flags that find a house, and runs it with a client.
+func asClient(cmd *cobra.Command, run func(c *client, args []string) error) *cobra.Command {
+	flags := cmd.Flags()
+	address := flags.String("url", "", "the house's HTTP address (default $NOVATE_URL)")
+	dir := flags.String("house", "", "take the address and the secret from the house's `DIR`, not from $NOVATE_URL and $NOVATE_TOKEN")
+	party := flags.String("as", "", "with --house, act as this `PARTY` (default "+string(sandbox.Operator)+")")
+	asJSON := flags.Bool("json", false, "print JSON, for scripts")
+	cmd.RunE = func(cmd *cobra.Command, args []string) (err error) {
+		c := &client{output: output{cmd.OutOrStdout(), *asJSON}, ctx: cmd.Context()}
+		if c.secret, err = findSecret(housedir.Dir(*dir), spec.PartyCode(strings.ToUpper(*party))); err != nil {
+			return err
+		}
+		if c.url, err = findHouse(housedir.Dir(*dir), *address); err != nil {
+			return err
+		}
+		return run(c, args)
+	}
+	return cmd
+}
+
+func findSecret(dir housedir.Dir, party spec.PartyCode) (string, error) {
+	switch token := strings.TrimSpace(os.Getenv("NOVATE_TOKEN")); {
+	case dir != "":
+		return dir.Secret(cmp.Or(party, sandbox.Operator))
+	case party != "":
+		return "", errors.New("--as needs --house DIR, whose credentials.json has the party's secret")
+	case token == "":
+		return "", errors.New("say who you are: pass --house DIR --as PARTY, or put the party's secret in NOVATE_TOKEN")
+	default:
+		return token, nil
+	}
+}
+
+// findHouse lets a directory outrank the environment, so that one house's secret never goes to another.
+func findHouse(dir housedir.Dir, address string) (*url.URL, error) {
+	if address == "" && dir != "" {
+		recorded, err := dir.Addresses()
+		if err != nil {
+			return nil, err
+		}
+		address = recorded.HTTP
+	}
+	if address = cmp.Or(address, os.Getenv("NOVATE_URL")); address == "" {
+		return nil, errors.New("say where the house is: pass --url or set NOVATE_URL, as in http://127.0.0.1:8080")
+	}
+	if !strings.Contains(address, "://") {
+		address = "http://" + address
+	}
+	base, err := url.Parse(address)
+	if err != nil || base.Host == "" || base.Scheme != "http" && base.Scheme != "https" {
+		return nil, fmt.Errorf("%q is not the address of a house, such as http://127.0.0.1:8080", address)
+	}
+	return base, nil
+}
+
+// get reads a route's JSON.
+func get[Out any](c *client, path string, query url.Values) (out Out, err error) {
+	data, err := c.send(http.MethodGet, path, query, "", nil)
+	if err != nil {
+		return out, err
+	}
+	if err := json.Unmarshal(data, &out); err != nil {
+		return out, fmt.Errorf("the answer from %s is not what this release of novate expects: %w", c.url.Redacted(), err)
+	}
+	return out, nil
+}
+
+// send returns the body of a success or of an answer in FpML, and otherwise an error that says what to do.
+func (c *client) send(method, path string, query url.Values, mediaType string, body []byte) ([]byte, error) {
+	ctx, cancel := context.WithTimeout(c.ctx, patience)
+	defer cancel()
+	target := c.url.JoinPath(path)
+	target.RawQuery = query.Encode()
+	request, err := http.NewRequestWithContext(ctx, method, target.String(), bytes.NewReader(body))
+	if err != nil {
+		return nil, err
+	}
+	request.Header.Set("Authorization", "Bearer "+c.secret)
+	if mediaType != "" {
+		request.Header.Set("Content-Type", mediaType)
+	}
+	response, err := http.DefaultClient.Do(request)
+	if err != nil && c.ctx.Err() != nil {
+		return nil, c.ctx.Err()
+	}
+	if err != nil {
+		return nil, fmt.Errorf("no answer from the house at %s: %w; check that novate serve is running there", c.url.Redacted(), errors.Unwrap(err))
+	}
+	defer response.Body.Close()
+	data, err := io.ReadAll(response.Body)
+	if err != nil || response.StatusCode == http.StatusOK || strings.HasPrefix(response.Header.Get("Content-Type"), "application/xml") {
+		return data, err
+	}
+	return nil, c.explain(response.Status, data)
+}
+
+func (c *client) explain(status string, body []byte) error {
+	var failure api.Failure
+	if json.Unmarshal(body, &failure) != nil || failure.Error.Code == "" {
+		return fmt.Errorf("%s answered %s, and not as a house does; check the address", c.url.Redacted(), status)
+	}
+	reason := &spec.Reason{Code: failure.Error.Code, Text: failure.Error.Message}
+	switch reason.Code {
+	case api.Unauthenticated:
+		return fmt.Errorf("the house at %s does not know this secret; check NOVATE_TOKEN, or that --house names this house's directory", c.url.Redacted())
+	case spec.Forbidden:
+		return fmt.Errorf("%w\nto act as another party, use --as or NOVATE_TOKEN", reason)
+	default:
+		return reason
+	}
+}
+
+// filter adds a flag whose value the house reads, and checks, as a query parameter.
+func filter(cmd *cobra.Command, query url.Values, name, usage string) {
+	cmd.Flags().Func(name, usage, func(value string) error {
+		query.Set(strings.ReplaceAll(name, "-", "_"), value)
+		return nil
+	})
+}

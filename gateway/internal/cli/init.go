@@ -1,0 +1,45 @@
+package cli
+
+import (
+	"fmt"
+	"time"
+
+	"github.com/spf13/cobra"
+
+	"github.com/novate-fx/novate/engine/market"
+	"github.com/novate-fx/novate/gateway/internal/housedir"
+	"github.com/novate-fx/novate/gateway/internal/sandbox"
+	"github.com/novate-fx/novate/spec"
+)
+
+func initCommand() *cobra.Command {
+	cmd := &cobra.Command{
+		Use:   "init DIR",
+		Short: "Write a new house: its settings, reference data and credentials",
+		Long: `Write a sandbox house with sample parties and a synthetic market.
+Each party's secret goes in DIR/credentials.json; the house itself keeps only hashes.`,
+		Example: `  novate init sandbox
+  novate init live --empty`,
+		Args: arguments(1, 1, "one directory"),
+	}
+	empty := cmd.Flags().Bool("empty", false, "write a house for real use, with an operator and no sample parties or market")
+	seed := cmd.Flags().Uint64("seed", 1, "seed of the synthetic market")
+	cmd.RunE = func(cmd *cobra.Command, args []string) error {
+		dir, plan := housedir.Dir(args[0]), sandbox.Empty()
+		wrote := "a house with one operator and no market. Before its first start, put its LEI in novate.toml and its parties in the CSV files"
+		if !*empty {
+			files, err := market.SandboxFiles(*seed, spec.BusinessDate(time.Now()))
+			if err != nil {
+				return err
+			}
+			plan = sandbox.Plan(files)
+			wrote = fmt.Sprintf("a sandbox with %d parties and a synthetic market", len(plan.Roster.Parties))
+		}
+		if err := dir.Create(plan); err != nil {
+			return err
+		}
+		_, err := fmt.Fprintf(cmd.OutOrStdout(), "%s now holds %s.\nThe secrets are in credentials.json there. Start the house with: novate serve %[1]s\n", dir, wrote)
+		return err
+	}
+	return cmd
+}

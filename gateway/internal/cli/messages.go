@@ -1,0 +1,72 @@
+package cli
+
+import (
+	"context"
+	"errors"
+	"net/url"
+	"strconv"
+
+	"github.com/spf13/cobra"
+
+	"github.com/novate-fx/novate/gateway/internal/api"
+)
+
+func messagesCommand() *cobra.Command {
+	cmd := &cobra.Command{
+		Use:   "messages",
+		Short: "Read a party's outbox",
+		Long: `Read the statuses and requests that the house has sent a party, oldest first.
+Reading them here takes nothing from the party's FIX session. --json prints one line a message.`,
+		Example: `  novate messages --house sandbox --as AAA
+  novate messages --house sandbox --as AAA --after 120 --follow --json`,
+		Args: arguments(0, 0, "no argument; choose the party with --as"),
+	}
+	after := cmd.Flags().Uint64("after", 0, "start after the message with this `NUMBER`")
+	follow := cmd.Flags().BoolP("follow", "f", false, "go on printing messages as they come, until interrupted")
+	return asClient(cmd, func(c *client, _ []string) error {
+		printed := 0
+		err := c.readOutbox(*after, *follow, func(m api.Message) error {
+			printed++
+			return c.printMessage(m, printed == 1)
+		})
+		if *follow && errors.Is(err, context.Canceled) {
+			return nil
+		}
+		if err == nil && printed == 0 && !c.json {
+			c.line("No messages. Each party has its own outbox; choose one with --as.")
+		}
+		return err
+	})
+}
+
+// readOutbox visits the messages after a number, to the last or, if it follows, without end.
+func (c *client) readOutbox(after uint64, follow bool, visit func(api.Message) error) error {
+	query := url.Values{"limit": {"1000"}, "wait": {"0"}}
+	if follow {
+		query.Set("wait", "60")
+	}
+	for {
+		query.Set("after", strconv.FormatUint(after, 10))
+		page, err := get[api.Messages](c, "/v1/messages", query)
+		for i := 0; i < len(page.Messages) && err == nil; i++ {
+			err = visit(page.Messages[i])
+		}
+		if err != nil || len(page.Messages) == 0 && !follow {
+			return err
+		}
+		after = page.Next
+	}
+}
+
+// printMessage uses fixed widths, so that rows which come later still line up.
+func (o output) printMessage(m api.Message, first bool) error {
+	const row = "%6v  %-20s  %-13s  %-20s  %-4s  %s"
+	if o.json {
+		return printJSON(o, m)
+	}
+	if first {
+		o.line(row, "NUMBER", "TIME", "CLEARING ID", "TRADE ID", "SIDE", "STATUS")
+	}
+	o.line(row, m.Number, instant(m.At), m.ClearingID, m.TradeID, m.Side, m.Text)
+	return nil
+}

@@ -1,0 +1,76 @@
+// Package cli is the command line, one file a subject. Commands that call a
+// running house share one client, and print tables for people or JSON for scripts.
+package cli
+
+import (
+	"errors"
+	"fmt"
+	"io"
+	"runtime/debug"
+
+	"github.com/spf13/cobra"
+)
+
+// Root returns the novate command.
+func Root() *cobra.Command {
+	root := &cobra.Command{
+		Use:   "novate",
+		Short: "Novate is an open FX clearing house",
+		Example: `  novate init house
+  novate serve house --clock 2026-06-15T09:00:00Z
+  novate submit --house house --as MATCHER ndf.xml
+  novate trades --house house`,
+		SilenceErrors: true,
+		SilenceUsage:  true,
+	}
+	if build, ok := debug.ReadBuildInfo(); ok {
+		root.Version = build.Main.Version
+	}
+	root.SetFlagErrorFunc(func(cmd *cobra.Command, err error) error { return usageError{cmd, err} })
+	root.AddCommand(
+		accountsCommand(),
+		checkCommand(),
+		initCommand(),
+		messagesCommand(),
+		serveCommand(),
+		submitCommand(),
+		tradesCommand(),
+	)
+	return root
+}
+
+// errRefused ends a command that has already printed what was refused.
+var errRefused = errors.New("refused")
+
+// usageError is a fault in the command line itself.
+type usageError struct {
+	cmd *cobra.Command
+	error
+}
+
+const unlimited = -1
+
+// arguments accepts from least to most arguments, and otherwise says what is wanted.
+func arguments(least, most int, wanted string) cobra.PositionalArgs {
+	return func(cmd *cobra.Command, args []string) error {
+		if len(args) < least || most != unlimited && len(args) > most {
+			return usageError{cmd, fmt.Errorf("%s takes %s", cmd.Name(), wanted)}
+		}
+		return nil
+	}
+}
+
+// Report writes an error and returns the exit code.
+func Report(to io.Writer, err error) int {
+	if err == nil {
+		return 0
+	}
+	if usage, wrong := errors.AsType[usageError](err); wrong {
+		fmt.Fprintf(to, "novate: %v\nUsage: %s\nFor examples, run: %s --help\n", err, usage.cmd.UseLine(), usage.cmd.CommandPath())
+		return 2
+	}
+	if !errors.Is(err, errRefused) {
+		fmt.Fprintf(to, "novate: %v\n", err)
+	}
+	return 1
+}

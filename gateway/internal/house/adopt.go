@@ -1,0 +1,139 @@
+package house
+
+import (
+	"bytes"
+	"cmp"
+	"encoding/json"
+	"maps"
+	"reflect"
+	"slices"
+
+	"github.com/novate-fx/novate/gateway/internal/housedir"
+	"github.com/novate-fx/novate/registrar/book"
+	"github.com/novate-fx/novate/spec"
+)
+
+// What the files said when they were last read. Only what they have changed
+// since is taken over, so a file never undoes a change made on the running house.
+var (
+	filedRules     = book.NewCell[book.Rules]("filed_rules")
+	filedCalendars = book.NewTable[spec.Calendar]("filed_calendar")
+)
+
+// adopt takes over what has changed in the standing files. If nothing has, it writes nothing.
+func adopt(tx *book.Tx, files housedir.Standing) error {
+	for _, now := range files.Calendars {
+		key := string(now.Centre)
+		if was, _ := filedCalendars.Get(tx.State, key); !same(was, now) {
+			book.Calendars.Put(tx, key, mergeCalendar(tx.Calendar(now.Centre), was, now))
+			filedCalendars.Put(tx, key, now)
+		}
+	}
+	was, rules := filedRules.Value(tx.State), files.Rules
+	if same(was, rules) {
+		return nil
+	}
+	if live := tx.Rules(); live != nil {
+		rules = mergeRules(*live, was, files.Rules)
+		if reason := checkRules(tx.State, rules); reason != nil {
+			return reason
+		}
+	}
+	tx.SetRules(rules)
+	filedRules.Set(tx, files.Rules)
+	return nil
+}
+
+// checkRules refuses the changes that a founded house cannot bear.
+func checkRules(s *book.State, rules book.Rules) *spec.Reason {
+	if live := s.Rules(); rules.House.Code != live.House.Code || rules.Sandbox != live.Sandbox {
+		return spec.Conflict.Because("the house in this store was founded with code = %q and sandbox = %t, which cannot change; "+
+			"put them back in novate.toml, or use another store", live.House.Code, live.Sandbox)
+	}
+	for _, contract := range book.Contracts.All(s) {
+		pair := contract.Terms.Pair
+		_, cleared := rules.Catalogue.Listing(pair)
+		if contract.Terms.Product.IsDeliverable() {
+			cleared = slices.Contains(rules.Catalogue.Pairs, pair)
+		}
+		if !cleared {
+			return spec.Conflict.Because("the files no longer list %s, but the %s contract %s is open in it; put its row back",
+				pair, contract.Terms.Product, contract.ID)
+		}
+	}
+	return nil
+}
+
+func mergeRules(live, was, now book.Rules) book.Rules {
+	rules := mergeFields(live, was, now)
+	rules.BlockSizes = mergeMaps(live.BlockSizes, was.BlockSizes, now.BlockSizes)
+	l, w, n := live.Catalogue, was.Catalogue, now.Catalogue
+	rules.Catalogue = spec.Catalogue{
+		Listings: mergeLists(l.Listings, w.Listings, n.Listings, func(listing spec.Listing) spec.Currency { return listing.Currency }),
+		Pairs:    mergeLists(l.Pairs, w.Pairs, n.Pairs, func(pair spec.Pair) spec.Pair { return pair }),
+		Centres:  mergeMaps(l.Centres, w.Centres, n.Centres),
+	}
+	return rules
+}
+
+func mergeCalendar(live, was, now spec.Calendar) spec.Calendar {
+	calendar := mergeFields(live, was, now)
+	calendar.Holidays = mergeLists(live.Holidays, was.Holidays, now.Holidays, func(h spec.Holiday) spec.Date { return h.Date })
+	slices.SortFunc(calendar.Holidays, func(a, b spec.Holiday) int { return cmp.Compare(a.Date, b.Date) })
+	return calendar
+}
+
+// mergeFields returns live with each field that differs between was and now
+// taken from now. It goes by reflection so that no new setting can be forgotten.
+func mergeFields[Struct any](live, was, now Struct) Struct {
+	merged, before, after := reflect.ValueOf(&live).Elem(), reflect.ValueOf(was), reflect.ValueOf(now)
+	for i := range merged.NumField() {
+		if !same(before.Field(i).Interface(), after.Field(i).Interface()) {
+			merged.Field(i).Set(after.Field(i))
+		}
+	}
+	return live
+}
+
+// mergeMaps returns live with the entries added, changed and removed between was and now.
+func mergeMaps[K comparable, V any](live, was, now map[K]V) map[K]V {
+	merged := map[K]V{}
+	maps.Copy(merged, live)
+	for key := range was {
+		if _, kept := now[key]; !kept {
+			delete(merged, key)
+		}
+	}
+	for key, value := range now {
+		if old, had := was[key]; !had || !same(old, value) {
+			merged[key] = value
+		}
+	}
+	return merged
+}
+
+// mergeLists is mergeMaps for lists. It keeps live's order, and puts what is new last.
+func mergeLists[K comparable, V any](live, was, now []V, key func(V) K) (list []V) {
+	index := func(values []V) map[K]V {
+		indexed := map[K]V{}
+		for _, value := range values {
+			indexed[key(value)] = value
+		}
+		return indexed
+	}
+	merged := mergeMaps(index(live), index(was), index(now))
+	for _, candidate := range slices.Concat(live, now) {
+		if value, kept := merged[key(candidate)]; kept {
+			list = append(list, value)
+			delete(merged, key(candidate))
+		}
+	}
+	return list
+}
+
+// same compares values as the journal would hold them, so 1.0 and 1 are one decimal.
+func same[V any](a, b V) bool {
+	first, firstErr := json.Marshal(a)
+	second, secondErr := json.Marshal(b)
+	return firstErr == nil && secondErr == nil && bytes.Equal(first, second)
+}

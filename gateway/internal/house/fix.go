@@ -1,0 +1,39 @@
+package house
+
+import (
+	"context"
+
+	"github.com/novate-fx/novate/fix"
+	"github.com/novate-fx/novate/registrar/book"
+	"github.com/novate-fx/novate/registrar/roster"
+	"github.com/novate-fx/novate/spec"
+)
+
+// ListenFIX starts the house's FIX acceptor. Close it before the house.
+func (h *House) ListenFIX(address string) (*fix.Acceptor, error) {
+	options := fix.Options{Identity: h.Identity(), Log: h.Log}
+	for _, party := range book.Parties.All(h.View()) {
+		options.Expected = append(options.Expected, *party)
+	}
+	return fix.Listen(address, fixHouse{h}, options)
+}
+
+// fixHouse is the house as the FIX acceptor needs it.
+type fixHouse struct{ *House }
+
+func (h fixHouse) Admit(code spec.PartyCode, password string) (spec.Party, bool) {
+	party := roster.Authenticate(h.View(), password)
+	if party == nil || party.Code != code {
+		return spec.Party{}, false
+	}
+	return *party, true
+}
+
+func (h fixHouse) Session(party spec.PartyCode) spec.Session {
+	session, _ := book.Sessions.Get(h.View(), string(party))
+	return session
+}
+
+func (h fixHouse) Submit(ctx context.Context, request spec.Request, done func(error)) error {
+	return h.Registrar.Submit(ctx, h.Desk.Command(request), done)
+}

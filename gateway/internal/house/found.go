@@ -1,0 +1,103 @@
+package house
+
+import (
+	"context"
+	"fmt"
+	"maps"
+	"os"
+	"slices"
+
+	"github.com/novate-fx/novate/engine/market"
+	"github.com/novate-fx/novate/gateway/internal/housedir"
+	"github.com/novate-fx/novate/registrar"
+	"github.com/novate-fx/novate/registrar/book"
+	"github.com/novate-fx/novate/registrar/journal"
+	"github.com/novate-fx/novate/registrar/roster"
+)
+
+// openingDigests holds the digest of each file from which the house was founded.
+var openingDigests = book.NewCell[map[string]string]("opening_files")
+
+func (h *House) loadFiles(ctx context.Context, dir housedir.Dir, standing housedir.Standing) error {
+	if h.View().Rules() == nil {
+		return h.found(ctx, dir, standing)
+	}
+	h.warnOfLateEdits(dir)
+	before := h.View().Record
+	err := h.Do(ctx, registrar.Command{
+		Cause:  journal.Cause{Action: "change settings", Note: "the house's files have changed"},
+		Decide: func(tx *book.Tx) error { return adopt(tx, standing) },
+	})
+	if err == nil && h.View().Record > before {
+		h.Log.Info().Uint64("record", h.View().Record).Msg("journalled the changes to settings, currencies and holidays")
+	}
+	return err
+}
+
+// found makes the house in one command, so that a fault in any file leaves the store empty.
+func (h *House) found(ctx context.Context, dir housedir.Dir, standing housedir.Standing) error {
+	digests := dir.OpeningDigests()
+	opening, err := dir.Opening()
+	if err != nil {
+		return err
+	}
+	prices, err := readMarket(dir, standing.Rules.Sandbox)
+	if err != nil {
+		return err
+	}
+	err = h.Do(ctx, registrar.Command{Cause: journal.Cause{Action: "found the house"}, Decide: func(tx *book.Tx) error {
+		if err := adopt(tx, standing); err != nil {
+			return err
+		}
+		if err := enrol(tx, opening); err != nil {
+			return err
+		}
+		openingDigests.Set(tx, digests)
+		return market.Install(tx, prices)
+	}})
+	if err != nil {
+		return fmt.Errorf("cannot found the house from the files in %s: %w", dir, err)
+	}
+	h.Log.Info().Int("parties", len(opening.Roster.Parties)).Msg("founded the house from its files")
+	return nil
+}
+
+func enrol(tx *book.Tx, opening housedir.Opening) error {
+	if err := roster.Apply(tx, opening.Roster); err != nil {
+		return err
+	}
+	for _, deposit := range opening.Deposits {
+		if err := roster.Deposit(tx, deposit.Account, deposit.Cash, "opening balance"); err != nil {
+			return fmt.Errorf("%s: %w", deposit.Source, err)
+		}
+	}
+	for _, secret := range opening.Secrets {
+		if err := roster.SetSecret(tx, secret.Party, secret.Hash); err != nil {
+			return fmt.Errorf("%s: %w", secret.Source, err)
+		}
+	}
+	return nil
+}
+
+// readMarket lets a live house open with no market, and so refuse trades until it has one.
+func readMarket(dir housedir.Dir, sandbox bool) (market.Data, error) {
+	data, err := market.ReadFiles(os.DirFS(dir.Market()))
+	switch {
+	case err != nil:
+		return data, fmt.Errorf("%s: %w", dir.Market(), err)
+	case sandbox && data.Snapshot == nil:
+		return data, fmt.Errorf("%s has no quotes, and a sandbox needs them; copy the folder from a directory made by novate init", dir.Market())
+	case !sandbox && data.Snapshot != nil && data.Snapshot.Synthetic:
+		return data, fmt.Errorf("%s holds a synthetic market, and the house is not a sandbox; remove the folder or put real data in it", dir.Market())
+	}
+	return data, nil
+}
+
+func (h *House) warnOfLateEdits(dir housedir.Dir) {
+	founded, now := openingDigests.Value(h.View()), dir.OpeningDigests()
+	for _, name := range slices.Sorted(maps.Keys(now)) {
+		if now[name] != founded[name] {
+			h.Log.Warn().Str("file", name).Msg("this file has changed since the house was founded, and is not read again; the journal is the truth")
+		}
+	}
+}

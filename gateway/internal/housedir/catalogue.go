@@ -1,0 +1,128 @@
+package housedir
+
+import (
+	"errors"
+	"strconv"
+	"strings"
+	"time"
+
+	"github.com/novate-fx/novate/spec"
+	"github.com/novate-fx/novate/spec/sheet"
+)
+
+func (d Dir) readCatalogue(calendars spec.Calendars) (catalogue spec.Catalogue, err error) {
+	if catalogue.Listings, err = d.readListings(calendars); err != nil {
+		return catalogue, err
+	}
+	return catalogue, d.readDeliverables(&catalogue, calendars)
+}
+
+var listingColumns = []sheet.Column{
+	sheet.Required("currency"), sheet.Required("centres", "centers"), sheet.Required("rate_option"), sheet.Optional("other_names"),
+	sheet.Required("published_at"), sheet.Required("zone"), sheet.Optional("publication_lag"),
+	sheet.Required("postponement_days"), sheet.Required("emerging"), sheet.Optional("ndo_years"),
+}
+
+func (d Dir) readListings(calendars spec.Calendars) (listings []spec.Listing, err error) {
+	seen := lines{}
+	err = d.eachRow(currenciesFile, listingColumns, func(row *sheet.Row) {
+		listing := spec.Listing{
+			Currency: row.Currency("currency"), Centres: codes[spec.Centre](row, "centres"),
+			RateOption: code[string](row, "rate_option"), OtherNames: row.List("other_names"),
+			PublishedAt: sheet.Parse(row, "published_at", parseTimeOfDay), Zone: sheet.Parse(row, "zone", parseZone),
+			PublicationLag: count(row, "publication_lag", 10), PostponementDays: count(row, "postponement_days", 365),
+			Emerging: row.Bool("emerging"), NDOYears: count(row, "ndo_years", 30),
+		}
+		if listing.Currency == spec.USD {
+			row.Fail("currency", "every non-deliverable is against USD; list only the other currency")
+		}
+		checkCentres(row, "centres", calendars, listing.Centres...)
+		seen.once(row, "currency", string(listing.Currency))
+		listings = append(listings, listing)
+	})
+	return listings, err
+}
+
+func listingsCSV(listings []spec.Listing) []byte {
+	w := sheet.NewWriter("currency", "centres", "rate_option", "other_names", "published_at", "zone",
+		"publication_lag", "postponement_days", "emerging", "ndo_years")
+	for _, l := range listings {
+		w.Row(string(l.Currency), join(l.Centres, " "), l.RateOption, join(l.OtherNames, " "), l.PublishedAt, l.Zone,
+			strconv.Itoa(l.PublicationLag), strconv.Itoa(l.PostponementDays), yesOrNo(l.Emerging), strconv.Itoa(l.NDOYears))
+	}
+	return w.Bytes()
+}
+
+var deliverableColumns = []sheet.Column{
+	sheet.Required("pair"), sheet.Required("base_centre", "base_center"), sheet.Required("quote_centre", "quote_center"),
+}
+
+func (d Dir) readDeliverables(catalogue *spec.Catalogue, calendars spec.Calendars) error {
+	// USD settles every non-deliverable, so it is deliverable even with no pair.
+	catalogue.Centres = map[spec.Currency]spec.Centre{spec.USD: spec.CentreNewYork}
+	settleIn := func(row *sheet.Row, column string, currency spec.Currency) {
+		centre := code[spec.Centre](row, column)
+		checkCentres(row, column, calendars, centre)
+		if other, known := catalogue.Centres[currency]; known && other != centre {
+			row.Fail(column, "%s already settles in %s; a currency has one centre", currency, other)
+			return
+		}
+		catalogue.Centres[currency] = centre
+	}
+	seen := lines{}
+	return d.eachRow(deliverablesFile, deliverableColumns, func(row *sheet.Row) {
+		written := row.Pair("pair")
+		if written.Base == written.Quote {
+			row.Fail("pair", "a pair needs two currencies")
+		}
+		settleIn(row, "base_centre", written.Base)
+		settleIn(row, "quote_centre", written.Quote)
+		pair := spec.MarketPair(written.Base, written.Quote)
+		seen.once(row, "pair", pair.String())
+		catalogue.Pairs = append(catalogue.Pairs, pair)
+	})
+}
+
+func deliverablesCSV(catalogue spec.Catalogue) []byte {
+	w := sheet.NewWriter("pair", "base_centre", "quote_centre")
+	for _, pair := range catalogue.Pairs {
+		w.Row(pair.String(), string(catalogue.Centres[pair.Base]), string(catalogue.Centres[pair.Quote]))
+	}
+	return w.Bytes()
+}
+
+func checkCentres(row *sheet.Row, column string, calendars spec.Calendars, centres ...spec.Centre) {
+	if len(centres) == 0 {
+		row.Fail(column, "name a business centre such as USNY")
+	}
+	for _, centre := range centres {
+		if calendars(centre).Centre == "" {
+			row.Fail(column, "there is no calendar for %s; correct it, or list its holidays in %s", centre, holidaysFile)
+		}
+	}
+}
+
+func count(row *sheet.Row, column string, most int) int {
+	number := row.Int(column)
+	if number < 0 || number > most {
+		row.Fail(column, "write a whole number from 0 to %d", most)
+	}
+	return number
+}
+
+// parseTimeOfDay also takes the forms into which a spreadsheet turns 13:15.
+func parseTimeOfDay(text string) (string, error) {
+	for _, layout := range []string{"15:04", "15:04:05", "3:04 PM", "3:04:05 PM"} {
+		if at, err := time.Parse(layout, strings.ToUpper(text)); err == nil && at.Second() == 0 {
+			return at.Format("15:04"), nil
+		}
+	}
+	return "", errors.New("write a time of day such as 13:15")
+}
+
+func parseZone(text string) (string, error) {
+	if _, err := time.LoadLocation(text); err != nil || text == "Local" {
+		return "", errors.New("write an IANA time zone, in its own letter case, such as Asia/Kolkata")
+	}
+	return text, nil
+}

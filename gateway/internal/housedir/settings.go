@@ -1,0 +1,133 @@
+package housedir
+
+import (
+	"bytes"
+	_ "embed"
+	"errors"
+	"fmt"
+	"maps"
+	"slices"
+	"strings"
+	"text/template"
+
+	"github.com/pelletier/go-toml/v2"
+	"github.com/shopspring/decimal"
+
+	"github.com/novate-fx/novate/registrar/book"
+	"github.com/novate-fx/novate/spec"
+	"github.com/novate-fx/novate/spec/sheet"
+)
+
+// Settings are the contents of novate.toml. Each value's type checks it as it
+// is read, which lets an error name the line.
+type Settings struct {
+	House struct {
+		Code    houseCode `toml:"code"`
+		LEI     lei       `toml:"lei"`
+		Sandbox bool      `toml:"sandbox"`
+	} `toml:"house"`
+	Listen struct {
+		FIX  Address `toml:"fix"`
+		HTTP Address `toml:"http"`
+	} `toml:"listen"`
+	Log struct {
+		Level  logLevel  `toml:"level"`
+		Format logFormat `toml:"format"`
+	} `toml:"log"`
+	Redis struct {
+		URL         string `toml:"url"`
+		Prefix      string `toml:"prefix"`
+		AllowUnsafe bool   `toml:"allow_unsafe"`
+	} `toml:"redis"`
+	Registration struct {
+		ConsentCutOff  period             `toml:"consent_cut_off"`
+		PackageTimeOut period             `toml:"package_time_out"`
+		LargestPackage packageSize        `toml:"largest_package"`
+		BlockSize      dollars            `toml:"block_size"`
+		BlockSizes     map[string]dollars `toml:"block_sizes"`
+	} `toml:"registration"`
+}
+
+func defaultSettings() (s Settings) {
+	rules := book.DefaultRules(spec.House{})
+	s.House.Code.name = "NOVATE"
+	s.Listen.FIX, s.Listen.HTTP = Address{loopback + ":9878"}, Address{loopback + ":8080"}
+	s.Log.Level, s.Log.Format = defaultLogLevel, logFormat{}
+	s.Redis.Prefix = "novate"
+	r := &s.Registration
+	r.ConsentCutOff, r.PackageTimeOut = period{rules.ConsentCutOff}, period{rules.PackageTimeOut}
+	r.LargestPackage, r.BlockSize = packageSize{rules.LargestPackage}, dollars{rules.BlockSize}
+	return s
+}
+
+//go:embed novate.toml.tmpl
+var settingsTemplate string
+
+func (s Settings) toml() ([]byte, error) {
+	var file bytes.Buffer
+	err := template.Must(template.New(settingsFile).Parse(settingsTemplate)).Execute(&file, s)
+	return file.Bytes(), err
+}
+
+func (d Dir) readSettings() (Settings, error) {
+	data, err := d.read(settingsFile)
+	if err != nil {
+		return Settings{}, err
+	}
+	name, settings := d.path(settingsFile), defaultSettings()
+	text, err := sheet.Text(data)
+	if err != nil {
+		return Settings{}, fmt.Errorf("%s: %w", name, err)
+	}
+	if err := toml.NewDecoder(strings.NewReader(text)).DisallowUnknownFields().Decode(&settings); err != nil {
+		return Settings{}, locate(name, text, err)
+	}
+	if settings.House.LEI.code == "" {
+		return Settings{}, fmt.Errorf("%s has no lei under [house]; add the house's LEI, which starts every UTI", name)
+	}
+	return settings, nil
+}
+
+// locate puts the file and line on a decoder's error.
+func locate(name, text string, err error) error {
+	if unknown, ok := errors.AsType[*toml.StrictMissingError](err); ok {
+		errs := make([]error, len(unknown.Errors))
+		for i, e := range unknown.Errors {
+			line, _ := e.Position()
+			errs[i] = fmt.Errorf("%s line %d: %s is not a setting; correct or remove it (docs/configuration.md lists them all)",
+				name, line, strings.Join(e.Key(), "."))
+		}
+		return errors.Join(errs...)
+	}
+	wrong, ok := errors.AsType[*toml.DecodeError](err)
+	if !ok {
+		return fmt.Errorf("%s: %w", name, err)
+	}
+	line, _ := wrong.Position()
+	// Only the key is quoted, because a URL's value may hold a password.
+	all := strings.Split(text, "\n")
+	key, _, _ := strings.Cut(all[min(line, len(all))-1], "=")
+	return fmt.Errorf("%s line %d, at %.60q: %s", name, line, strings.TrimSpace(key), strings.TrimPrefix(wrong.Error(), "toml: "))
+}
+
+func (s Settings) rules(catalogue spec.Catalogue) (book.Rules, error) {
+	r := s.Registration
+	rules := book.DefaultRules(spec.House{Code: s.House.Code.name, LEI: s.House.LEI.code})
+	rules.Sandbox, rules.Catalogue = s.House.Sandbox, catalogue
+	rules.ConsentCutOff, rules.PackageTimeOut = r.ConsentCutOff.Duration, r.PackageTimeOut.Duration
+	rules.LargestPackage, rules.BlockSize = r.LargestPackage.trades, r.BlockSize.Decimal
+	rules.BlockSizes = map[spec.Pair]decimal.Decimal{}
+	for _, name := range slices.Sorted(maps.Keys(r.BlockSizes)) {
+		pair, err := spec.ParsePair(name)
+		if err != nil {
+			return book.Rules{}, fmt.Errorf("registration.block_sizes: %w", err)
+		}
+		pair = spec.MarketPair(pair.Base, pair.Quote)
+		_, repeated := rules.BlockSizes[pair]
+		if _, listed := catalogue.Listing(pair); repeated || !listed && !slices.Contains(catalogue.Pairs, pair) {
+			return book.Rules{}, fmt.Errorf("registration.block_sizes has %s; each key must be a different pair that the house clears", name)
+		}
+		rules.BlockSizes[pair] = r.BlockSizes[name].Decimal
+	}
+	return rules, nil
+}

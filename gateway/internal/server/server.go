@@ -1,0 +1,137 @@
+// Package server runs a house behind its two ports, and stops it in order.
+package server
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	stdlog "log"
+	"net"
+	"net/http"
+	"time"
+
+	"github.com/novate-fx/novate/gateway/internal/api"
+	"github.com/novate-fx/novate/gateway/internal/house"
+	"github.com/novate-fx/novate/gateway/internal/housedir"
+)
+
+// Limits on an HTTP client, and on each stage of a shutdown.
+const (
+	headerTimeout   = 10 * time.Second
+	requestTimeout  = time.Minute
+	idleTimeout     = 2 * time.Minute
+	largestHeader   = 64 << 10
+	shutdownTimeout = 10 * time.Second
+)
+
+// Options say what to run. FIX, HTTP and Redis override the settings where they are set.
+type Options struct {
+	Dir       housedir.Dir
+	FIX, HTTP housedir.Address
+	Redis     string
+	// Clock stands a sandbox's business time still. It is zero for real time.
+	Clock time.Time
+	Log   io.Writer
+	// Ready is called once the house can register trades.
+	Ready func(housedir.Addresses)
+}
+
+// Run serves until ctx ends, which is no error, or until the house cannot go on.
+func Run(ctx context.Context, options Options) (err error) {
+	standing, err := options.Dir.Standing()
+	if err != nil {
+		return err
+	}
+	settings := &standing.Settings
+	settings.Redis.URL = cmp.Or(options.Redis, settings.Redis.URL)
+	options.FIX, options.HTTP = cmp.Or(options.FIX, settings.Listen.FIX), cmp.Or(options.HTTP, settings.Listen.HTTP)
+
+	// The ports are tried first, so that a second start by mistake fails before it takes the store from the first.
+	listener, err := options.listen()
+	if err != nil {
+		return err
+	}
+	defer listener.Close()
+	h, err := house.Open(ctx, house.Options{Dir: options.Dir, Standing: standing, Clock: options.Clock, Log: settings.Logger(options.Log)})
+	if err != nil {
+		return err
+	}
+	defer func() {
+		err = errors.Join(err, patiently(h.Close))
+		h.Log.Info().Uint64("record", h.View().Record).Msg("stopped")
+	}()
+	acceptor, err := h.ListenFIX(options.FIX.String())
+	if err != nil {
+		return err
+	}
+	defer func() { err = errors.Join(err, acceptor.Close()) }()
+	return options.serve(ctx, h, listener, acceptor.Addr())
+}
+
+// listen returns the HTTP listener, having seen that the FIX port is free too.
+func (o Options) listen() (net.Listener, error) {
+	listener, err := net.Listen("tcp", o.HTTP.String())
+	if err != nil {
+		return nil, fmt.Errorf("cannot listen for HTTP: %w; choose another address with --http", err)
+	}
+	trial, err := net.Listen("tcp", o.FIX.String())
+	if err != nil {
+		return nil, errors.Join(fmt.Errorf("cannot listen for FIX: %w; choose another address with --fix", err), listener.Close())
+	}
+	return listener, trial.Close()
+}
+
+func (o Options) serve(ctx context.Context, h *house.House, listener net.Listener, fixAddress net.Addr) (err error) {
+	routes := api.New(h, fixAddress.String())
+	web := &http.Server{
+		Handler: routes, ReadHeaderTimeout: headerTimeout, ReadTimeout: requestTimeout, IdleTimeout: idleTimeout,
+		MaxHeaderBytes: largestHeader, ErrorLog: stdlog.New(h.Log, "", 0),
+	}
+	failed := make(chan error, 1)
+	go func() { failed <- web.Serve(listener) }()
+	defer func() {
+		routes.StopWaiting()
+		if patiently(web.Shutdown) != nil {
+			h.Log.Warn().Msg("dropped the HTTP requests that did not finish in time")
+			err = errors.Join(err, web.Close())
+		}
+	}()
+
+	addresses := housedir.Addresses{FIX: fixAddress.String(), HTTP: listener.Addr().String()}
+	if err := o.Dir.RecordAddresses(addresses); err != nil {
+		h.Log.Warn().Err(err).Msg("cannot record the addresses, so clients will need --url")
+	}
+	defer func() { err = errors.Join(err, o.Dir.ForgetAddresses(addresses)) }()
+	announce(h, fixAddress, listener.Addr())
+	o.Ready(addresses)
+
+	select {
+	case <-ctx.Done():
+		h.Log.Info().Msg("shutting down")
+		return nil
+	case <-h.Halted():
+		return nil // Closing the house gives the cause.
+	case err := <-failed:
+		return fmt.Errorf("the HTTP listener failed: %w", err)
+	}
+}
+
+func announce(h *house.House, fix, web net.Addr) {
+	for _, address := range []net.Addr{fix, web} {
+		if tcp, ok := address.(*net.TCPAddr); ok && !tcp.IP.IsLoopback() {
+			h.Log.Warn().Stringer("address", address).Msg("listening beyond loopback with no TLS: secrets and trades travel in the clear")
+		}
+	}
+	if h.View().Rules().Sandbox {
+		h.Log.Info().Msg("this house is a sandbox, and its market is synthetic")
+	}
+	h.Log.Info().Stringer("fix", fix).Stringer("http", web).Time("business_time", h.Now()).Uint64("record", h.View().Record).Msg("ready")
+}
+
+func patiently(stop func(context.Context) error) error {
+	ctx, cancel := context.WithTimeout(context.Background(), shutdownTimeout)
+	defer cancel()
+	return stop(ctx)
+}
