@@ -24,7 +24,8 @@ type House interface {
 	// as it is now. Parties may be added while the acceptor runs.
 	Admit(party spec.PartyCode, password string) (spec.Party, bool)
 	// Session returns the party's last durable session state, which is the
-	// zero value for a new party.
+	// zero value for a new party. Capping Offered at the party's last notice
+	// spares new notices a needless repeat flag after a crash.
 	Session(party spec.PartyCode) spec.Session
 	// Submit queues a request in call order, and blocks only while the queue is
 	// full. Unless it returns an error, done (which may be nil, and must not

@@ -54,6 +54,8 @@ func TestEmptyAndUnsupportedMessagesAreRejected(t *testing.T) {
 	p.expect("35=j", "380=3", "372=D")
 	p.send("j", "45=5|372=j|380=0|")
 	p.ping()
+	p.send("AE", trade(p.version, "DATA")+"354=3|355=a|b|")
+	p.expect("35=AR", "571=DATA", "939=0")
 	p.send("AE", "571=EMPTY|55=|")
 	p.expect("35=AR", "571=EMPTY", "939=1")
 }

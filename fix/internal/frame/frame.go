@@ -58,16 +58,13 @@ func (f Fields) Seal(beginString string) Frame {
 // anything that is not a field.
 func (f Frame) All() iter.Seq2[quickfix.Tag, []byte] {
 	return func(yield func(quickfix.Tag, []byte) bool) {
-		rest, dataLength := []byte(f), 0
-		for len(rest) > 0 {
-			tag, value, after := cutField(rest, dataLength)
+		var next dataField
+		for rest := []byte(f); len(rest) > 0; {
+			tag, value, after := cutField(rest, next)
 			if !yield(tag, value) || tag == 0 {
 				return
 			}
-			rest, dataLength = after, 0
-			if tag == xmlDataLen {
-				dataLength, _ = number(value)
-			}
+			rest, next = after, announced(tag, value)
 		}
 	}
 }
@@ -104,15 +101,22 @@ func (f Frame) Select(keep func(quickfix.Tag) bool) Fields {
 	return kept
 }
 
-// WithoutSecrets returns the frame less any password. A frame that holds none
-// is returned as it is.
-func (f Frame) WithoutSecrets() Frame {
+// ForEngine returns the frame less any password, and with a space for each SOH
+// inside a data field, which the engine could not parse. Most frames need
+// neither, and are returned as they are.
+func (f Frame) ForEngine() Frame {
+	fields, secret := 0, false
 	for tag := range f.All() {
-		if isSecret(tag) {
-			return f.Select(func(tag quickfix.Tag) bool { return !isSecret(tag) }).Seal(f.Get(BeginString))
-		}
+		fields, secret = fields+1, secret || isSecret(tag)
 	}
-	return f
+	if !secret && fields == bytes.Count(f, []byte{soh}) {
+		return f
+	}
+	spaced := slices.Clone(f)
+	for _, value := range spaced.All() {
+		copy(value, bytes.ReplaceAll(value, []byte{soh}, []byte{' '}))
+	}
+	return spaced.Select(func(tag quickfix.Tag) bool { return !isSecret(tag) }).Seal(f.Get(BeginString))
 }
 
 func isSecret(tag quickfix.Tag) bool {
@@ -128,17 +132,37 @@ func (f Frame) find(want quickfix.Tag) []byte {
 	return nil
 }
 
-// cutField takes one field off the front, or returns tag 0. If dataLength is
-// set the field must be XmlData of that length, and may hold SOH.
-func cutField(text []byte, dataLength int) (tag quickfix.Tag, value, rest []byte) {
+// dataField is a field whose length the one before it gave, and which may hold SOH.
+type dataField struct {
+	tag    quickfix.Tag
+	length int
+}
+
+// announced returns the data field that this field gives the length of, if any.
+func announced(tag quickfix.Tag, value []byte) (next dataField) {
+	switch tag {
+	case signatureLength:
+		next.tag = signature
+	case secureDataLen, rawDataLength, xmlDataLen, encodedIssuerLen, encodedSecurityDescLen, encodedTextLen, encryptedPasswordLen, encryptedNewPasswordLen:
+		next.tag = tag + 1
+	default:
+		return next
+	}
+	next.length, _ = number(value)
+	return next
+}
+
+// cutField takes one field off the front, or returns tag 0. A data field's
+// wrong length is forgiven, except XmlData's, which the engine believes.
+func cutField(text []byte, expected dataField) (tag quickfix.Tag, value, rest []byte) {
 	name, rest, _ := bytes.Cut(text, []byte{'='})
 	n, ok := number(name)
-	tag = quickfix.Tag(n)
-	end := dataLength
-	if dataLength == 0 {
+	tag, end := quickfix.Tag(n), expected.length
+	if fits := tag == expected.tag && end < len(rest) && rest[end] == soh; !fits {
+		ok = ok && (expected.tag != xmlData || expected.length == 0)
 		end = bytes.IndexByte(rest, soh)
 	}
-	if !ok || end < 0 || end >= len(rest) || rest[end] != soh || dataLength > 0 && tag != xmlData {
+	if !ok || end < 0 {
 		return 0, nil, nil
 	}
 	return tag, rest[:end], rest[end+1:]

@@ -90,10 +90,16 @@ func TestTheLimitIsExactAndBoundsMemory(t *testing.T) {
 	}
 }
 
-func TestWithoutSecrets(t *testing.T) {
-	got := Frame(sealed("35=BE|34=2|553=me|554=old|925=new|58=|")).WithoutSecrets()
-	if want := sealed("35=BE|34=2|553=me|58=|"); string(got) != want {
-		t.Errorf("got %q, want %q", got, want)
+func TestForEngine(t *testing.T) {
+	for given, want := range map[string]string{
+		"553=me|554=old|925=new|58=|": "553=me|58=|",
+		"354=6|355=a|34=9|58=x|":      "354=6|355=a 34=9|58=x|",
+		"354=2|355=abc|58=x|":         "354=2|355=abc|58=x|",
+	} {
+		passed, err := Parse([]byte(sealed("35=AE|34=2|" + given)))
+		if err != nil || string(passed.ForEngine()) != sealed("35=AE|34=2|"+want) {
+			t.Errorf("%s became %q, %v", given, passed.ForEngine(), err)
+		}
 	}
 }
 
@@ -102,6 +108,7 @@ func TestWithoutSecrets(t *testing.T) {
 // stream and, to get past the checksum, as the fields of a message.
 func FuzzReader(f *testing.F) {
 	f.Add("35=0|34=2|49=AAA|212=3|213=a|b|554=x|")
+	f.Add("35=0|34=2|354=3|355=a|b|554=x|93=1|89=||")
 	for _, bad := range garbled {
 		f.Add(bad + good)
 	}
@@ -112,7 +119,7 @@ func FuzzReader(f *testing.F) {
 			t.Fatalf("read %q at once, but %q a byte at a time", frames, slowly)
 		}
 		for _, text := range frames {
-			passed := Frame(text).WithoutSecrets()
+			passed := Frame(text).ForEngine()
 			message := quickfix.NewMessage()
 			if err := quickfix.ParseMessage(message, bytes.NewBuffer(passed)); err != nil {
 				t.Fatalf("the engine cannot parse %q: %v", passed, err)

@@ -108,8 +108,8 @@ func Parse(text []byte) (Frame, error) {
 func spansExactly(text []byte) bool {
 	const longestOpening = len("8=FIXT.1.1\x019=\x01") + maxDigits
 	opening := text[:min(len(text), longestOpening)]
-	_, _, rest := cutField(opening, 0)
-	tag, value, rest := cutField(rest, 0)
+	_, _, rest := cutField(opening, dataField{})
+	tag, value, rest := cutField(rest, dataField{})
 	length, ok := number(value)
 	return ok && tag == BodyLength && len(opening)-len(rest)+length+trailerLength == len(text)
 }
@@ -124,10 +124,13 @@ func (f Frame) flaw() string {
 	}
 	once := [...]quickfix.Tag{BeginString, BodyLength, MsgType, MsgSeqNum, checkSum, SenderCompID, TargetCompID}
 	var seen [len(once)]bool
-	position := 0
+	position, previous := 0, quickfix.Tag(0)
 	for tag, value := range f.All() {
 		if cause := fieldFlaw(position, tag, value); cause != "" {
 			return cause
+		}
+		if previous == xmlDataLen && tag != xmlData {
+			return "XmlData (213) does not follow its length"
 		}
 		if i := slices.Index(once[:], tag); i >= 0 {
 			if seen[i] {
@@ -135,7 +138,7 @@ func (f Frame) flaw() string {
 			}
 			seen[i] = true
 		}
-		position++
+		position, previous = position+1, tag
 	}
 	if i := slices.Index(seen[:], false); i >= 0 && once[i] != SenderCompID && once[i] != TargetCompID {
 		return fmt.Sprintf("tag %d is missing", once[i])

@@ -27,12 +27,21 @@ const (
 	Password         quickfix.Tag = 554
 	DefaultApplVerID quickfix.Tag = 1137
 
-	checkSum             quickfix.Tag = 10
-	xmlDataLen           quickfix.Tag = 212
-	xmlData              quickfix.Tag = 213
-	newPassword          quickfix.Tag = 925
-	encryptedPassword    quickfix.Tag = 1402
-	encryptedNewPassword quickfix.Tag = 1404
+	checkSum                quickfix.Tag = 10
+	signature               quickfix.Tag = 89
+	secureDataLen           quickfix.Tag = 90
+	signatureLength         quickfix.Tag = 93
+	rawDataLength           quickfix.Tag = 95
+	xmlDataLen              quickfix.Tag = 212
+	xmlData                 quickfix.Tag = 213
+	encodedIssuerLen        quickfix.Tag = 348
+	encodedSecurityDescLen  quickfix.Tag = 350
+	encodedTextLen          quickfix.Tag = 354
+	newPassword             quickfix.Tag = 925
+	encryptedPasswordLen    quickfix.Tag = 1401
+	encryptedPassword       quickfix.Tag = 1402
+	encryptedNewPasswordLen quickfix.Tag = 1403
+	encryptedNewPassword    quickfix.Tag = 1404
 )
 
 // The message types of the session layer.

@@ -37,18 +37,13 @@ func (a application) OnLogon(quickfix.SessionID) {
 func (a application) OnLogout(quickfix.SessionID) { a.ledger.setLoggedOn(false) }
 
 func (a application) ToAdmin(message *quickfix.Message, _ quickfix.SessionID) {
-	l := a.link.Load()
-	switch msgType, _ := message.MsgType(); {
-	case msgType == frame.Logon:
+	switch msgType, _ := message.MsgType(); msgType {
+	case frame.Logon:
 		if interval, _ := message.Body.GetInt(frame.HeartBtInt); interval == noHeartbeat {
 			message.Body.SetInt(frame.HeartBtInt, 0)
 		}
-	case msgType == frame.Logout && l != nil:
+	case frame.Logout:
 		a.ledger.setLoggedOn(false)
-		l.logoutSent.Store(true)
-		if reason := l.farewell.Load(); reason != nil {
-			message.Body.SetString(frame.Text, *reason)
-		}
 	}
 }
 

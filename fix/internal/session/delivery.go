@@ -7,12 +7,8 @@ import (
 	"time"
 )
 
-const (
-	// maxQueued bounds the engine's queue of outbound messages, which has no bound of its own.
-	maxQueued = 128
-	// longestBurst, in quiet periods, is how long steady traffic can put off a probe.
-	longestBurst = 10
-)
+// longestBurst, in quiet periods, is how long steady traffic can put off a probe.
+const longestBurst = 10
 
 var errOvertaken = errors.New("the session moved on before the message could be sent")
 
@@ -49,17 +45,19 @@ func (l *ledger) rewind() {
 func (l *ledger) resume(ctx context.Context, interrupt context.CancelFunc) (uint64, error) {
 	l.mutex.Lock()
 	defer l.mutex.Unlock()
-	err := l.await(ctx, func() bool { return l.loggedOn })
+	err := l.await(ctx, func() bool { return l.loggedOn && !l.loggedOut })
 	l.interrupt = interrupt
 	return l.cursor, err
 }
 
-// offer names the notice that is sent next, once the engine has room for it.
+// offer names the notice that is sent next, once it is covered. To wait later,
+// inside the engine, would hold up the session's other messages.
 func (l *ledger) offer(ctx context.Context, notice uint64) error {
 	l.mutex.Lock()
 	defer l.mutex.Unlock()
 	l.next = notice
-	return l.await(ctx, func() bool { return l.now.NextOut-l.lastLeft <= maxQueued })
+	l.topUp(notice)
+	return l.await(ctx, func() bool { return l.covered(notice) })
 }
 
 // claimNotice lets the offered notice go if it is still due, and reports
@@ -68,7 +66,7 @@ func (l *ledger) offer(ctx context.Context, notice uint64) error {
 func (l *ledger) claimNotice() (repeat bool, err error) {
 	l.mutex.Lock()
 	defer l.mutex.Unlock()
-	if !l.loggedOn || l.next != l.cursor+1 {
+	if !l.loggedOn || l.loggedOut || l.next != l.cursor+1 {
 		return false, errOvertaken
 	}
 	l.claimed = l.next

@@ -4,7 +4,6 @@ import (
 	"errors"
 	"fmt"
 	"net"
-	"runtime"
 	"strconv"
 	"strings"
 	"sync/atomic"
@@ -64,7 +63,7 @@ func startOnFreePort(s *Session, version spec.Protocol) (*engine, error) {
 	if e.id, err = settings.AddSession(one); err != nil {
 		return nil, err
 	}
-	if e.acceptor, err = quickfix.NewAcceptor(application{s}, store{s.ledger}, settings, tap{s}); err != nil {
+	if e.acceptor, err = quickfix.NewAcceptor(application{s}, store{s.ledger, s.write}, settings, tap{s}); err != nil {
 		return nil, err
 	}
 	e.acceptor.SetConnectionValidator(tap{s})
@@ -96,15 +95,12 @@ func (t tap) OnIncoming(raw []byte) {
 	}
 }
 
-// OnOutgoing hands each message straight to the peer's writer, which saves a
-// trip through the private socket. The copy that goes there is discarded.
+// OnOutgoing passes on resends and gap fills. New messages were passed on when
+// they were saved, and what the engine writes to its socket is discarded.
 func (t tap) OnOutgoing(raw []byte) {
-	if l := t.link.Load(); l != nil {
-		l.outflow.add(raw)
+	if frame.Frame(raw).Get(frame.PossDupFlag) == "Y" {
+		t.write(raw)
 	}
-	t.ledger.left(frame.Frame(raw).Number())
-	// The engine spins until its writer is free, so let that run.
-	runtime.Gosched()
 }
 
 // OnEvent logs the engine's remarks, less any message that they quote.

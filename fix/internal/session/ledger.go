@@ -5,6 +5,7 @@ import (
 	"sync"
 	"time"
 
+	"github.com/novate-fx/novate/fix/internal/frame"
 	"github.com/novate-fx/novate/spec"
 )
 
@@ -43,9 +44,9 @@ type ledger struct {
 	// version is empty until the state is loaded.
 	version  spec.Protocol
 	loggedOn bool
-	since    time.Time
-	// lastLeft is the highest number that has left the engine's queue.
-	lastLeft int
+	// loggedOut is set once this connection has had its Logout.
+	loggedOut bool
+	since     time.Time
 	// heldBytes have arrived beyond a gap, numbered up to heldUpTo.
 	heldBytes, heldUpTo int
 
@@ -102,7 +103,7 @@ func (l *ledger) connect(version spec.Protocol) {
 			l.version = version
 			l.rewind()
 		}
-		l.heldBytes, l.heldUpTo = 0, 0
+		l.heldBytes, l.heldUpTo, l.loggedOut = 0, 0, false
 		l.probeID, l.mayLag = "", l.now.Offered > l.now.Delivered
 	})
 }
@@ -133,7 +134,7 @@ func (l *ledger) save() { l.queue(spec.Request{}, l.askAhead) }
 
 func (l *ledger) askAhead() {
 	l.asked.NextOut = max(l.asked.NextOut, l.now.NextOut+reserve)
-	l.asked.Offered = max(l.asked.Offered, l.now.Offered, l.cursor+reserve)
+	l.asked.Offered = max(l.asked.Offered, l.now.Offered, l.cursor+reserve, l.next+reserve/2)
 }
 
 // queue applies prepare, and then submits the request with the resulting state.
@@ -176,28 +177,45 @@ func (l *ledger) fail(err error) {
 	l.onFailure(err)
 }
 
+// topUp asks for more once half of a reserve is gone. It releases the mutex meanwhile.
+func (l *ledger) topUp(notice uint64) {
+	if l.now.NextOut+reserve/2 > l.asked.NextOut || notice > 0 && notice+reserve/2 > l.asked.Offered {
+		l.mutex.Unlock()
+		defer l.mutex.Lock()
+		l.save()
+	}
+}
+
+// covered reports whether the next number, and the notice, may be used.
+func (l *ledger) covered(notice uint64) bool {
+	return l.now.NextOut < l.granted.NextOut && notice <= l.granted.Offered
+}
+
 // use takes the next outbound number for a message, and archives the message
-// if it is one to resend. It waits only if the reserve has run out.
-func (l *ledger) use(number int, message []byte) error {
+// if it is one to resend. It returns the notice that the message carries, or 0,
+// and waits only if the reserve has run out.
+func (l *ledger) use(number int, message frame.Frame) (uint64, error) {
 	l.mutex.Lock()
 	defer l.mutex.Unlock()
 	notice := l.claimed
 	l.claimed = 0
-	if number+reserve/2 > l.asked.NextOut || notice > 0 && notice+reserve/2 > l.asked.Offered {
-		l.asked.Offered = max(l.asked.Offered, notice+reserve)
-		l.mutex.Unlock()
-		l.save()
-		l.mutex.Lock()
+	if message.Type() == frame.Logout {
+		if l.loggedOut {
+			// The engine is answering the answer to our own Logout.
+			return 0, errOvertaken
+		}
+		l.loggedOut = true
 	}
 	era := l.era
-	for l.failure == nil && era == l.era && (number >= l.granted.NextOut || notice > l.granted.Offered) {
+	l.topUp(notice)
+	for l.failure == nil && era == l.era && !l.covered(notice) {
 		l.changed.Wait()
 	}
 	if l.failure != nil {
-		return l.failure
+		return 0, l.failure
 	}
 	if era != l.era || number != l.now.NextOut {
-		return errOvertaken
+		return 0, errOvertaken
 	}
 	l.now.NextOut++
 	l.archive.keep(number, notice, message)
@@ -205,14 +223,16 @@ func (l *ledger) use(number int, message []byte) error {
 		l.now.Offered = max(l.now.Offered, notice)
 		l.advance(notice)
 	}
-	return nil
+	return notice, nil
 }
 
 // reset starts both sequences again. The outbox is untouched.
 func (l *ledger) reset() {
 	l.update(func() {
 		l.now.NextIn, l.now.NextOut, l.asked.NextOut, l.granted.NextOut = 1, 1, 1, 1
-		l.taken, l.lastLeft, l.heldUpTo, l.mayLag = 0, 0, 0, false
+		l.taken, l.heldUpTo, l.mayLag = 0, 0, false
+		// Nothing may go before the answer to the Logon that asked for this.
+		l.loggedOn = false
 		l.era++
 		l.rewind()
 	})
@@ -248,8 +268,6 @@ func (l *ledger) heldBack(number, size int) int {
 	}
 	return l.heldBytes
 }
-
-func (l *ledger) left(number int) { l.update(func() { l.lastLeft = max(l.lastLeft, number) }) }
 
 func (l *ledger) status() Status {
 	state := l.stored()

@@ -18,7 +18,7 @@ import (
 	"github.com/novate-fx/novate/fix/internal/frame"
 )
 
-// linger is how long a peer has, once the engine has finished, to read our
+// linger is how long a peer has to answer our Logout, and then to read our
 // last messages and hang up.
 const linger = 2 * time.Second
 
@@ -38,8 +38,10 @@ type link struct {
 	// opened is closed when the engine has answered the logon.
 	opened   chan struct{}
 	openOnce sync.Once
-	// farewell is the text of a Logout that we start.
-	farewell atomic.Pointer[string]
+	// finished is closed when the engine has let go of the connection.
+	finished chan struct{}
+	// farewell carries the text of a Logout that we start.
+	farewell chan string
 
 	logoutSent, logoutReceived atomic.Bool
 	// logoutAnswered: the peer's Logout came after ours. hungUp: it closed its
@@ -48,7 +50,8 @@ type link struct {
 }
 
 func newLink(s *Session, peer Peer, inner *net.TCPConn, profile codec.Profile) *link {
-	l := &link{session: s, peer: peer, profile: profile, inner: inner, engineID: s.engine.id, opened: make(chan struct{})}
+	l := &link{session: s, peer: peer, profile: profile, inner: inner, engineID: s.engine.id}
+	l.opened, l.finished, l.farewell = make(chan struct{}), make(chan struct{}), make(chan string, 1)
 	l.ctx, l.end = context.WithCancel(s.ctx)
 	l.outflow = outflow{
 		conn: peer.Conn, timeout: s.WriteTimeout, limit: 2*s.ResendBytes + 4*window, drop: l.drop,
@@ -60,12 +63,12 @@ func newLink(s *Session, peer Peer, inner *net.TCPConn, profile codec.Profile) *
 // run returns when the engine and the peer have both let go.
 func (l *link) run() {
 	var work sync.WaitGroup
-	finished := make(chan struct{})
 	work.Go(l.relay)
 	work.Go(l.sendOutbox)
 	work.Go(l.probe)
+	work.Go(l.leave)
 	work.Go(func() {
-		if err := errors.Join(l.outflow.run(finished), closeWrite(l.peer.Conn)); err != nil {
+		if err := errors.Join(l.outflow.run(l.finished), closeWrite(l.peer.Conn)); err != nil {
 			l.drop(err)
 		}
 	})
@@ -73,9 +76,40 @@ func (l *link) run() {
 	_, _ = io.Copy(io.Discard, l.inner)
 	l.inner.Close()
 	l.end()
-	close(finished)
+	close(l.finished)
 	defer time.AfterFunc(linger, func() { socket(l.peer.Conn).Close() }).Stop()
 	work.Wait()
+}
+
+// logOut starts a logout, unless one has been started. It never blocks.
+func (l *link) logOut(reason string) {
+	select {
+	case l.farewell <- reason:
+	default:
+	}
+}
+
+// leave carries out logOut. The engine, as an acceptor, can start a logout only
+// by stopping, and then does not wait for the answer.
+func (l *link) leave() {
+	select {
+	case <-l.opened:
+	case <-l.ctx.Done():
+		return
+	}
+	select {
+	case reason := <-l.farewell:
+		if err := l.hand(frame.Logout, frame.Fields{}.With(frame.Text, reason)); err != nil {
+			l.session.Log.Debug().Err(err).Msg("cannot send a Logout")
+		}
+	case <-l.ctx.Done():
+		return
+	}
+	select {
+	case <-time.After(linger):
+		_ = l.inner.CloseWrite()
+	case <-l.ctx.Done():
+	}
 }
 
 // partedCleanly reports whether a logout showed that the peer read all that we
@@ -97,7 +131,7 @@ func (l *link) drop(cause error) {
 func (l *link) relay() {
 	noise := l.session.Log.Sample(&zerolog.BurstSampler{Burst: 5, Period: time.Minute})
 	batch := []byte(plainLogon(l.peer.Logon))
-	for refused := false; ; {
+	for {
 		if len(batch) > 0 && !l.peer.Frames.Ready() {
 			// If the engine has gone we still read on, to see how the peer leaves.
 			_, _ = l.inner.Write(batch)
@@ -110,26 +144,17 @@ func (l *link) relay() {
 			batch = append(batch, received...)
 		case errors.Is(err, frame.ErrGarbled):
 			noise.Warn().Err(err).Msg("ignoring a FIX message")
-		case !errors.As(err, &refusal):
+		case errors.As(err, &refusal):
+			l.logOut(refusal.Error())
+		default:
 			l.peerGone(err)
 			return
-		case !refused:
-			refused = true
-			go l.refuse(refusal)
 		}
 	}
 }
 
 // refusalError is a fault that ends the session with a Logout.
 type refusalError struct{ error }
-
-func (l *link) refuse(cause error) {
-	select {
-	case <-l.opened:
-		l.session.logOut(l, cause.Error())
-	case <-l.ctx.Done():
-	}
-}
 
 // next returns the peer's next message as the engine may see it.
 func (l *link) next() (frame.Frame, error) {
@@ -140,7 +165,7 @@ func (l *link) next() (frame.Frame, error) {
 	case err != nil:
 		return nil, err
 	case received.Type() != frame.Logon:
-		return received.WithoutSecrets(), nil
+		return received.ForEngine(), nil
 	}
 	if err := CheckLogon(received, l.peer.Party); err != nil {
 		return nil, refusalError{err}

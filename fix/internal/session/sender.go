@@ -21,10 +21,6 @@ const (
 
 // sendOutbox is the session's one sender.
 func (l *link) sendOutbox() {
-	select {
-	case <-l.opened:
-	case <-l.ctx.Done():
-	}
 	for l.ctx.Err() == nil {
 		ctx, interrupt := context.WithCancel(l.ctx)
 		err := l.sendFromCursor(ctx, interrupt)
@@ -90,12 +86,10 @@ func (l *link) hand(msgType string, body []byte) error {
 	message := quickfix.NewMessage()
 	message.Header.SetString(frame.MsgType, msgType)
 	setBody(message, body)
-	err := quickfix.SendToTarget(message, l.engineID)
-	if err != nil && l.farewell.Load() != nil {
-		// The engine has been stopped, and its last words must still be written.
-		return errOvertaken
+	if err := quickfix.SendToTarget(message, l.engineID); !errors.Is(err, errWritten) {
+		return err
 	}
-	return err
+	return nil
 }
 
 // probe asks the peer, after a burst of notices, to show that it has them.

@@ -139,7 +139,8 @@ func (s *Session) Serve(peer Peer) error {
 // takeSeat waits a little, because a party that drops and dials again can
 // arrive before we have seen the drop.
 func (s *Session) takeSeat() bool {
-	for {
+	const longestWait = 10 // seconds
+	for range longestWait {
 		select {
 		case s.seat <- struct{}{}:
 			return true
@@ -151,6 +152,7 @@ func (s *Session) takeSeat() bool {
 			}
 		}
 	}
+	return false
 }
 
 func (s *Session) connect(peer Peer) (*link, error) {
@@ -175,19 +177,8 @@ func (s *Session) connect(peer Peer) (*link, error) {
 // answered or has had two seconds to. The party may log on again.
 func (s *Session) Disconnect(reason string) {
 	if l := s.link.Load(); l != nil {
-		s.logOut(l, reason)
-	}
-}
-
-// logOut stops the engine, which is the only way to make it start a logout.
-func (s *Session) logOut(l *link, reason string) {
-	s.lifecycle.Lock()
-	defer s.lifecycle.Unlock()
-	if s.link.Load() == l {
-		l.farewell.Store(&reason)
-		s.stopEngine()
-		// A connection that the engine had not yet taken up would wait for ever.
-		l.inner.Close()
+		l.logOut(reason)
+		<-l.finished
 	}
 }
 
@@ -199,7 +190,7 @@ func (s *Session) Close(patience context.Context) error {
 	s.lifecycle.Unlock()
 	if l := s.link.Load(); l != nil {
 		l.awaitQuiet(patience)
-		s.logOut(l, ErrClosing.Error())
+		l.logOut(ErrClosing.Error())
 	}
 	s.seat <- struct{}{}
 	defer func() { <-s.seat }()
@@ -216,6 +207,16 @@ func (s *Session) Status() Status {
 		status.RemoteAddress = l.peer.Conn.RemoteAddr().String()
 	}
 	return status
+}
+
+// write queues a message for the peer. It never blocks.
+func (s *Session) write(message frame.Frame) {
+	if l := s.link.Load(); l != nil {
+		if message.Type() == frame.Logout {
+			l.logoutSent.Store(true)
+		}
+		l.outflow.add(message)
+	}
 }
 
 // drop cuts the connection with no logout. It never blocks.

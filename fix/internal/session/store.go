@@ -10,8 +10,14 @@ import (
 	"github.com/novate-fx/novate/spec"
 )
 
+// errWritten stops the engine from queuing a notice that is already on its way.
+var errWritten = errors.New("already written")
+
 // store shows the ledger to the engine as its message store.
-type store struct{ *ledger }
+type store struct {
+	*ledger
+	write func(frame.Frame)
+}
 
 func (s store) Create(quickfix.SessionID) (quickfix.MessageStore, error) { return s, nil }
 
@@ -41,8 +47,19 @@ func (s store) SetNextTargetMsgSeqNum(next int) error {
 	return s.failure
 }
 
+// SaveMessageAndIncrNextSenderMsgSeqNum also sends the message: the engine calls
+// it in the order of the numbers. Notices thus skip the engine's own queue,
+// which has no bound and is drained by a loop that spins.
 func (s store) SaveMessageAndIncrNextSenderMsgSeqNum(number int, message []byte) error {
-	return s.use(number, message)
+	notice, err := s.use(number, message)
+	if err != nil {
+		return err
+	}
+	s.write(message)
+	if notice > 0 {
+		return errWritten
+	}
+	return nil
 }
 
 func (s store) IterateMessages(begin, end int, visit func([]byte) error) error {
