@@ -51,7 +51,7 @@ func smallMarket(name, content string) fstest.MapFS {
 }
 
 func TestASpreadsheetsHistoryReads(t *testing.T) {
-	data, err := market.ReadFiles(smallMarket("market-history.csv", "\ufeffRates\r\nDate;eur;INR\r\n15/06/2026;0,88;\r\n\r\n12/06/2026;0,87;95,5\r\n"))
+	data, err := market.ReadFiles(smallMarket("market-history.csv", "\ufeffRates\r\nDate;eur;INR;Remarks\r\n15/06/2026;0,88;;Mumbai shut\r\n\r\n12/06/2026;0,87;95,5\r\n"))
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -85,7 +85,7 @@ func TestBadFilesAreRefusedWithTheCause(t *testing.T) {
 		{"market-history.csv", history + "2026-06-12,1.14\n", "units per USD"},
 		{"market-history.csv", history + "2026-06-12,-1\n", "line 2"},
 		{"market-history.csv", history + "2026-06-12,0.88\n2026-06-12,0.88\n", "same date"},
-		{"market-history.csv", "date,euro\n", `"euro"`},
+		{"market-history.csv", "date,euro\n", "no column of rates"},
 	} {
 		data, err := market.ReadFiles(smallMarket(c.file, c.content))
 		if err == nil || !strings.Contains(err.Error(), c.want) || data.Snapshot != nil {

@@ -169,21 +169,23 @@ func putOnce[V any](row *sheet.Row, quotes map[Tenor]V, tenor Tenor, quote V) {
 	quotes[tenor] = quote
 }
 
-// readHistory takes a column for each currency, and rows in any order.
+// readHistory takes rows in any order, and ignores columns that name no currency.
 func readHistory(fsys fs.FS) ([]*Day, error) {
 	table, err := open(fsys, historyFile, sheet.Required("date"))
 	if table == nil {
 		return nil, err
 	}
-	for _, heading := range table.Others {
-		if currency, err := spec.ParseCurrency(heading); err != nil || currency == spec.USD {
-			return nil, fmt.Errorf("%s has the column %.60q; beside date, each must be a currency other than USD, such as INR", historyFile, heading)
-		}
+	currencies := slices.DeleteFunc(table.Others, func(heading string) bool {
+		currency, err := spec.ParseCurrency(heading)
+		return err != nil || currency == spec.USD
+	})
+	if len(currencies) == 0 {
+		return nil, fmt.Errorf("%s has no column of rates; head each with its currency's code, such as INR", historyFile)
 	}
 	var days []*Day
 	lines := map[spec.Date]int{}
 	for _, row := range table.Rows {
-		day := readDay(row, table.Others)
+		day := readDay(row, currencies)
 		if line, repeated := lines[day.Date]; repeated {
 			row.Fail("date", "line %d has the same date; keep one", line)
 		}
