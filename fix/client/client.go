@@ -161,9 +161,10 @@ func (c *Client) SendRaw(text []byte) error {
 	message := frame.Frame(append(bytes.Clone(bytes.TrimSuffix(text, []byte{'\x01'})), '\x01'))
 	types := 0
 	for tag := range message.All() {
-		if tag == 0 {
+		switch tag {
+		case 0:
 			return errors.New("the FIX message has a field that is not tag=value")
-		} else if tag == frame.MsgType {
+		case frame.MsgType:
 			types++
 		}
 	}
