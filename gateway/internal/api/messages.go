@@ -100,7 +100,7 @@ func (c *call) awaitNotices(after uint64, limit int, wait time.Duration) ([]spec
 	defer context.AfterFunc(c.waiting, stop)()
 	notices, err := c.house.Notices(patience, party, after, limit)
 	if patience.Err() != nil {
-		return nil, nil //nolint:nilerr // A wait that runs out is an empty answer.
+		return nil, nil // A wait that runs out is an empty answer.
 	}
 	return notices, err
 }

@@ -57,7 +57,7 @@ var (
 // call is one request that has passed the role check.
 type call struct {
 	*API
-	ctx context.Context
+	ctx           context.Context
 	authorization string
 	// party is the caller. It is nil on a public route.
 	party *spec.Party

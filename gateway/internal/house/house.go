@@ -33,7 +33,7 @@ type Options struct {
 // House is a founded house that takes commands.
 type House struct {
 	*registrar.Registrar
-	Desk   novation.Desk
+	Desk novation.Desk
 	// Margin belongs to the writer: use it only inside a command.
 	Margin *margin.Book
 	Log    zerolog.Logger
