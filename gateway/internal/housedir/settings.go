@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"maps"
 	"slices"
+	"sort"
 	"strings"
 	"text/template"
 
@@ -79,13 +80,17 @@ func (d Dir) readSettings() (Settings, error) {
 	if err != nil {
 		return Settings{}, fmt.Errorf("%s: %w", name, err)
 	}
-	if err := toml.NewDecoder(strings.NewReader(text)).DisallowUnknownFields().Decode(&settings); err != nil {
+	if err := settings.decode(text); err != nil {
 		return Settings{}, locate(name, text, err)
 	}
 	if settings.House.LEI.code == "" {
 		return Settings{}, fmt.Errorf("%s has no lei under [house]; add the house's LEI, which starts every UTI", name)
 	}
 	return settings, nil
+}
+
+func (s *Settings) decode(text string) error {
+	return toml.NewDecoder(strings.NewReader(text)).DisallowUnknownFields().Decode(s)
 }
 
 // locate puts the file and line on a decoder's error.
@@ -99,15 +104,24 @@ func locate(name, text string, err error) error {
 		}
 		return errors.Join(errs...)
 	}
-	wrong, ok := errors.AsType[*toml.DecodeError](err)
-	if !ok {
-		return fmt.Errorf("%s: %w", name, err)
-	}
-	line, _ := wrong.Position()
-	// Only the key is quoted, because a URL's value may hold a password.
 	all := strings.Split(text, "\n")
+	line := lineOf(err, all)
+	// Only the key is quoted, because a URL's value may hold a password.
 	key, _, _ := strings.Cut(all[min(line, len(all))-1], "=")
-	return fmt.Errorf("%s line %d, at %.60q: %s", name, line, strings.TrimSpace(key), strings.TrimPrefix(wrong.Error(), "toml: "))
+	return fmt.Errorf("%s line %d, at %.60q: %s", name, line, strings.TrimSpace(key), strings.TrimPrefix(err.Error(), "toml: "))
+}
+
+// lineOf returns the line of an error. The decoder gives none for a wrong number,
+// so that is found as the shortest start of the file that fails in the same way.
+func lineOf(err error, all []string) int {
+	if placed, ok := errors.AsType[*toml.DecodeError](err); ok {
+		line, _ := placed.Position()
+		return line
+	}
+	return sort.Search(len(all), func(count int) bool {
+		again := new(Settings).decode(strings.Join(all[:count], "\n"))
+		return again != nil && again.Error() == err.Error()
+	})
 }
 
 func (s Settings) rules(catalogue spec.Catalogue) (book.Rules, error) {

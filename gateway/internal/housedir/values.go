@@ -50,8 +50,8 @@ type houseCode struct{ name spec.PartyCode }
 var houseCodePattern = regexp.MustCompile(`^[A-Z0-9][A-Z0-9_-]{0,31}$`)
 
 func (c *houseCode) UnmarshalText(text []byte) error {
-	if c.name = spec.PartyCode(text); !houseCodePattern.Match(text) {
-		return fmt.Errorf("the code %.40q must be 1 to 32 capital letters, digits, hyphens or underscores", text)
+	if c.name = spec.PartyCode(strings.ToUpper(string(text))); !houseCodePattern.MatchString(c.String()) {
+		return fmt.Errorf("the code %.40q must be 1 to 32 letters, digits, hyphens or underscores", text)
 	}
 	return nil
 }

@@ -1,0 +1,204 @@
+package gateway_test
+
+import (
+	"bufio"
+	"net/http"
+	"os"
+	"slices"
+	"strings"
+	"testing"
+	"time"
+
+	"github.com/novate-fx/novate/fpml"
+	"github.com/novate-fx/novate/gateway/internal/api"
+	"github.com/novate-fx/novate/spec"
+	"github.com/novate-fx/novate/spec/spectest"
+)
+
+func TestEachRouteAdmitsOnlyItsRoles(t *testing.T) {
+	const everyone = "AAA VENUE MATCHER OPS FUNDKYKYXXX DEALGB20XXX AAAASGS0XXX"
+	const strangers = "wrong-secret "
+	admitted := map[string]string{
+		"POST /v1/fpml":                   "AAA VENUE MATCHER",
+		"GET /v1/messages":                everyone,
+		"GET /v1/trades":                  everyone,
+		"GET /v1/trades/{clearing_id}":    everyone,
+		"POST /v1/consents/{clearing_id}": "AAA",
+		"GET /v1/accounts":                "AAA OPS",
+		"GET /v1/me":                      everyone,
+		"GET /healthz":                    everyone + " " + strangers,
+		"GET /readyz":                     everyone + " " + strangers,
+	}
+	h, manual := newHouse(t).serve("--clock", monday), string(must(os.ReadFile("../docs/api.md")))
+	for _, route := range api.Routes() {
+		name := route.Method + " " + route.Path
+		contains(t, manual, "`"+name+"`")
+		for party := range strings.SplitSeq(everyone+" "+strangers, " ") {
+			// The unknown parameter stops each call just after the role check.
+			want := http.StatusBadRequest
+			switch {
+			case slices.Contains(strings.Split(admitted[name], " "), party):
+			case h.secrets[party] == "":
+				want = http.StatusUnauthorized
+			default:
+				want = http.StatusForbidden
+			}
+			if r := h.call(party, route.Method, route.Path+"?unknown=1", ""); r.status != want {
+				t.Errorf("%s as %q: %d %s, want %d", name, party, r.status, r.body, want)
+			}
+		}
+	}
+}
+
+func TestBadRequestsAreExplainedAndChangeNothing(t *testing.T) {
+	h := newHouse(t).serve("--clock", monday)
+	for _, c := range []struct {
+		request, body string
+		status        int
+		want          string
+	}{
+		{"GET /v1/nothing", "", 404, `{"error":{"code":"NOT_FOUND","message":"there is no route`},
+		{"DELETE /v1/trades/T1", "", 405, "takes GET"},
+		{"GET /v1/trades?staus=NOVATED", "", 400, `no parameter \"staus\"`},
+		{"GET /v1/trades?status=done", "", 400, "NOVATED"},
+		{"GET /v1/trades?limit=0", "", 400, "from 1 to 1000"},
+		{"GET /v1/trades?from=15/06/2026", "", 400, "YYYY-MM-DD"},
+		{"GET /v1/messages?after=-1", "", 400, "0 or more"},
+		{"GET /v1/messages?after=1&after=2", "", 400, "give it once"},
+		{"GET /v1/accounts?member=BBB", "", 403, "only its own"},
+		{"POST /v1/consents/T1", `{}`, 400, "grant is missing"},
+		{"POST /v1/consents/T1", `{"grant": "yes"}`, 400, "must be a bool"},
+		{"POST /v1/consents/T1", `{"grant": true, "why": 1}`, 400, `no field \"why\"`},
+		{"POST /v1/consents/T1", `{"grant": true} {}`, 400, "one JSON object"},
+		{"POST /v1/consents/T1", strings.Repeat(" ", 1<<20+1), 413, "TOO_LARGE"},
+		{"POST /v1/fpml", sample("ndf.xml")[:900], 400, "messageRejected"},
+		{"POST /v1/fpml", "", 400, "messageRejected"},
+	} {
+		method, path, _ := strings.Cut(c.request, " ")
+		if r := h.call("AAA", method, path, c.body); r.status != c.status || !strings.Contains(r.body, c.want) {
+			t.Errorf("%s: %d %s, want %d and %s", c.request, r.status, r.body, c.status, c.want)
+		}
+	}
+	contains(t, h.stop(), "stopped record=1\n")
+}
+
+func TestEachPartySeesOnlyItsPartOfATrade(t *testing.T) {
+	h := newHouse(t).serve("--clock", monday)
+	path := "/v1/trades/" + h.present("NOVATED", "ONE")
+	for party, want := range map[string]string{"AAA": "AAA/H", "BBB": "BBB/H", "OPS": "AAA/H BBB/H", "MATCHER": "AAA/ BBB/"} {
+		var held []string
+		for _, contract := range get[struct{ Contracts []map[string]string }](h, party, path).Contracts {
+			held = append(held, contract["member"]+"/"+contract["account"])
+			contains(t, contract["uti"], get[api.Caller](h, party, "/v1/me").House.LEI)
+		}
+		if got := strings.Join(held, " "); got != want {
+			t.Errorf("%s sees the contracts %q, want %q", party, got, want)
+		}
+	}
+	for _, party := range []string{"CCC", "VENUE", "FUNDKYKYXXX"} {
+		if r := h.call(party, http.MethodGet, path, ""); r.status != http.StatusNotFound || len(get[api.Trades](h, party, "/v1/trades").Trades) > 0 {
+			t.Errorf("%s can see a trade of others: %d %s", party, r.status, r.body)
+		}
+	}
+
+	path = "/v1/trades/" + h.present("REJECTED", "BIG", "AAAAGB2LXXX", "CCCCDEFFXXX", "000000<", "000000000<")
+	for party, told := range map[string]bool{"CCC": true, "OPS": true, "BBB": false, "MATCHER": false} {
+		for _, path := range []string{path, "/v1/trades"} {
+			body := h.call(party, http.MethodGet, path, "").body
+			if contains(t, body, "INSUFFICIENT_COLLATERAL"); strings.Contains(body, "CCC/H") != told {
+				t.Errorf("%s told CCC's figures should be %t: %s", party, told, body)
+			}
+		}
+	}
+
+	accounts := get[api.Accounts](h, "BBB", "/v1/accounts").Accounts
+	if own := accounts[0]; len(accounts) != 2 || own.Member != "BBB" || own.Account != "H" || own.OpenContracts != 1 ||
+		!own.InitialMargin.IsPositive() || own.Collateral.String() != "2000000000" || own.Treatment != spec.STM {
+		t.Errorf("BBB's accounts are %+v", accounts)
+	}
+}
+
+func TestTradesArePagedAndFiltered(t *testing.T) {
+	h := newHouse(t).serve("--clock", monday)
+	h.present("NOVATED", "A")
+	h.present("REJECTED", "B", "2026-07-17", "2026-07-18")
+	h.present("NOVATED", "C", "BBBBUS33XXX", "CCCCDEFFXXX")
+	cancellation := spec.Request{Origin: spec.Origin{Party: "MATCHER"}, Body: spec.Cancellation{ClearingID: spec.ClearingID(h.present("NOVATED", "D"))}}
+	h.call("MATCHER", http.MethodPost, "/v1/fpml", string(must(fpml.WriteRequest(cancellation, spec.House{Code: "NOVATE"}, spectest.Time(monday)))))
+
+	for query, want := range map[string]string{
+		"OPS ": "DCBA", "BBB ": "DBA", "CCC ": "C", "AAA status=novated": "CA", "OPS member=ccc": "C", "AAA member=CCC": "",
+		"OPS pair=INRUSD": "DCBA", "OPS pair=USD/KRW": "", "OPS product=ndo": "", "OPS trade_id=B": "B", "OPS source=VENUE": "",
+		"OPS from=2026-06-15&to=2026-06-15": "DCBA", "OPS from=2026-06-16": "", "OPS to=2026-06-14": "",
+	} {
+		party, filter, _ := strings.Cut(query, " ")
+		got := ""
+		for page := (api.Trades{Next: "Z"}); page.Next != ""; {
+			page = get[api.Trades](h, party, "/v1/trades?limit=1&before="+string(page.Next)+"&"+filter)
+			for _, trade := range page.Trades {
+				got += trade.TradeID
+			}
+		}
+		if got != want {
+			t.Errorf("%s lists %q, want %q", query, got, want)
+		}
+	}
+	if ended := get[api.Trades](h, "AAA", "/v1/trades?status=CANCELLED").Trades[0].Contracts; len(ended) != 1 || ended[0].Status != spec.Cancelled {
+		t.Errorf("the cancelled trade's contracts are %+v", ended)
+	}
+}
+
+func TestTheOutboxIsReadInEachForm(t *testing.T) {
+	h := newHouse(t).serve("--clock", monday)
+	if r := h.call("AAA", http.MethodGet, "/v1/messages?wait=0", ""); r.body != `{"messages":[],"next":0}`+"\n" {
+		t.Errorf("an empty outbox is %s", r.body)
+	}
+	first := h.present("NOVATED", "ONE")
+	polled := make(chan reply)
+	go func() { polled <- h.call("AAA", http.MethodGet, "/v1/messages?after=1&wait=60", "") }()
+	request := h.request("AAA", http.MethodGet, "/v1/messages", "")
+	request.Header.Set("Accept", "text/event-stream")
+	request.Header.Set("Last-Event-ID", "1")
+	stream, err := http.DefaultClient.Do(request)
+	if err != nil {
+		t.Fatal(err)
+	}
+	defer stream.Body.Close()
+
+	second := h.present("NOVATED", "TWO")
+	if page := parse[api.Messages](t, (<-polled).body); page.Next != 2 || len(page.Messages) != 1 || page.Messages[0].Trade.TradeID != "TWO" {
+		t.Errorf("the long poll gave %+v", page)
+	}
+	events, seen := bufio.NewScanner(stream.Body), ""
+	for !strings.Contains(seen, "data: ") && events.Scan() {
+		seen += events.Text() + "\n"
+	}
+	contains(t, seen, "id: 2\ndata: {", second)
+
+	r := h.call("AAA", http.MethodGet, "/v1/messages?format=fpml", "")
+	if contains(t, r.body, "<clearingConfirmed", first); r.header.Get("Novate-Message-Number") != "1" {
+		t.Errorf("the headers are %v", r.header)
+	}
+	if r := h.call("AAA", http.MethodGet, "/v1/messages?format=fpml&after=2&wait=0", ""); r.status != http.StatusNoContent {
+		t.Errorf("past the end: %d %s", r.status, r.body)
+	}
+	h.stop()
+	for events.Scan() {
+		seen += events.Text()
+	}
+	if events.Err() != nil {
+		t.Errorf("the shutdown broke the stream: %v", events.Err())
+	}
+}
+
+func TestConsentIsGrantedOrTimesOutAcrossARestart(t *testing.T) {
+	h := newHouse(t).serve("--clock", monday)
+	path := "/v1/consents/" + h.present("PENDING CONSENT", "GRANTED", "AAAAGB2LXXX", "FUNDKYKYXXX")
+	h.present("PENDING CONSENT", "SILENT", "AAAAGB2LXXX", "FUNDKYKYXXX")
+	for _, step := range [][2]string{{"CCC", "UNKNOWN_TRADE"}, {"AAA", `"text":"NOVATED"`}, {"AAA", "NO_CONSENT_AWAITED"}} {
+		contains(t, h.call(step[0], http.MethodPost, path, `{"grant": true}`).body, step[1])
+	}
+	h.stop()
+	h.serve("--clock", spectest.Time(monday).Add(10*time.Minute).Format(time.RFC3339))
+	contains(t, h.call("MATCHER", http.MethodGet, "/v1/messages?after=3&wait=60", "").body, "CONSENT_TIMED_OUT")
+}
