@@ -57,7 +57,7 @@ func (e Eligibility) Check(t Terms, submitted Date) []*Reason {
 	if reason := e.checkProduct(t); reason != nil {
 		return []*Reason{reason}
 	}
-	reasons := []*Reason{checkTradeDate(t, submitted)}
+	reasons := []*Reason{checkPayable(t), checkTradeDate(t, submitted)}
 	if t.Product.IsDeliverable() {
 		reasons = append(reasons, e.checkDeliverable(t, submitted)...)
 	} else {
@@ -145,6 +145,27 @@ func (e Eligibility) checkDeliverable(t Terms, submitted Date) []*Reason {
 		reason = TenorTooShort.Because("the settlement date %s is before spot; it must be %s or later", t.SettlementDate, spot)
 	}
 	return append(reasons, reason)
+}
+
+// checkPayable refuses a fraction of a minor unit in an amount that changes
+// hands. A non-deliverable's notionals only enter a formula, so they may have one.
+func checkPayable(t Terms) *Reason {
+	var paid []Money
+	if t.Option != nil {
+		paid = append(paid, t.Option.Premium)
+	}
+	if t.Product.IsDeliverable() {
+		for _, flow := range t.Flows() {
+			paid = append(paid, flow.Money)
+		}
+	}
+	for _, money := range paid {
+		if !money.Currency.Round(money.Amount).Equal(money.Amount) {
+			return InconsistentTerms.Because("the amount %s %s cannot be paid; it may have at most %d decimals",
+				money.Currency, money.Amount, money.Currency.Decimals())
+		}
+	}
+	return nil
 }
 
 func checkTradeDate(t Terms, submitted Date) *Reason {

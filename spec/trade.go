@@ -61,6 +61,8 @@ const (
 	ConsentAwaited   Consent = "awaited"
 	ConsentGranted   Consent = "granted"
 	ConsentWithheld  Consent = "refused"
+	// ConsentWaived marks a side that an operator registered by hand.
+	ConsentWaived Consent = "waived"
 )
 
 // Clearing is the house's record of one side of a trade. It is empty if the

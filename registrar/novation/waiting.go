@@ -13,18 +13,15 @@ const (
 	PackageTimer = "package time-out"
 )
 
-// Expire handles a timer that has fallen due. It does nothing if the timer has
-// been cleared meanwhile.
-func (d Desk) Expire(tx *book.Tx, timer book.Timer) {
-	if !tx.ClearTimer(timer) {
-		return
-	}
+// Expire rejects the trades whose timer has fallen due.
+func (d Desk) Expire(tx *book.Tx, timer book.Timer) error {
 	switch timer.Kind {
 	case ConsentTimer:
 		timeOutConsent(tx, together(tx, findFiling(tx, spec.ClearingID(timer.Subject))))
 	case PackageTimer:
 		timeOutPackage(tx, timer.Subject)
 	}
+	return nil
 }
 
 func (f *filing) consentTimer() book.Timer {

@@ -1,0 +1,124 @@
+// Package schedule fires the book's timers on business time.
+//
+// Timers are rows, so they survive a restart. They fire one at a time and in
+// order, which is also how the house catches up after downtime.
+package schedule
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"time"
+
+	"github.com/rs/zerolog"
+
+	"github.com/novate-fx/novate/registrar"
+	"github.com/novate-fx/novate/registrar/book"
+	"github.com/novate-fx/novate/registrar/journal"
+)
+
+// Job handles a timer off the writer. It must clear the timer in the command
+// that gives it effect; then a job that a crash cuts short simply runs again.
+type Job func(context.Context, book.Timer) error
+
+// Step handles a timer in one command. The timer has been cleared already.
+type Step func(*book.Tx, book.Timer) error
+
+// Scheduler runs what falls due. Register every handler before it starts.
+type Scheduler struct {
+	house *registrar.Registrar
+	log   zerolog.Logger
+	jobs  map[string]Job
+	// turn is held by whoever is firing timers.
+	turn chan struct{}
+}
+
+// New returns a scheduler with no handlers.
+func New(house *registrar.Registrar, log zerolog.Logger) *Scheduler {
+	return &Scheduler{house: house, log: log, jobs: map[string]Job{}, turn: make(chan struct{}, 1)}
+}
+
+// OnJob sets the handler of a kind of timer.
+func (s *Scheduler) OnJob(kind string, job Job) { s.jobs[kind] = job }
+
+// OnStep sets the handler of a kind of timer that is quick enough for the writer.
+func (s *Scheduler) OnStep(kind string, step Step) {
+	s.OnJob(kind, func(ctx context.Context, timer book.Timer) error {
+		return s.house.Do(ctx, registrar.Command{
+			Cause: journal.Cause{Action: kind, Note: timer.Subject},
+			Decide: func(tx *book.Tx) error {
+				if !tx.ClearTimer(timer) {
+					return nil
+				}
+				return step(tx, timer)
+			},
+		})
+	})
+}
+
+// Run fires timers as they fall due, until ctx ends. A timer that fails is
+// tried again and holds up the later ones, which may depend on it.
+func (s *Scheduler) Run(ctx context.Context) {
+	const tick, afterFailure = 50 * time.Millisecond, 5 * time.Second
+	for {
+		pause := tick
+		if err := s.AdvanceTo(ctx, time.Time{}); err != nil && ctx.Err() == nil && s.house.Err() == nil {
+			s.log.Error().Err(err).Msg("a scheduled step failed, and will be tried again")
+			pause = afterFailure
+		}
+		select {
+		case <-time.After(pause):
+		case <-ctx.Done():
+			return
+		}
+	}
+}
+
+// AdvanceTo moves business time on to an instant, stopping at each timer on
+// the way, and returns when all have run. Given an instant that has passed, it
+// fires what is due now.
+func (s *Scheduler) AdvanceTo(ctx context.Context, to time.Time) error {
+	return s.Alone(ctx, func() error {
+		for {
+			timer, set := s.house.View().NextTimer()
+			if !set || timer.At.After(to) && timer.At.After(s.house.Now()) {
+				return s.moveClock(ctx, to)
+			}
+			if err := s.fire(ctx, timer); err != nil {
+				return fmt.Errorf("%s at %s: %w", timer.Kind, timer.At.Format(time.RFC3339), err)
+			}
+		}
+	})
+}
+
+// Alone runs work while no timer is being handled, for a job started by hand.
+func (s *Scheduler) Alone(ctx context.Context, work func() error) error {
+	select {
+	case s.turn <- struct{}{}:
+		defer func() { <-s.turn }()
+		return work()
+	case <-ctx.Done():
+		return ctx.Err()
+	}
+}
+
+func (s *Scheduler) fire(ctx context.Context, timer book.Timer) error {
+	job, known := s.jobs[timer.Kind]
+	if !known {
+		return errors.New("this release has no handler for it; use a newer one")
+	}
+	if err := s.moveClock(ctx, timer.At); err != nil {
+		return err
+	}
+	return job(ctx, timer)
+}
+
+func (s *Scheduler) moveClock(ctx context.Context, to time.Time) error {
+	if !to.After(s.house.Now()) {
+		return nil
+	}
+	return s.house.Do(ctx, registrar.Command{
+		Cause: journal.Cause{Action: "move clock"}, At: to,
+		Decide: func(*book.Tx) error { return nil },
+	})
+}

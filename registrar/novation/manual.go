@@ -1,0 +1,164 @@
+package novation
+
+import (
+	"strings"
+
+	"github.com/novate-fx/novate/registrar/book"
+	"github.com/novate-fx/novate/spec"
+)
+
+// Manual is an operator's action on a trade, in an exceptional event. Each
+// method that takes one returns a *spec.Reason if it refuses, and the command
+// must then fail, which undoes it.
+type Manual struct {
+	Operator spec.PartyCode
+	// Reason goes into the trade's timeline, which its parties can read.
+	Reason string
+}
+
+func (m Manual) take(tx *book.Tx, id spec.ClearingID) (*filing, error) {
+	f := findFiling(tx, id)
+	if f == nil {
+		return nil, spec.NotFound.Because("there is no trade %.40q", id)
+	}
+	return f, m.sign(f)
+}
+
+func (m Manual) sign(filings ...*filing) error {
+	if strings.TrimSpace(m.Reason) == "" {
+		return spec.Invalid.Because("the reason is empty; a manual action needs one")
+	}
+	for _, f := range filings {
+		f.note = "by hand, by " + string(m.Operator) + ": " + m.Reason
+	}
+	return nil
+}
+
+// PresentByHand registers a trade that no source could present. The operator
+// stands as its source, so its trade ID guards against booking it twice.
+func (d Desk) PresentByHand(tx *book.Tx, m Manual, submission spec.Submission) (spec.ClearingID, error) {
+	if submission.Package != nil {
+		return "", spec.Invalid.Because("the trade is part of package %.40q; by hand, register each trade alone", submission.Package.ID)
+	}
+	f, refused := admit(tx, spec.Origin{Party: m.Operator, Protocol: spec.API}, spec.Part{Submission: submission})
+	if refused != nil {
+		return "", refused
+	}
+	if f == nil {
+		id, _ := book.TradeIDs.Get(tx, book.TradeKey(m.Operator, submission.TradeID))
+		return id, nil
+	}
+	return f.ID, d.registerByHand(tx, m, []*filing{f})
+}
+
+// RegisterByHand registers a trade that waits for consent, with the rest of its
+// package, or one that was rejected. It never overrides a member's refusal.
+func (d Desk) RegisterByHand(tx *book.Tx, m Manual, id spec.ClearingID) error {
+	f, err := m.take(tx, id)
+	switch {
+	case err != nil:
+		return err
+	case f.Status == spec.PendingConsent:
+		return d.registerByHand(tx, m, together(tx, f))
+	case f.Status != spec.Rejected:
+		return spec.Conflict.Because("trade %s is %s; only one that was rejected or waits for consent can be registered by hand", id, f.Status)
+	case f.Reason.Code == spec.ConsentRefused:
+		return spec.Conflict.Because("a member refused consent to trade %s, and that is final", id)
+	case f.Package != nil:
+		return spec.Conflict.Because("trade %s was rejected with its package, which registers whole or not at all; have the package sent again", id)
+	}
+	return d.registerByHand(tx, m, []*filing{f})
+}
+
+// registerByHand waives the source, consent, cover and settlement limits. It
+// keeps the checks without which the house could not carry the contracts.
+func (d Desk) registerByHand(tx *book.Tx, m Manual, filings []*filing) error {
+	if err := m.sign(filings...); err != nil {
+		return err
+	}
+	refused := checkEach(tx, filings, checkOpeningHours, checkCounterparties, checkEligibility, d.checkMarketData)
+	if refused != nil {
+		return refused.Reason
+	}
+	for _, f := range filings {
+		for _, side := range spec.Sides() {
+			if clearing := f.Clearing(side); clearing.Consent == "" || clearing.Consent == spec.ConsentAwaited {
+				clearing.Consent = spec.ConsentWaived
+			}
+		}
+		novate(tx, f)
+	}
+	return nil
+}
+
+func (d Desk) checkMarketData(tx *book.Tx, f *filing) *spec.Reason {
+	_, reason := d.Risk.Size(tx.State, tx.Now, &f.Terms)
+	return reason
+}
+
+// RejectByHand rejects a trade that waits, and so the rest of its package.
+func (d Desk) RejectByHand(tx *book.Tx, m Manual, id spec.ClearingID) error {
+	f, err := m.take(tx, id)
+	if err != nil {
+		return err
+	}
+	if !f.Status.IsPending() {
+		return spec.Conflict.Because("trade %s is %s; only one that waits can be rejected, so cancel it or set it aside", id, f.Status)
+	}
+	f.Reason = spec.RejectedByOperator.Because("%s", m.Reason)
+	d.end(tx, f, spec.Rejected, nil)
+	return nil
+}
+
+// CancelByHand cancels a trade whatever its members' cover and limits, and up
+// to the last moment at which there is still nothing to take back but margin
+// and premium.
+func (d Desk) CancelByHand(tx *book.Tx, m Manual, id spec.ClearingID) error {
+	f, err := m.take(tx, id)
+	if err != nil {
+		return err
+	}
+	if closed := checkOpeningHours(tx, f); closed != nil {
+		return closed
+	}
+	if !f.Status.IsPending() {
+		if reason := checkUndecided(tx, f); reason != nil {
+			return reason
+		}
+	}
+	d.end(tx, f, spec.Cancelled, nil)
+	return nil
+}
+
+// SetAside ends both contracts of a trade that has been found ineligible.
+// Unlike a cancellation, it leaves the margin already paid where it is.
+func (d Desk) SetAside(tx *book.Tx, m Manual, id spec.ClearingID) error {
+	f, err := m.take(tx, id)
+	if err != nil {
+		return err
+	}
+	if reason := checkUndecided(tx, f); reason != nil {
+		return reason
+	}
+	d.end(tx, f, spec.SetAside, nil)
+	return nil
+}
+
+// checkUndecided refuses a trade whose outcome is being fixed or paid: a
+// non-deliverable from its valuation date, an option from its expiry, and any
+// other deliverable from its first settlement date.
+func checkUndecided(tx *book.Tx, f *filing) *spec.Reason {
+	contracts, reason := openContracts(tx, f)
+	if reason != nil {
+		return reason
+	}
+	terms := contracts[0].Terms
+	decided := terms.SettlementDate
+	if terms.ValuationDate != 0 {
+		decided = terms.ValuationDate
+	}
+	if tx.Today() >= decided {
+		return spec.TooLateToCancel.Because("trade %s could be ended by hand only before %s", f.ID, decided)
+	}
+	return nil
+}
