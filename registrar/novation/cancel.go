@@ -5,7 +5,8 @@ import (
 	"github.com/novate-fx/novate/spec"
 )
 
-func (d Desk) cancel(tx *book.Tx, origin spec.Origin, request spec.Cancellation) {
+// Cancel ends a trade at its source's request.
+func (d Desk) Cancel(tx *book.Tx, origin spec.Origin, request spec.Cancellation) {
 	f, reason := findOwnTrade(tx, origin.Party, request)
 	if request.Fault == nil {
 		if closed := checkOpeningHours(tx, f); closed != nil {

@@ -56,8 +56,8 @@ func awaitConsent(tx *book.Tx, filings []*filing) {
 	}
 }
 
-// consent takes a member's answer, and answers it with the trade's status after it.
-func (d Desk) consent(tx *book.Tx, origin spec.Origin, answer spec.ConsentAnswer) {
+// Consent takes a member's answer, and answers it with the trade's status after it.
+func (d Desk) Consent(tx *book.Tx, origin spec.Origin, answer spec.ConsentAnswer) {
 	reply := spec.Notice{Party: origin.Party, Kind: spec.StatusNotice, Status: spec.Rejected, Reason: answer.Fault, Answers: &origin}
 	if reply.Reason != nil {
 		tx.Notify(reply)

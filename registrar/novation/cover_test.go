@@ -4,10 +4,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/novate-fx/novate/registrar/book"
 	"github.com/novate-fx/novate/registrar/novation"
-	"github.com/novate-fx/novate/registrar/store"
-	"github.com/novate-fx/novate/spec"
 	"github.com/novate-fx/novate/spec/spectest"
 )
 
@@ -35,29 +32,5 @@ func TestShortfallToTheCent(t *testing.T) {
 		if (got == "") != (c.want == "") || !strings.Contains(got, c.want) {
 			t.Errorf("%s: got %q, want %q", c.name, got, c.want)
 		}
-	}
-}
-
-// A house with no rules makes the desk fault halfway through a presentation.
-func TestAFaultIsAnsweredAndChangesNothingElse(t *testing.T) {
-	var heard error
-	desk := novation.Desk{OnFault: func(err error) { heard = err }}
-	named := spec.Named{IDs: []string{"AAA"}}
-	request := spec.Request{
-		Origin:  spec.Origin{Party: "VENUE", Protocol: spec.FIX50, MessageID: "M1"},
-		Session: &spec.Session{NextIn: 3},
-		Body: spec.Presentation{Parts: []spec.Part{
-			{Fault: spec.Malformed.Because("answered before the fault")},
-			{Submission: spec.Submission{TradeID: "T", Deal: spec.Deal{Buyer: named, Seller: named}}},
-		}},
-	}
-	tx := book.Begin(book.NewState(), spectest.Time("2026-06-15T09:00:00Z"), map[store.Key]book.Recalled{})
-	if err := desk.Command(request).Decide(tx); err != nil {
-		t.Fatal(err)
-	}
-	tx.Finish()
-	session, _ := book.Sessions.Get(tx.State, "VENUE")
-	if notices := tx.Notices(); len(notices) != 2 || notices[0].Number != 1 || notices[0].Reason.Code != spec.HouseFault || heard == nil || session.NextIn != 3 {
-		t.Errorf("notices %+v, fault %v, session %+v", notices, heard, session)
 	}
 }

@@ -8,7 +8,8 @@ import (
 // longestID bounds a source's trade and package IDs, which become keys.
 const longestID = 255
 
-func (d Desk) present(tx *book.Tx, origin spec.Origin, presentation spec.Presentation) {
+// Present registers or rejects each trade, or leaves it waiting.
+func (d Desk) Present(tx *book.Tx, origin spec.Origin, presentation spec.Presentation) {
 	var parts []spec.ClearingID
 	for _, part := range presentation.Parts {
 		f, fault := admit(tx, origin, part)

@@ -30,10 +30,13 @@ func (h fixHouse) Admit(code spec.PartyCode, password string) (spec.Party, bool)
 }
 
 func (h fixHouse) Session(party spec.PartyCode) spec.Session {
-	session, _ := book.Sessions.Get(h.View(), string(party))
+	view := h.View()
+	session, _ := book.Sessions.Get(view, string(party))
+	// The bound was reserved ahead, but a notice that did not exist cannot have been sent.
+	session.Offered = min(session.Offered, view.LastNotice(party))
 	return session
 }
 
 func (h fixHouse) Submit(ctx context.Context, request spec.Request, done func(error)) error {
-	return h.Registrar.Submit(ctx, h.Desk.Command(request), done)
+	return h.Registrar.Submit(ctx, h.Command(request), done)
 }

@@ -11,10 +11,8 @@ import (
 
 	"github.com/rs/zerolog"
 
-	"github.com/novate-fx/novate/engine/margin"
+	"github.com/novate-fx/novate/engine"
 	"github.com/novate-fx/novate/gateway/internal/housedir"
-	"github.com/novate-fx/novate/registrar"
-	"github.com/novate-fx/novate/registrar/novation"
 	"github.com/novate-fx/novate/registrar/store"
 	"github.com/novate-fx/novate/registrar/store/embedded"
 	"github.com/novate-fx/novate/registrar/store/redis"
@@ -32,11 +30,7 @@ type Options struct {
 
 // House is a founded house that takes commands.
 type House struct {
-	*registrar.Registrar
-	Desk novation.Desk
-	// Margin belongs to the writer: use it only inside a command.
-	Margin *margin.Book
-	Log    zerolog.Logger
+	*engine.Engine
 
 	store      store.Store
 	stopTimers context.CancelFunc
@@ -49,12 +43,11 @@ func Open(ctx context.Context, options Options) (*House, error) {
 	if err != nil {
 		return nil, err
 	}
-	h := &House{Margin: margin.New(), Log: options.Log, stopTimers: func() {}}
-	h.Desk = novation.Desk{Risk: h.Margin}
+	h := &House{stopTimers: func() {}}
 	if h.store, err = options.openStore(ctx); err != nil {
 		return nil, err
 	}
-	h.Registrar, err = registrar.Open(ctx, h.store, registrar.Options{Clock: clock, Followers: []registrar.Follower{h.Margin}, Log: h.Log})
+	h.Engine, err = engine.Open(ctx, h.store, clock, options.Log)
 	if err != nil {
 		return nil, errors.Join(err, h.store.Close())
 	}
@@ -66,7 +59,7 @@ func Open(ctx context.Context, options Options) (*House, error) {
 	}
 	var running context.Context
 	running, h.stopTimers = context.WithCancel(context.Background())
-	h.timers.Go(func() { h.keepTime(running) })
+	h.timers.Go(func() { h.Schedule.Run(running) })
 	return h, nil
 }
 
@@ -95,11 +88,6 @@ func (o Options) openStore(ctx context.Context) (store.Store, error) {
 
 // Identity returns the name by which the house signs its messages.
 func (h *House) Identity() spec.House { return h.View().Rules().House }
-
-// Ask decides a request and returns its answers, once they are durable.
-func (h *House) Ask(ctx context.Context, request spec.Request) ([]spec.Notice, error) {
-	return h.Desk.Ask(ctx, h.Registrar, request)
-}
 
 // Close finishes what is queued, unless ctx ends first, and closes the store.
 func (h *House) Close(ctx context.Context) error {

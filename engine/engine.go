@@ -1,0 +1,44 @@
+// Package engine joins the house's business to the one writer. It says which
+// rule decides each request, and which handles each timer.
+//
+// The rules themselves are in the sub-packages and in registrar/novation.
+package engine
+
+import (
+	"context"
+	"time"
+
+	"github.com/rs/zerolog"
+
+	"github.com/novate-fx/novate/engine/margin"
+	"github.com/novate-fx/novate/engine/schedule"
+	"github.com/novate-fx/novate/registrar"
+	"github.com/novate-fx/novate/registrar/novation"
+	"github.com/novate-fx/novate/registrar/store"
+)
+
+// Engine is a registrar with the house's business attached.
+type Engine struct {
+	*registrar.Registrar
+	// Desk and Margin belong to the writer: use them only inside a command.
+	Desk   novation.Desk
+	Margin *margin.Book
+	// Schedule fires timers once its Run is called, or as far as AdvanceTo is told.
+	Schedule *schedule.Scheduler
+	Log      zerolog.Logger
+}
+
+// Open claims the store and loads the open book.
+func Open(ctx context.Context, st store.Store, clock func() time.Time, log zerolog.Logger) (*Engine, error) {
+	e := &Engine{Margin: margin.New(), Log: log}
+	e.Desk = novation.Desk{Risk: e.Margin}
+	var err error
+	e.Registrar, err = registrar.Open(ctx, st, registrar.Options{Clock: clock, Followers: []registrar.Follower{e.Margin}, Log: log})
+	if err != nil {
+		return nil, err
+	}
+	e.Schedule = schedule.New(e.Registrar, log)
+	e.Schedule.OnStep(novation.ConsentTimer, e.Desk.Expire)
+	e.Schedule.OnStep(novation.PackageTimer, e.Desk.Expire)
+	return e, nil
+}

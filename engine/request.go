@@ -1,0 +1,101 @@
+package engine
+
+import (
+	"context"
+	"fmt"
+
+	"github.com/novate-fx/novate/registrar"
+	"github.com/novate-fx/novate/registrar/book"
+	"github.com/novate-fx/novate/registrar/journal"
+	"github.com/novate-fx/novate/spec"
+)
+
+// route returns the journal's word for a request, and the rule that decides it.
+func (e *Engine) route(request spec.Request) (action string, decide func(*book.Tx)) {
+	switch body := request.Body.(type) {
+	case nil:
+		return "session", func(*book.Tx) {}
+	case spec.Presentation:
+		return "present", func(tx *book.Tx) { e.Desk.Present(tx, request.Origin, body) }
+	case spec.Cancellation:
+		return "cancel", func(tx *book.Tx) { e.Desk.Cancel(tx, request.Origin, body) }
+	case spec.ConsentAnswer:
+		return "consent", func(tx *book.Tx) { e.Desk.Consent(tx, request.Origin, body) }
+	default:
+		return "unknown", func(*book.Tx) { panic(fmt.Sprintf("no rule decides a %T", body)) }
+	}
+}
+
+// Command returns the command that decides a request. A refusal is an outcome
+// like any other: it goes to the sender's outbox, and the command succeeds.
+func (e *Engine) Command(request spec.Request) registrar.Command {
+	action, decide := e.route(request)
+	command := registrar.Command{Cause: journal.Cause{By: request.Party, Action: action, Message: request.Raw}}
+	if presentation, presents := request.Body.(spec.Presentation); presents {
+		for _, part := range presentation.Parts {
+			command.Recall = append(command.Recall, book.TradeIDs.Key(book.TradeKey(request.Party, part.TradeID)))
+		}
+	}
+	command.Decide = func(tx *book.Tx) error {
+		if request.Session != nil {
+			book.Sessions.Put(tx, string(request.Party), *request.Session)
+		}
+		fault := tx.Try(func(tx *book.Tx) error {
+			decide(tx)
+			return nil
+		})
+		if fault != nil {
+			tx.Then(func() { e.Log.Error().Err(fault).Str("party", string(request.Party)).Msg("cannot decide a request") })
+			apologise(tx, request)
+		}
+		return nil
+	}
+	return command
+}
+
+// apologise answers a request that could not be decided: a sender that got no
+// answer at all would wait for ever.
+func apologise(tx *book.Tx, request spec.Request) {
+	notice := spec.Notice{
+		Party: request.Party, Kind: spec.StatusNotice, Status: spec.Rejected, Answers: &request.Origin,
+		Reason: spec.HouseFault.Because("a fault in the house kept it from deciding this message; nothing has changed, so tell its operators and send it again"),
+	}
+	switch body := request.Body.(type) {
+	case spec.Presentation:
+		for _, part := range body.Parts {
+			notice.TradeID = part.TradeID
+			tx.Notify(notice)
+		}
+		return
+	case spec.Cancellation:
+		notice.Status = spec.CancelRejected
+	}
+	tx.Notify(notice)
+}
+
+// Ask decides a request and returns the notices that answer it, once they are
+// durable, as the sender may see them.
+func (e *Engine) Ask(ctx context.Context, request spec.Request) ([]spec.Notice, error) {
+	command := e.Command(request)
+	decide := command.Decide
+	var notices []spec.Notice
+	command.Decide = func(tx *book.Tx) error {
+		err := decide(tx)
+		notices = tx.Notices()
+		return err
+	}
+	if err := e.Do(ctx, command); err != nil {
+		return nil, err
+	}
+	var answers []spec.Notice
+	for _, notice := range notices {
+		if notice.Answers == nil || *notice.Answers != request.Origin {
+			continue
+		}
+		if notice.Trade != nil {
+			notice.Trade = notice.Trade.SeenBy(notice.Party)
+		}
+		answers = append(answers, notice)
+	}
+	return answers, nil
+}
