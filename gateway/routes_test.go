@@ -11,6 +11,7 @@ import (
 
 	"github.com/novate-fx/novate/fpml"
 	"github.com/novate-fx/novate/gateway/internal/api"
+	"github.com/novate-fx/novate/registrar/store/redis/redistest"
 	"github.com/novate-fx/novate/spec"
 	"github.com/novate-fx/novate/spec/spectest"
 )
@@ -201,4 +202,22 @@ func TestConsentIsGrantedOrTimesOutAcrossARestart(t *testing.T) {
 	h.stop()
 	h.serve("--clock", spectest.Time(monday).Add(10*time.Minute).Format(time.RFC3339))
 	contains(t, h.call("MATCHER", http.MethodGet, "/v1/messages?after=3&wait=60", "").body, "CONSENT_TIMED_OUT")
+}
+
+func TestTheHouseIsNotReadyWhileItsStoreIsAway(t *testing.T) {
+	redis := redistest.Start(t)
+	h := newHouse(t, "--empty").serve("--redis", redis.URL())
+	get[api.Health](h, "", "/readyz")
+	redis.Kill()
+	for path, want := range map[string]int{"/healthz": 200, "/readyz": 503, "/v1/trades": 503} {
+		if r := h.call("OPS", http.MethodGet, path, ""); r.status != want {
+			t.Errorf("%s: %d %s, want %d", path, r.status, r.body, want)
+		}
+	}
+	redis.Restart()
+	for deadline := time.Now().Add(time.Minute); h.call("", http.MethodGet, "/readyz", "").status != http.StatusOK; time.Sleep(10 * time.Millisecond) {
+		if time.Now().After(deadline) {
+			t.Fatal("the house did not become ready again")
+		}
+	}
 }

@@ -56,7 +56,7 @@ func (a *API) writeError(w http.ResponseWriter, r *http.Request, err error) {
 	reason, refused := errors.AsType[*spec.Reason](err)
 	switch {
 	case refused:
-	case errors.Is(err, registrar.ErrStopped) || r.Context().Err() != nil || !a.house.Ready():
+	case errors.Is(err, registrar.ErrStopped) || r.Context().Err() != nil || !a.house.Probe(r.Context()):
 		reason = unavailable.Because("the house stopped or lost its store, and the request may or may not have taken effect; ask again shortly")
 	default:
 		a.house.Log.Error().Err(err).Str("route", r.Pattern).Msg("an HTTP request failed")

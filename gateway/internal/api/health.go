@@ -20,7 +20,7 @@ func getReadiness(c *call, _ none) (Health, error) {
 	switch {
 	case c.waiting.Err() != nil:
 		return Health{}, unavailable.Because("the house is shutting down")
-	case !c.house.Ready():
+	case !c.house.Probe(c.ctx):
 		return Health{}, unavailable.Because("the house cannot reach its store")
 	default:
 		return Health{"ready"}, nil

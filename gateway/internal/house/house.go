@@ -13,6 +13,7 @@ import (
 
 	"github.com/novate-fx/novate/engine"
 	"github.com/novate-fx/novate/gateway/internal/housedir"
+	"github.com/novate-fx/novate/registrar/book"
 	"github.com/novate-fx/novate/registrar/store"
 	"github.com/novate-fx/novate/registrar/store/embedded"
 	"github.com/novate-fx/novate/registrar/store/redis"
@@ -88,6 +89,16 @@ func (o Options) openStore(ctx context.Context) (store.Store, error) {
 
 // Identity returns the name by which the house signs its messages.
 func (h *House) Identity() spec.House { return h.View().Rules().House }
+
+// Probe reports whether the house is ready and its store answers now. Ready
+// alone learns that the store is away only when a commit fails.
+func (h *House) Probe(ctx context.Context) bool {
+	const patience = 2 * time.Second
+	ctx, cancel := context.WithTimeout(ctx, patience)
+	defer cancel()
+	_, err := h.store.Get(ctx, book.Trades.Key("probe"))
+	return err == nil && h.Ready()
+}
 
 // Close finishes what is queued, unless ctx ends first, and closes the store.
 func (h *House) Close(ctx context.Context) error {
