@@ -7,6 +7,7 @@ import (
 	"os/signal"
 	"syscall"
 
+	"github.com/novate-fx/novate/conformance"
 	"github.com/novate-fx/novate/gateway"
 )
 
@@ -16,5 +17,6 @@ func main() {
 	context.AfterFunc(ctx, stop)
 
 	root := gateway.Command()
+	root.AddCommand(conformance.Commands()...)
 	os.Exit(gateway.Report(os.Stderr, root.ExecuteContext(ctx)))
 }

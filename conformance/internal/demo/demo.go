@@ -1,0 +1,106 @@
+// Package demo tells the story of a morning at the house. It runs a real
+// sandbox, plays every party over real sockets, prints what they are told, and
+// fails if that is not what the story says. Each chapter is a file.
+package demo
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"maps"
+	"os"
+	"slices"
+	"time"
+
+	"github.com/novate-fx/novate/conformance/internal/rig"
+)
+
+// patience bounds a chapter, and the last stop.
+const patience = time.Minute
+
+// chapters are told in this order, on one house.
+var chapters = []struct {
+	title string
+	tell  func(*story, context.Context) error
+}{
+	{"The house opens", (*story).opening},
+	{"Three protocols, one book", (*story).protocols},
+	{"A fixing on a holiday", (*story).holiday},
+	{"Too much risk for the collateral", (*story).collateral},
+	{"A member that is short may still reduce its risk", (*story).riskReduction},
+	{"A cancellation", (*story).cancellation},
+	{"A crash loses nothing", (*story).crash},
+}
+
+// Options say how the demo is run.
+type Options struct {
+	// Binary is the path of the novate executable.
+	Binary string
+	Out    io.Writer
+	Colour bool
+	// Keep goes on serving after the story, until the context ends.
+	Keep bool
+}
+
+// Run tells the story, in a temporary folder that it removes.
+func Run(ctx context.Context, options Options) error {
+	dir, err := os.MkdirTemp("", "novate-demo-")
+	if err != nil {
+		return err
+	}
+	defer os.RemoveAll(dir)
+	house, err := rig.Init(ctx, rig.Options{Binary: options.Binary, Dir: dir, Clock: rig.Morning})
+	if err != nil {
+		return err
+	}
+	defer house.Kill()
+	s := &story{page: page{options.Out, options.Colour}, house: house}
+	if err := s.tell(ctx); err != nil {
+		return err
+	}
+	if options.Keep {
+		if err := s.keep(ctx); err != nil {
+			return err
+		}
+	}
+	stopping, cancel := context.WithTimeout(context.WithoutCancel(ctx), patience)
+	defer cancel()
+	return house.Stop(stopping)
+}
+
+func (s *story) tell(ctx context.Context) error {
+	s.heading("Novate: a morning at an FX clearing house")
+	s.say("The parties are invented and the market is synthetic. The server, the sockets and every answer are real.")
+	for i, chapter := range chapters {
+		s.heading(fmt.Sprintf("%d. %s", i+1, chapter.title))
+		bounded, cancel := context.WithTimeout(ctx, patience)
+		err := chapter.tell(s, bounded)
+		cancel()
+		if err != nil {
+			return fmt.Errorf("chapter %d did not go as it should: %w", i+1, err)
+		}
+	}
+	s.heading("Every outcome was the expected one.")
+	return s.logOut(ctx)
+}
+
+// keep leaves the house to the reader.
+func (s *story) keep(ctx context.Context) error {
+	s.heading("The house is still serving. Ctrl-C stops it and removes its folder.")
+	s.row("FIX", "%s, TargetCompID %s; log on with ResetSeqNumFlag (141) = Y", s.house.FIX, rig.Code)
+	s.row("HTTP", "http://%s", s.house.HTTP)
+	s.row("Folder", "%s", s.house.Home())
+	s.row("Log", "%s", s.house.LogPath())
+	s.say("A party's secret is its FIX Password (554) and its HTTP bearer token.")
+	for _, party := range slices.Sorted(maps.Keys(s.house.Secrets)) {
+		s.row(string(party), "%s", s.house.Secrets[party])
+	}
+	fmt.Fprintf(s.out, "\n   curl -H 'Authorization: Bearer %s' http://%s/v1/accounts\n", s.house.Secrets[rig.Operator], s.house.HTTP)
+	select {
+	case <-ctx.Done():
+		return nil
+	case <-s.house.Exited():
+		return errors.New("the house stopped by itself:\n" + s.house.Log())
+	}
+}
