@@ -1,10 +1,16 @@
 LINT_VERSION := v2.15.0
 LINT := $(shell go env GOPATH)/bin/golangci-lint-$(LINT_VERSION)
 
-.PHONY: build test lint bench tools
+.PHONY: build demo notices test lint bench tools
 
 build:
 	CGO_ENABLED=0 go build -o bin/novate .
+
+demo: build
+	@bin/novate demo
+
+notices:
+	go test ./conformance/internal/notices -update
 
 test: tools
 	go test ./...
