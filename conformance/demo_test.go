@@ -1,0 +1,93 @@
+package conformance_test
+
+import (
+	"bufio"
+	"io"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"regexp"
+	"runtime"
+	"strings"
+	"testing"
+
+	"github.com/novate-fx/novate/conformance/internal/rig"
+	"github.com/novate-fx/novate/conformance/internal/rig/rigtest"
+	"github.com/novate-fx/novate/spec"
+	"github.com/novate-fx/novate/spec/spectest"
+)
+
+// demoCommand returns the demo, and the folder in which it makes its own.
+func demoCommand(t *testing.T, arguments ...string) (*exec.Cmd, string) {
+	temporary := t.TempDir()
+	command := exec.CommandContext(rigtest.Context(t), rigtest.Binary(t), append([]string{"demo"}, arguments...)...)
+	command.Env, command.Stderr, command.SysProcAttr = append(os.Environ(), "TMPDIR="+temporary), t.Output(), rig.Tether()
+	return command, temporary
+}
+
+func TestDemoTellsTheStoryThatTheReadmeShows(t *testing.T) {
+	t.Parallel()
+	command, temporary := demoCommand(t)
+	story := string(must(command.Output())(t))
+	contains(t, story, "synthetic", "FIX 5.0 SP2", "FIX 4.4", "FpML", "NOVATED", "REJECTED NOT_A_BUSINESS_DAY",
+		"REJECTED INSUFFICIENT_COLLATERAL", "short by", "CANCELLED", "SIGKILL")
+	lacks(t, "a pipe", story, "\x1b")
+	same(t, "files left behind", len(must(os.ReadDir(temporary))(t)), 0)
+
+	// Margin moves with the model, and the README need not follow it to the cent.
+	amount := regexp.MustCompile(`[\d,]+\.\d\d\b`)
+	words := func(text string) string { return strings.Join(strings.Fields(amount.ReplaceAllString(text, "#")), " ") }
+	_, excerpt, _ := strings.Cut(string(must(os.ReadFile(filepath.Join(spectest.Root(t), "README.md")))(t)), "```text\n")
+	excerpt, _, found := strings.Cut(excerpt, "```")
+	same(t, "the README has an excerpt", found, true)
+	for passage := range strings.SplitSeq(excerpt, "\n\n") {
+		contains(t, words(story), words(passage))
+	}
+}
+
+// keptDemo runs the demo with --keep, and reads the house from what it prints.
+func keptDemo(t *testing.T) (*exec.Cmd, *rig.House) {
+	command, _ := demoCommand(t, "--keep")
+	output := must(command.StdoutPipe())(t)
+	check(t, command.Start())
+	house := &rig.House{Secrets: map[spec.PartyCode]string{}}
+	for lines := bufio.NewScanner(output); lines.Scan(); {
+		switch words := strings.Fields(lines.Text()); {
+		case len(words) < 2:
+		case words[0] == "curl":
+			go func() { _, _ = io.Copy(io.Discard, output) }()
+			return command, house
+		case words[0] == "FIX":
+			house.FIX = strings.TrimSuffix(words[1], ",")
+		case words[0] == "HTTP":
+			house.HTTP = strings.TrimPrefix(words[1], "http://")
+		default:
+			house.Secrets[spec.PartyCode(words[0])] = words[1]
+		}
+	}
+	t.Fatalf("the demo ended: %v", command.Wait())
+	return nil, nil
+}
+
+func TestKeptDemoServesUntilInterrupted(t *testing.T) {
+	t.Parallel()
+	command, house := keptDemo(t)
+	before := openContracts(t, house, "AAA")
+	ask(t, line(t, house, rig.Venue), rupees("MINE").Presentation(), "NOVATED")
+	same(t, "AAA's contracts", openContracts(t, house, "AAA"), before+1)
+	check(t, command.Process.Signal(os.Interrupt))
+	check(t, command.Wait())
+}
+
+func TestHouseDiesWithTheDemo(t *testing.T) {
+	if runtime.GOOS != "linux" {
+		t.Skip("only Linux ends a child when its parent is killed")
+	}
+	t.Parallel()
+	command, house := keptDemo(t)
+	s := logOn(t, house, rig.Affirm)
+	check(t, command.Process.Kill())
+	_ = command.Wait() // It was killed.
+	_, err := io.Copy(io.Discard, s.conn)
+	same(t, "the house outlived the demo", os.IsTimeout(err), false)
+}
