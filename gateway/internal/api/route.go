@@ -20,6 +20,7 @@ func Routes() []Route {
 	return slices.Concat(
 		accountRoutes(),
 		callerRoutes(),
+		clockRoutes(),
 		consentRoutes(),
 		fpmlRoutes(),
 		healthRoutes(),
@@ -47,6 +48,7 @@ type Route struct {
 var (
 	public              []spec.Role
 	members             = []spec.Role{spec.RoleMember}
+	operators           = []spec.Role{spec.RoleOperator}
 	membersAndOperators = []spec.Role{spec.RoleMember, spec.RoleOperator}
 	sourcesAndMembers   = []spec.Role{spec.RoleVenue, spec.RoleSource, spec.RoleMember}
 	anyParty            = []spec.Role{

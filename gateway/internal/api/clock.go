@@ -1,0 +1,43 @@
+package api
+
+import (
+	"net/http"
+	"time"
+
+	"github.com/novate-fx/novate/spec"
+)
+
+func clockRoutes() []Route {
+	return []Route{
+		route(http.MethodGet, "/v1/clock", anyParty, "Show the business time", getClock),
+		route(http.MethodPost, "/v1/clock", operators, "Move a sandbox's business time on, running all that falls due", postClock),
+	}
+}
+
+// Clock is the house's business time.
+type Clock struct {
+	Now          time.Time `json:"now"`
+	BusinessDate spec.Date `json:"business_date"`
+	Open         bool      `json:"open"`
+}
+
+// ClockMove names an instant in RFC 3339.
+type ClockMove struct {
+	To string `json:"to" required:"true"`
+}
+
+func getClock(c *call, _ none) (Clock, error) {
+	now := c.house.Now()
+	return Clock{now, spec.BusinessDate(now), spec.IsOpen(now)}, nil
+}
+
+func postClock(c *call, in struct{ Body ClockMove }) (Clock, error) {
+	to, err := time.Parse(time.RFC3339, in.Body.To)
+	if err != nil {
+		return Clock{}, spec.Invalid.Because("to is %.40q; it must be an instant with its zone, such as 2026-06-15T09:00:00Z", in.Body.To)
+	}
+	if err := c.house.MoveClock(c.ctx, c.party.Code, to); err != nil {
+		return Clock{}, err
+	}
+	return getClock(c, none{})
+}
