@@ -70,6 +70,9 @@ func TestSubmitAndTrades(t *testing.T) {
 			for _, source := range rig.Sources() {
 				contains(t, as(source.Party, 0, "submit", samplePath(t, source)), "TRADE-1", "NOVATED")
 			}
+			// After a crash even a new answer may be flagged as a possible repeat.
+			house.Kill()
+			check(t, house.Start(rigtest.Context(t)))
 		}
 		contains(t, as(rig.Matcher.Party, 1, "submit", onHoliday(t)), "REJECTED NOT_A_BUSINESS_DAY")
 
