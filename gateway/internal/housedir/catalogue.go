@@ -65,9 +65,10 @@ func (d Dir) readDeliverables(catalogue *spec.Catalogue, calendars spec.Calendar
 		checkCentres(row, column, calendars, centre)
 		if other, known := catalogue.Centres[currency]; known && other != centre {
 			row.Fail(column, "%s already settles in %s; a currency has one centre", currency, other)
-			return
 		}
-		catalogue.Centres[currency] = centre
+		if row.Err() == nil {
+			catalogue.Centres[currency] = centre
+		}
 	}
 	seen := lines{}
 	return d.eachRow(deliverablesFile, deliverableColumns, func(row *sheet.Row) {
