@@ -47,7 +47,7 @@ func TestAFaultInAnyFileIsNamedAndFoundsNothing(t *testing.T) {
 		{"deliverables.csv", "", "USD/EUR,USNY,EUTA", "EUR/USD is on line 2 too"},
 		{"parties.csv", "operator", "admin", "parties.csv line 2, column role"},
 		{"parties.csv", "CCCCDEFFXXX", "AAAAGB2L", "already AAA's"},
-		{"accounts.csv", "", "ZZZ,X,individual", "accounts.csv line 19, column member"},
+		{"accounts.csv", "", "ZZZ,X,individual", "accounts.csv line 19", "ZZZ is not a member"},
 		{"settlement-limits.csv", "", "AAA,USD,5", "AAA in USD is on line 7 too"},
 		{"collateral.csv", "", "AAA,NONE,USD,5", "collateral.csv line 19", "no account AAA/NONE"},
 		{"credential-hashes.csv", "AAA,", "AAA,f", "credential-hashes.csv line 2", "64 hexadecimal"},

@@ -2,10 +2,15 @@ package novation
 
 import (
 	"strings"
+	"unicode"
+	"unicode/utf8"
 
 	"github.com/novate-fx/novate/registrar/book"
 	"github.com/novate-fx/novate/spec"
 )
+
+// longestReason bounds an operator's reason, which may travel in a FIX field.
+const longestReason = 500
 
 // Manual is an operator's action on a trade, in an exceptional event. Each
 // method that takes one returns a *spec.Reason if it refuses, and the command
@@ -28,6 +33,9 @@ func (m Manual) sign(filings ...*filing) error {
 	if strings.TrimSpace(m.Reason) == "" {
 		return spec.Invalid.Because("the reason is empty; a manual action needs one")
 	}
+	if utf8.RuneCountInString(m.Reason) > longestReason || strings.ContainsFunc(m.Reason, unicode.IsControl) {
+		return spec.Invalid.Because("the reason %.40q must be one line of at most %d characters", m.Reason, longestReason)
+	}
 	for _, f := range filings {
 		f.note = "by hand, by " + string(m.Operator) + ": " + m.Reason
 	}
@@ -37,18 +45,35 @@ func (m Manual) sign(filings ...*filing) error {
 // PresentByHand registers a trade that no source could present. The operator
 // stands as its source, so its trade ID guards against booking it twice.
 func (d Desk) PresentByHand(tx *book.Tx, m Manual, submission spec.Submission) (spec.ClearingID, error) {
+	if err := m.sign(); err != nil {
+		return "", err
+	}
 	if submission.Package != nil {
 		return "", spec.Invalid.Because("the trade is part of package %.40q; by hand, register each trade alone", submission.Package.ID)
 	}
-	f, refused := admit(tx, spec.Origin{Party: m.Operator, Protocol: spec.API}, spec.Part{Submission: submission})
+	source := m.sourceOf(tx, submission.TradeID)
+	f, refused := admit(tx, spec.Origin{Party: source, Protocol: spec.API}, spec.Part{Submission: submission})
 	if refused != nil {
 		return "", refused
 	}
 	if f == nil {
-		id, _ := book.TradeIDs.Get(tx, book.TradeKey(m.Operator, submission.TradeID))
+		id, _ := book.TradeIDs.Get(tx, book.TradeKey(source, submission.TradeID))
 		return id, nil
 	}
 	return f.ID, d.registerByHand(tx, m, []*filing{f})
+}
+
+// sourceOf makes trade IDs common to all operators, so that two of them cannot book one trade twice.
+func (m Manual) sourceOf(tx *book.Tx, tradeID string) spec.PartyCode {
+	for _, party := range book.Parties.All(tx.State) {
+		if party.Role != spec.RoleOperator {
+			continue
+		}
+		if _, used := book.TradeIDs.Get(tx, book.TradeKey(party.Code, tradeID)); used {
+			return party.Code
+		}
+	}
+	return m.Operator
 }
 
 // RegisterByHand registers a trade that waits for consent, with the rest of its

@@ -4,6 +4,9 @@ import (
 	"maps"
 	"regexp"
 	"slices"
+	"strings"
+	"unicode"
+	"unicode/utf8"
 
 	"github.com/shopspring/decimal"
 
@@ -18,6 +21,8 @@ var (
 	bicPattern      = regexp.MustCompile(`^[A-Z0-9]{4}[A-Z]{2}[A-Z0-9]{2}([A-Z0-9]{3})?$`)
 	leiPattern      = regexp.MustCompile(`^[A-Z0-9]{18}[0-9]{2}$`)
 )
+
+const longestName = 255
 
 const nameRule = "1 to 32 capital letters, digits, hyphens or underscores"
 
@@ -35,6 +40,8 @@ func checkParty(p spec.Party) *spec.Reason {
 		return spec.Invalid.Because("the party code %.40q must be %s", p.Code, nameRule)
 	case !slices.Contains(roles, p.Role):
 		return spec.Invalid.Because("party %s: the role %.40q must be one of %v", p.Code, p.Role, roles)
+	case !isLine(p.Name, longestName):
+		return spec.Invalid.Because("party %s: the name %.40q must be one line of at most %d characters", p.Code, p.Name, longestName)
 	case p.BIC != "" && !bicPattern.MatchString(p.BIC):
 		return spec.Invalid.Because("party %s: the BIC %.40q must be 8 or 11 capital letters and digits", p.Code, p.BIC)
 	case p.LEI != "" && !IsLEI(p.LEI):
@@ -171,4 +178,8 @@ func IsLEI(text string) bool {
 		}
 	}
 	return remainder == 1 && leiPattern.MatchString(text)
+}
+
+func isLine(text string, longest int) bool {
+	return utf8.RuneCountInString(text) <= longest && !strings.ContainsFunc(text, unicode.IsControl)
 }

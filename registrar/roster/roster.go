@@ -1,5 +1,5 @@
 // Package roster changes who the house deals with: parties, their accounts,
-// their secrets and their opening cash. Every change is checked here, so the
+// their secrets and their cash. Every change is checked here, so the
 // rules of registration can take the roster as sound.
 package roster
 
@@ -22,6 +22,14 @@ type Change struct {
 // Apply makes a change, or returns a *spec.Reason; the command must then fail,
 // which undoes it. A new member gets its house account.
 func Apply(tx *book.Tx, change Change) error {
+	if _, reason := apply(tx, change); reason != nil {
+		return reason
+	}
+	return nil
+}
+
+// apply returns, with a refusal, the party or account that it is about.
+func apply(tx *book.Tx, change Change) (subject string, _ *spec.Reason) {
 	// Free the old identifiers first, so that one change can swap two.
 	for _, party := range change.Parties {
 		if old := tx.Party(party.Code); old != nil {
@@ -32,20 +40,20 @@ func Apply(tx *book.Tx, change Change) error {
 	}
 	for _, party := range change.Parties {
 		if reason := putParty(tx, party); reason != nil {
-			return reason
+			return string(party.Code), reason
 		}
 	}
 	for _, account := range slices.Concat(change.Accounts, houseAccounts(change)) {
 		if reason := putAccount(tx, account); reason != nil {
-			return reason
+			return account.ID.String(), reason
 		}
 	}
 	for _, party := range change.Parties {
 		if reason := checkReferences(tx.State, party); reason != nil {
-			return reason
+			return string(party.Code), reason
 		}
 	}
-	return nil
+	return "", nil
 }
 
 func houseAccounts(change Change) (accounts []spec.Account) {

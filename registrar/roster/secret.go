@@ -17,6 +17,12 @@ type SecretHash string
 // takes depends on the hash alone, which tells a guesser nothing of the secret.
 var credentials = book.NewTable[spec.PartyCode]("credential")
 
+// retired holds the hashes that have been replaced, so that an old file cannot revive a leaked secret.
+var retired = book.NewTable[spec.PartyCode]("retired_credential")
+
+// KeysAreSecret reports whether a table's keys are hashes of secrets, which no report may show.
+func KeysAreSecret(table string) bool { return table == credentials.Name() || table == retired.Name() }
+
 // NewSecret returns a random secret, fit to be a FIX password and a bearer token.
 func NewSecret() string { return rand.Text() }
 
@@ -36,8 +42,14 @@ func SetSecret(tx *book.Tx, party spec.PartyCode, hash SecretHash) error {
 		return spec.Invalid.Because("party %s: the hash must be the SHA-256 of a secret, as 64 hexadecimal digits", party)
 	}
 	key := hex.EncodeToString(sum)
-	if holder, taken := credentials.Get(tx.State, key); taken && holder != party {
+	holder, taken := credentials.Get(tx.State, key)
+	switch _, wasUsed := retired.Get(tx.State, key); {
+	case taken && holder == party:
+		return nil
+	case taken:
 		return spec.Conflict.Because("party %s: another party has the same secret; each needs its own", party)
+	case wasUsed:
+		return spec.Conflict.Because("party %s: this secret has been replaced, and cannot come back; remove the row or make a new secret", party)
 	}
 	var old []string
 	for key, holder := range credentials.All(tx.State) {
@@ -47,6 +59,7 @@ func SetSecret(tx *book.Tx, party spec.PartyCode, hash SecretHash) error {
 	}
 	for _, key := range old {
 		credentials.Delete(tx, key)
+		retired.Put(tx, key, party)
 	}
 	credentials.Put(tx, key, party)
 	return nil
@@ -56,4 +69,22 @@ func SetSecret(tx *book.Tx, party spec.PartyCode, hash SecretHash) error {
 func Authenticate(s *book.State, secret string) *spec.Party {
 	code, _ := credentials.Get(s, string(HashSecret(secret)))
 	return s.Party(code)
+}
+
+func replaceSecret(tx *book.Tx, secret Secret) ([]Difference, error) {
+	before := len(tx.Changes())
+	if err := SetSecret(tx, secret.Party, secret.Hash); err != nil || len(tx.Changes()) == before {
+		return nil, err
+	}
+	return []Difference{{Subject: string(secret.Party), Field: "secret", To: "a new one"}}, nil
+}
+
+// checkOperators refuses a house that nobody could run.
+func checkOperators(s *book.State) *spec.Reason {
+	for _, code := range credentials.All(s) {
+		if party := s.Party(code); party.Role == spec.RoleOperator && !party.Suspended {
+			return nil
+		}
+	}
+	return spec.Conflict.Because("the house would have no operator who has a secret and is not suspended; add one, with its secret, first")
 }

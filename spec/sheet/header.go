@@ -145,3 +145,12 @@ func editDistance(a, b string) int {
 	}
 	return costs[len(b)]
 }
+
+// HasHeader reports whether a file has a header with every required column, for telling kinds of file apart.
+func HasHeader(data []byte, columns ...Column) bool {
+	text, err := Text(data)
+	if err == nil {
+		_, err = findHeader("", text, columns)
+	}
+	return err == nil
+}

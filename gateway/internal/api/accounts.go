@@ -14,7 +14,11 @@ import (
 )
 
 func accountRoutes() []Route {
-	return []Route{route(http.MethodGet, "/v1/accounts", membersAndOperators, "Show each account's liabilities and cover", getAccounts)}
+	return []Route{
+		route(http.MethodGet, "/v1/accounts", membersAndOperators, "Show each account's liabilities and cover", getAccounts),
+		route(http.MethodPost, "/v1/accounts", operators, "Open an account", postAccount),
+		route(http.MethodPost, "/v1/collateral/deposits", operators, "Credit cash that has reached the house's bank", postDeposit),
+	}
 }
 
 // Accounts are a member's accounts, or for an operator everyone's.

@@ -11,6 +11,7 @@ import (
 	"time"
 
 	"github.com/novate-fx/novate/gateway/internal/house"
+	"github.com/novate-fx/novate/registrar/book"
 	"github.com/novate-fx/novate/registrar/roster"
 	"github.com/novate-fx/novate/spec"
 )
@@ -82,12 +83,15 @@ func (a *API) noRoute(methods map[string][]string, w http.ResponseWriter, r *htt
 func (a *API) serve(route Route, w http.ResponseWriter, r *http.Request) error {
 	c := &call{API: a, ctx: r.Context(), authorization: r.Header.Get("Authorization")}
 	if len(route.Roles) > 0 {
-		if c.party = a.authenticate(c.authorization); c.party == nil {
+		if c.party = authenticate(a.house.View(), c.authorization); c.party == nil {
 			w.Header().Set("WWW-Authenticate", "Bearer")
 			return Unauthenticated.Because("the bearer token is missing or wrong; send the header Authorization: Bearer and the party's secret")
 		}
 		if !slices.Contains(route.Roles, c.party.Role) {
 			return spec.Forbidden.Because("%s has the role %s, and %s %s is for the role %s", c.party.Code, c.party.Role, route.Method, route.Path, list(route.Roles))
+		}
+		if c.isOperator() && c.party.Suspended && route.Method != http.MethodGet {
+			return spec.Forbidden.Because("the operator %s is suspended, so it may read and not act", c.party.Code)
 		}
 	}
 	if route.Method != http.MethodGet && !a.house.Ready() {
@@ -96,12 +100,12 @@ func (a *API) serve(route Route, w http.ResponseWriter, r *http.Request) error {
 	return route.serve(c, w, r)
 }
 
-func (a *API) authenticate(authorization string) *spec.Party {
+func authenticate(s *book.State, authorization string) *spec.Party {
 	scheme, token, _ := strings.Cut(authorization, " ")
 	if !strings.EqualFold(scheme, "Bearer") {
 		return nil
 	}
-	return roster.Authenticate(a.house.View(), strings.TrimSpace(token))
+	return roster.Authenticate(s, strings.TrimSpace(token))
 }
 
 func writeJSON[Body any](w http.ResponseWriter, status int, body Body) error {

@@ -2,12 +2,46 @@ package api
 
 import (
 	"net/http"
+	"time"
 
+	"github.com/novate-fx/novate/registrar/novation"
 	"github.com/novate-fx/novate/spec"
 )
 
 func consentRoutes() []Route {
-	return []Route{route(http.MethodPost, "/v1/consents/{clearing_id}", members, "Grant or refuse consent to a client's trade", postConsent)}
+	return []Route{
+		route(http.MethodGet, "/v1/consents", membersAndOperators, "List the consents that are awaited, oldest first", getConsents),
+		route(http.MethodPost, "/v1/consents/{clearing_id}", members, "Grant or refuse consent to a client's trade", postConsent),
+	}
+}
+
+// Consents are those awaited from a member, or for an operator from anyone.
+type Consents struct {
+	Consents []AwaitedConsent `json:"consents"`
+}
+
+// AwaitedConsent is one side of a trade, which is rejected if its member is silent until CutOff.
+type AwaitedConsent struct {
+	ClearingID spec.ClearingID `json:"clearing_id"`
+	Side
+	CutOff time.Time `json:"cut_off"`
+	Trade  Trade     `json:"trade"`
+}
+
+func getConsents(c *call, _ none) (Consents, error) {
+	all := Consents{Consents: []AwaitedConsent{}}
+	for _, waiting := range novation.Pending(c.house.View()) {
+		if waiting.Status != spec.PendingConsent {
+			continue
+		}
+		trade := tradeOf(c.see(waiting))
+		for _, side := range trade.Sides {
+			if side.Consent == spec.ConsentAwaited {
+				all.Consents = append(all.Consents, AwaitedConsent{trade.ClearingID, side, trade.CutOff, trade})
+			}
+		}
+	}
+	return all, nil
 }
 
 // ConsentAnswer is a member's decision. With no side, it is for every side that the member clears.

@@ -148,7 +148,7 @@ func (s eventStream) run(w http.ResponseWriter) error {
 	const keepAlive = 15 * time.Second
 	var notices []spec.Notice
 	// A stream outlives its request's check, so a secret that is withdrawn must end it.
-	for s.ctx.Err() == nil && s.waiting.Err() == nil && s.authenticate(s.authorization) != nil {
+	for s.ctx.Err() == nil && s.waiting.Err() == nil && authenticate(s.house.View(), s.authorization) != nil {
 		if err := sendEvents(w, notices); err != nil {
 			return err
 		}

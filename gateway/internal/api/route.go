@@ -19,12 +19,18 @@ import (
 func Routes() []Route {
 	return slices.Concat(
 		accountRoutes(),
+		auditRoutes(),
 		callerRoutes(),
+		cancellationRoutes(),
 		clockRoutes(),
 		consentRoutes(),
+		dictionaryRoutes(),
 		fpmlRoutes(),
 		healthRoutes(),
+		manualRoutes(),
 		messageRoutes(),
+		partyRoutes(),
+		referenceRoutes(),
 		tradeRoutes(),
 	)
 }
@@ -50,6 +56,7 @@ var (
 	members             = []spec.Role{spec.RoleMember}
 	operators           = []spec.Role{spec.RoleOperator}
 	membersAndOperators = []spec.Role{spec.RoleMember, spec.RoleOperator}
+	sources             = []spec.Role{spec.RoleVenue, spec.RoleSource}
 	sourcesAndMembers   = []spec.Role{spec.RoleVenue, spec.RoleSource, spec.RoleMember}
 	anyParty            = []spec.Role{
 		spec.RoleMember, spec.RoleBranch, spec.RoleDealer, spec.RoleClient, spec.RoleVenue, spec.RoleSource, spec.RoleOperator,

@@ -6,9 +6,8 @@ import (
 	"github.com/shopspring/decimal"
 	"github.com/spf13/cobra"
 
-	"github.com/novate-fx/novate/fix"
-	"github.com/novate-fx/novate/fpml"
 	"github.com/novate-fx/novate/gateway/internal/housedir"
+	"github.com/novate-fx/novate/gateway/internal/tradefile"
 	"github.com/novate-fx/novate/spec"
 	"github.com/novate-fx/novate/spec/holidays"
 )
@@ -106,27 +105,13 @@ func checkFile(name string, stdin io.Reader, judge spec.Eligibility) (v verdict)
 	return v
 }
 
-func readParts(name string, stdin io.Reader) (parts []spec.Part, _ *spec.Reason) {
+func readParts(name string, stdin io.Reader) ([]spec.Part, *spec.Reason) {
 	file, err := readTradeFile(name, stdin)
 	if err != nil {
 		return nil, spec.Malformed.Because("%v", err)
 	}
-	if !file.isFIX {
-		return fpml.ReadTrades(file.data)
-	}
-	requests, err := fix.Read(file.data)
-	if err != nil {
-		return nil, spec.Malformed.Because("%v", err)
-	}
-	for _, request := range requests {
-		if presentation, presents := request.Body.(spec.Presentation); presents {
-			parts = append(parts, presentation.Parts...)
-		}
-	}
-	if len(parts) == 0 {
-		return nil, spec.Malformed.Because("the file's messages present no trade; a new trade is 35=AE with 487=0 and 856=0")
-	}
-	return parts, nil
+	parts, _, reason := tradefile.Read(file.data)
+	return parts, reason
 }
 
 func (v *verdict) add(deal spec.Deal) {

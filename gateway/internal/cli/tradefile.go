@@ -6,9 +6,8 @@ import (
 	"io"
 	"io/fs"
 	"os"
-	"strings"
 
-	"github.com/novate-fx/novate/spec/sheet"
+	"github.com/novate-fx/novate/gateway/internal/tradefile"
 )
 
 // tradeFile is a file of FpML or FIX.
@@ -24,7 +23,7 @@ func readTradeFile(name string, stdin io.Reader) (tradeFile, error) {
 	if cause, ok := errors.AsType[*fs.PathError](err); ok {
 		err = fmt.Errorf("the file cannot be read: %w", cause.Err)
 	}
-	return tradeFile{name, data, isFIX(data)}, err
+	return tradeFile{name, data, tradefile.IsFIX(data)}, err
 }
 
 func readBounded(name string, from io.Reader) ([]byte, error) {
@@ -42,18 +41,4 @@ func readBounded(name string, from io.Reader) ([]byte, error) {
 		return nil, fmt.Errorf("the file is larger than %d MiB; split it", largest>>20)
 	}
 	return data, err
-}
-
-// isFIX goes by content and not by name. A FIX log may start with < as XML does,
-// and FpML may quote FIX, so whichever shows itself first decides.
-func isFIX(data []byte) bool {
-	text, err := sheet.Text(data)
-	if err != nil {
-		text = string(data)
-	}
-	before, _, found := strings.Cut(text, "8=FIX")
-	if !found {
-		return strings.Contains(text, "35=") && !strings.Contains(text, "</")
-	}
-	return !strings.Contains(before, "<?xml") && !strings.Contains(before, "xmlns")
 }

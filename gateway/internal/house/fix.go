@@ -15,7 +15,9 @@ func (h *House) ListenFIX(address string) (*fix.Acceptor, error) {
 	for _, party := range book.Parties.All(h.View()) {
 		options.Expected = append(options.Expected, *party)
 	}
-	return fix.Listen(address, fixHouse{h}, options)
+	acceptor, err := fix.Listen(address, fixHouse{h}, options)
+	h.acceptor.Store(acceptor)
+	return acceptor, err
 }
 
 // fixHouse is the house as the FIX acceptor needs it.

@@ -12,7 +12,6 @@ import (
 	"github.com/novate-fx/novate/registrar"
 	"github.com/novate-fx/novate/registrar/book"
 	"github.com/novate-fx/novate/registrar/journal"
-	"github.com/novate-fx/novate/registrar/roster"
 )
 
 // openingDigests holds the digest of each file from which the house was founded.
@@ -49,7 +48,7 @@ func (h *House) found(ctx context.Context, dir housedir.Dir, standing housedir.S
 		if err := adopt(tx, standing); err != nil {
 			return err
 		}
-		if err := enrol(tx, opening); err != nil {
+		if _, err := opening.Apply(tx); err != nil {
 			return err
 		}
 		openingDigests.Set(tx, digests)
@@ -58,24 +57,7 @@ func (h *House) found(ctx context.Context, dir housedir.Dir, standing housedir.S
 	if err != nil {
 		return fmt.Errorf("cannot found the house from the files in %s: %w", dir, err)
 	}
-	h.Log.Info().Int("parties", len(opening.Roster.Parties)).Msg("founded the house from its files")
-	return nil
-}
-
-func enrol(tx *book.Tx, opening housedir.Opening) error {
-	if err := roster.Apply(tx, opening.Roster); err != nil {
-		return err
-	}
-	for _, deposit := range opening.Deposits {
-		if err := roster.Deposit(tx, deposit.Account, deposit.Cash, "opening balance"); err != nil {
-			return fmt.Errorf("%s: %w", deposit.Source, err)
-		}
-	}
-	for _, secret := range opening.Secrets {
-		if err := roster.SetSecret(tx, secret.Party, secret.Hash); err != nil {
-			return fmt.Errorf("%s: %w", secret.Source, err)
-		}
-	}
+	h.Log.Info().Int("parties", len(opening.Parties)).Msg("founded the house from its files")
 	return nil
 }
 

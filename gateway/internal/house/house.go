@@ -7,11 +7,13 @@ import (
 	"errors"
 	"fmt"
 	"sync"
+	"sync/atomic"
 	"time"
 
 	"github.com/rs/zerolog"
 
 	"github.com/novate-fx/novate/engine"
+	"github.com/novate-fx/novate/fix"
 	"github.com/novate-fx/novate/gateway/internal/housedir"
 	"github.com/novate-fx/novate/registrar/book"
 	"github.com/novate-fx/novate/registrar/store"
@@ -26,7 +28,9 @@ type Options struct {
 	Standing housedir.Standing
 	// Clock stands a sandbox's business time still. It is zero for real time.
 	Clock time.Time
-	Log   zerolog.Logger
+	// RestoreOperator, if set, takes the secret that the file of hashes now gives it.
+	RestoreOperator spec.PartyCode
+	Log             zerolog.Logger
 }
 
 // House is a founded house that takes commands.
@@ -34,6 +38,7 @@ type House struct {
 	*engine.Engine
 
 	store      store.Store
+	acceptor   atomic.Pointer[fix.Acceptor]
 	stopTimers context.CancelFunc
 	timers     sync.WaitGroup
 }
@@ -52,7 +57,11 @@ func Open(ctx context.Context, options Options) (*House, error) {
 	if err != nil {
 		return nil, errors.Join(err, h.store.Close())
 	}
-	if err := h.loadFiles(ctx, options.Dir, options.Standing); err != nil {
+	err = h.loadFiles(ctx, options.Dir, options.Standing)
+	if err == nil && options.RestoreOperator != "" {
+		err = h.restoreOperator(ctx, options.Dir, options.RestoreOperator)
+	}
+	if err != nil {
 		return nil, errors.Join(err, h.Close(ctx))
 	}
 	if now := h.Now(); !options.Clock.IsZero() && now.After(options.Clock) {

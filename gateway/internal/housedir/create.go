@@ -26,7 +26,7 @@ type Plan struct {
 	LEI      string
 	Sandbox  bool
 	Roster   roster.Change
-	Deposits []Deposit
+	Deposits []roster.Receipt
 	// Market holds the market's files by name.
 	Market map[string][]byte
 }

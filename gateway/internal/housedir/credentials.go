@@ -2,6 +2,7 @@ package housedir
 
 import (
 	"encoding/json"
+	"errors"
 	"fmt"
 	"maps"
 	"os"
@@ -34,20 +35,47 @@ func (c credentials) hashesCSV() []byte {
 	return w.Bytes()
 }
 
-// Secret returns a party's secret from credentials.json, for a client.
-func (d Dir) Secret(party spec.PartyCode) (string, error) {
+func (d Dir) credentials() (secrets credentials, _ error) {
 	name := d.path(credentialsFile)
 	data, err := os.ReadFile(name)
 	if err != nil {
-		return "", fmt.Errorf("%w; give the directory that novate init made, or put the secret in NOVATE_TOKEN", err)
+		return nil, fmt.Errorf("%w; give the directory that novate init made, or put the secret in NOVATE_TOKEN", err)
 	}
-	var secrets credentials
 	// The decoder's own error could quote a secret.
-	if text, err := sheet.Text(data); err != nil || json.Unmarshal([]byte(text), &secrets) != nil {
-		return "", fmt.Errorf(`%s must be JSON of the form {"PARTY": "secret"}`, name)
+	if text, err := sheet.Text(data); err != nil || json.Unmarshal([]byte(text), &secrets) != nil || secrets == nil {
+		return nil, fmt.Errorf(`%s must be JSON of the form {"PARTY": "secret"}`, name)
 	}
-	if secrets[party] == "" {
-		return "", fmt.Errorf("%s has no secret for %q; it has %s", name, party, join(secrets.parties(), ", "))
+	return secrets, nil
+}
+
+// Secret returns a party's secret from credentials.json, for a client.
+func (d Dir) Secret(party spec.PartyCode) (string, error) {
+	secrets, err := d.credentials()
+	if err == nil && secrets[party] == "" {
+		err = fmt.Errorf("%s has no secret for %q; it has %s", d.path(credentialsFile), party, join(secrets.parties(), ", "))
 	}
-	return secrets[party], nil
+	return secrets[party], err
+}
+
+// KeepSecret records a party's new secret in credentials.json, so that clients go on working.
+func (d Dir) KeepSecret(party spec.PartyCode, secret string) error {
+	secrets, err := d.credentials()
+	if err != nil {
+		return err
+	}
+	secrets[party] = secret
+	data, err := json.MarshalIndent(secrets, "", "  ")
+	if err != nil {
+		return err
+	}
+	draft, err := os.CreateTemp(string(d), credentialsFile+".*") // Its mode is 0600.
+	if err != nil {
+		return err
+	}
+	defer os.Remove(draft.Name())
+	_, err = draft.Write(append(data, '\n'))
+	if err := errors.Join(err, draft.Sync(), draft.Close()); err != nil {
+		return err
+	}
+	return os.Rename(draft.Name(), d.path(credentialsFile))
 }

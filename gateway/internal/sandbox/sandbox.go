@@ -125,7 +125,7 @@ func (p *planner) addCleared(role spec.Role, bic, name string, clearers ...spec.
 func (p *planner) open(member spec.PartyCode, name string, kind spec.AccountKind, dollars int64) spec.AccountID {
 	id := spec.AccountID{Member: member, Name: name}
 	p.Roster.Accounts = append(p.Roster.Accounts, spec.Account{ID: id, Kind: kind})
-	p.Deposits = append(p.Deposits, housedir.Deposit{Account: id, Cash: spec.Money{Currency: spec.USD, Amount: decimal.NewFromInt(dollars)}})
+	p.Deposits = append(p.Deposits, roster.Receipt{Account: id, Money: spec.Money{Currency: spec.USD, Amount: decimal.NewFromInt(dollars)}})
 	return id
 }
 

@@ -1,9 +1,11 @@
 package sandbox
 
 import (
+	"cmp"
 	"encoding/json"
 	"slices"
 	"testing"
+	"time"
 
 	"github.com/novate-fx/novate/gateway/internal/housedir"
 	"github.com/novate-fx/novate/registrar/book"
@@ -26,7 +28,19 @@ func TestTheFilesReadBackAsPlanned(t *testing.T) {
 	rules := book.DefaultRules(spec.House{Code: "NOVATE", LEI: plan.LEI})
 	rules.Sandbox = true
 	equal(t, standing.Rules, rules)
-	equal(t, opening.Roster, plan.Roster)
+	tx := book.Begin(book.NewState(), time.Time{}, nil)
+	tx.SetRules(rules)
+	if _, err := opening.Apply(tx); err != nil {
+		t.Fatal(err)
+	}
+	for _, party := range plan.Roster.Parties {
+		equal(t, tx.Party(party.Code), &party)
+	}
+	for _, planned := range plan.Roster.Accounts {
+		account, _ := tx.Account(planned.ID)
+		planned.Treatment = cmp.Or(planned.Treatment, account.Treatment)
+		equal(t, account, planned)
+	}
 }
 
 func equal[T any](t *testing.T, got, want T) {

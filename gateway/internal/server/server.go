@@ -15,6 +15,7 @@ import (
 	"github.com/novate-fx/novate/gateway/internal/api"
 	"github.com/novate-fx/novate/gateway/internal/house"
 	"github.com/novate-fx/novate/gateway/internal/housedir"
+	"github.com/novate-fx/novate/spec"
 )
 
 // Limits on an HTTP client, and on each stage of a shutdown.
@@ -33,7 +34,9 @@ type Options struct {
 	Redis     string
 	// Clock stands a sandbox's business time still. It is zero for real time.
 	Clock time.Time
-	Log   io.Writer
+	// RestoreOperator, if set, takes the secret that the file of hashes now gives it.
+	RestoreOperator spec.PartyCode
+	Log             io.Writer
 	// Ready is called once the house can register trades.
 	Ready func(housedir.Addresses)
 }
@@ -54,7 +57,9 @@ func Run(ctx context.Context, options Options) (err error) {
 		return err
 	}
 	defer listener.Close()
-	h, err := house.Open(ctx, house.Options{Dir: options.Dir, Standing: standing, Clock: options.Clock, Log: settings.Logger(options.Log)})
+	h, err := house.Open(ctx, house.Options{
+		Dir: options.Dir, Standing: standing, Clock: options.Clock, RestoreOperator: options.RestoreOperator, Log: settings.Logger(options.Log),
+	})
 	if err != nil {
 		return err
 	}

@@ -1,0 +1,76 @@
+package api
+
+import (
+	"net/http"
+
+	"github.com/novate-fx/novate/gateway/internal/tradefile"
+	"github.com/novate-fx/novate/registrar"
+	"github.com/novate-fx/novate/registrar/book"
+	"github.com/novate-fx/novate/registrar/novation"
+	"github.com/novate-fx/novate/spec"
+)
+
+func manualRoutes() []Route {
+	const trade = "/v1/trades/{clearing_id}/"
+	return []Route{
+		route(http.MethodPost, "/v1/trades", operators, "Register a trade that no source could present", postTrade),
+		route(http.MethodPost, trade+"register", operators, "Register a rejected or waiting trade by hand", byHand("register by hand", novation.Desk.RegisterByHand)),
+		route(http.MethodPost, trade+"reject", operators, "Reject a waiting trade by hand", byHand("reject by hand", novation.Desk.RejectByHand)),
+		route(http.MethodPost, trade+"cancel", operators, "Cancel a trade by hand", byHand("cancel by hand", novation.Desk.CancelByHand)),
+		route(http.MethodPost, trade+"set-aside", operators, "Set aside both contracts of an ineligible trade", byHand("set aside", novation.Desk.SetAside)),
+	}
+}
+
+// ManualAction gives an operator's reason, which the trade's parties can read.
+type ManualAction struct {
+	Reason string `json:"reason" required:"true"`
+}
+
+type manualRequest struct {
+	ClearingID spec.ClearingID `path:"clearing_id"`
+	Body       ManualAction
+}
+
+type manualRule func(novation.Desk, *book.Tx, novation.Manual, spec.ClearingID) error
+
+func byHand(action string, rule manualRule) func(*call, manualRequest) (ClearedTrade, error) {
+	return func(c *call, in manualRequest) (ClearedTrade, error) {
+		id, manual := capitals(in.ClearingID), novation.Manual{Operator: c.party.Code, Reason: in.Body.Reason}
+		err := c.house.Do(c.ctx, registrar.Command{
+			Cause:  c.cause(action, string(id)+": "+manual.Reason),
+			Decide: func(tx *book.Tx) error { return rule(c.house.Desk, tx, manual, id) },
+		})
+		if err != nil {
+			return ClearedTrade{}, err
+		}
+		return getTrade(c, tradeRequest{id})
+	}
+}
+
+type newTradeRequest struct {
+	Reason string `query:"reason"`
+	Body   Document
+}
+
+func postTrade(c *call, in newTradeRequest) (ClearedTrade, error) {
+	parts, message, unreadable := tradefile.Read(in.Body)
+	switch {
+	case unreadable != nil:
+		return ClearedTrade{}, unreadable
+	case len(parts) != 1:
+		return ClearedTrade{}, spec.Invalid.Because("the document has %d trades; by hand, register one at a time", len(parts))
+	case parts[0].Fault != nil:
+		return ClearedTrade{}, parts[0].Fault
+	}
+	cause := c.cause("present by hand", in.Reason)
+	cause.Message = message
+	var id spec.ClearingID
+	err := c.house.Do(c.ctx, registrar.Command{Cause: cause, Decide: func(tx *book.Tx) (err error) {
+		id, err = c.house.Desk.PresentByHand(tx, novation.Manual{Operator: c.party.Code, Reason: in.Reason}, parts[0].Submission)
+		return err
+	}})
+	if err != nil {
+		return ClearedTrade{}, err
+	}
+	return getTrade(c, tradeRequest{id})
+}

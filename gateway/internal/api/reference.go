@@ -1,0 +1,95 @@
+package api
+
+import (
+	"bytes"
+	"cmp"
+	"errors"
+	"io"
+	"mime"
+	"mime/multipart"
+	"net/http"
+	"strings"
+
+	"github.com/novate-fx/novate/gateway/internal/house"
+	"github.com/novate-fx/novate/gateway/internal/housedir"
+	"github.com/novate-fx/novate/registrar/book"
+	"github.com/novate-fx/novate/registrar/roster"
+	"github.com/novate-fx/novate/spec"
+)
+
+func referenceRoutes() []Route {
+	return []Route{route(http.MethodPost, "/v1/reference", operators, "Load CSV files of reference data, all or nothing", postReference)}
+}
+
+// Loaded says what a load changed, or in a dry run would change.
+type Loaded struct {
+	DryRun  bool                `json:"dry_run"`
+	Changes []roster.Difference `json:"changes"`
+	// IgnoredColumns are those that mean nothing to the house, each with its file.
+	IgnoredColumns []string `json:"ignored_columns,omitempty"`
+}
+
+type referenceRequest struct {
+	DryRun      bool   `query:"dry_run"`
+	ContentType string `header:"Content-Type"`
+	Body        Document
+}
+
+func postReference(c *call, in referenceRequest) (Loaded, error) {
+	files, err := in.files()
+	if err != nil {
+		return Loaded{}, spec.Malformed.Because("the form cannot be read: %.200v", err)
+	}
+	load, ignored, err := housedir.ReadReference(files)
+	if err != nil {
+		return Loaded{}, spec.Invalid.Because("%v", err)
+	}
+	names := make([]string, len(files))
+	for i, file := range files {
+		names[i] = file.Name
+	}
+	// The files stay out of the cause, because they may hold hashes. The record has every row that they changed.
+	changes, err := c.house.ChangeRoster(c.ctx, house.RosterChange{
+		Cause: c.cause("load reference data", strings.Join(names, ", ")), Load: load, DryRun: in.DryRun,
+		Check: func(*book.State) *spec.Reason { return c.checkOwnSecret(load) },
+	})
+	return Loaded{in.DryRun, append([]roster.Difference{}, changes...), ignored}, err
+}
+
+// checkOwnSecret keeps an operator from locking itself out with a hash whose secret nobody has.
+func (c *call) checkOwnSecret(load roster.Load) *spec.Reason {
+	_, token, _ := strings.Cut(c.authorization, " ")
+	for _, row := range load.Secrets {
+		if row.Edit.Party == c.party.Code && row.Edit.Hash != roster.HashSecret(strings.TrimSpace(token)) {
+			return spec.Conflict.Because("%s: a load cannot replace the secret of %s, who is making it; remove the row, and use novate secret",
+				row.Source, c.party.Code)
+		}
+	}
+	return nil
+}
+
+// files returns the parts of a form, or else the body as one file.
+func (r referenceRequest) files() (files []housedir.File, _ error) {
+	mediaType, parameters, _ := mime.ParseMediaType(r.ContentType)
+	if mediaType != "multipart/form-data" {
+		return []housedir.File{{Name: "the file", Data: r.Body}}, nil
+	}
+	if !bytes.Contains(r.Body, []byte("--"+parameters["boundary"]+"--")) {
+		return nil, errors.New("it has no closing boundary, so it may be cut short")
+	}
+	form := multipart.NewReader(bytes.NewReader(r.Body), parameters["boundary"])
+	for {
+		part, err := form.NextPart()
+		if errors.Is(err, io.EOF) && len(files) > 0 {
+			return files, nil
+		}
+		if err != nil {
+			return nil, err
+		}
+		data, err := io.ReadAll(part)
+		if err != nil {
+			return nil, err
+		}
+		files = append(files, housedir.File{Name: cmp.Or(part.FileName(), part.FormName()), Data: data})
+	}
+}
