@@ -4,6 +4,7 @@ import (
 	"context"
 	"fmt"
 
+	"github.com/novate-fx/novate/engine/settlement"
 	"github.com/novate-fx/novate/registrar"
 	"github.com/novate-fx/novate/registrar/book"
 	"github.com/novate-fx/novate/registrar/journal"
@@ -21,6 +22,12 @@ func (e *Engine) route(request spec.Request) (action string, decide func(*book.T
 		return "cancel", func(tx *book.Tx) { e.Desk.Cancel(tx, request.Origin, body) }
 	case spec.ConsentAnswer:
 		return "consent", func(tx *book.Tx) { e.Desk.Consent(tx, request.Origin, body) }
+	case spec.Instruction:
+		received := request.Received
+		if received.IsZero() {
+			received = e.Now()
+		}
+		return "instruct", func(tx *book.Tx) { settlement.Instruct(tx, request.Origin, body, received) }
 	default:
 		return "unknown", func(*book.Tx) { panic(fmt.Sprintf("no rule decides a %T", body)) }
 	}
@@ -69,6 +76,8 @@ func apologise(tx *book.Tx, request spec.Request) {
 		return
 	case spec.Cancellation:
 		notice.Status = spec.CancelRejected
+	case spec.Instruction:
+		notice.Kind, notice.Status, notice.Instruction = spec.InstructionNotice, spec.InstructionRejected, &body
 	}
 	tx.Notify(notice)
 }
@@ -98,4 +107,14 @@ func (e *Engine) Ask(ctx context.Context, request spec.Request) ([]spec.Notice, 
 		answers = append(answers, notice)
 	}
 	return answers, nil
+}
+
+// Instruct puts a party's exercise instruction to the house, as the API does,
+// and returns the answer once it is durable.
+func (e *Engine) Instruct(ctx context.Context, party spec.PartyCode, instruction spec.Instruction) (spec.Notice, error) {
+	answers, err := e.Ask(ctx, spec.Request{Origin: spec.Origin{Party: party, Protocol: spec.API}, Body: instruction})
+	if err != nil {
+		return spec.Notice{}, err
+	}
+	return answers[0], nil
 }

@@ -36,6 +36,9 @@ type House interface {
 	// Notices returns up to limit durable notices numbered above after,
 	// waiting until there is at least one or ctx ends.
 	Notices(ctx context.Context, party spec.PartyCode, after uint64, limit int) ([]spec.Notice, error)
+	// Find returns the present status of the party's own durable trades that a
+	// query selects. It must not hold up Submit.
+	Find(ctx context.Context, party spec.PartyCode, query spec.Query) (spec.Findings, error)
 }
 
 // Options configure an Acceptor. Only Identity is required.

@@ -239,3 +239,7 @@ func awaitGone(tb testing.TB, acceptor *fix.Acceptor, party spec.PartyCode) {
 	tb.Helper()
 	eventually(tb, "the connection has ended", func() bool { return statusOf(acceptor, party).RemoteAddress == "" })
 }
+
+func (*fakeHouse) Find(context.Context, spec.PartyCode, spec.Query) (spec.Findings, error) {
+	return spec.Findings{}, spec.HouseFault.Because("this house keeps no trades")
+}

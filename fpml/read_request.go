@@ -43,20 +43,24 @@ func (e envelope) readBody(message node, origin spec.Origin) spec.Body {
 		return e.readPresentation(event, cmp.Or(origin.Correlation, origin.MessageID), correction(message))
 	case "requestClearingRetracted":
 		return e.readRetraction(message.afresh())
+	case "requestExecution":
+		if event := message.child("optionExercise"); event.exists() {
+			return e.readExercise(event.afresh())
+		}
 	case "consentGranted", "consentRefused":
 		return readConsent(message.afresh())
 	}
 	// The type of message matters more than whatever its header lacks.
 	message.first.reason = nil
 	message.fail(spec.Malformed, "is not a message that the house takes; "+
-		"send requestClearing, requestClearingRetracted, consentGranted or consentRefused")
+		"send requestClearing, requestClearingRetracted, consentGranted or consentRefused, or requestExecution with optionExercise")
 	return nil
 }
 
 // correction refuses an amendment, which the rules do not have.
 func correction(message node) *spec.Reason {
 	flag := message.afresh().child("isCorrection")
-	if text := flag.text(); text == "1" || flag.exists() && text != "0" && flag.either("true", "false") {
+	if isTrue(flag) {
 		flag.fail(spec.Malformed, "is true, but a trade cannot be amended; cancel it and present a new one with isCorrection false")
 	}
 	return flag.fault()
@@ -87,17 +91,21 @@ func checkNames(part spec.Part) *spec.Reason {
 	return nil
 }
 
-// readDeClear takes an unmarked tradeId for the clearing ID, since a deClear must name that.
 func (e envelope) readDeClear(deClear node, refusal *spec.Reason) spec.Cancellation {
 	deClear = deClear.afresh()
-	ids := e.parties.identifiers(deClear)
+	id := e.namedBy(deClear)
+	return spec.Cancellation{ClearingID: id, Fault: cmp.Or(refusal, deClear.fault())}
+}
+
+// namedBy takes an unmarked tradeId for the clearing ID, since the event must name that.
+func (e envelope) namedBy(event node) spec.ClearingID {
+	ids := e.parties.identifiers(event)
 	if marked := ids.clearingIDs(e.sendTo); len(marked) > 0 {
 		ids = marked
 	} else if others := ids.where(func(i identifier) bool { return !i.isUTI && !i.isFrom(e.sender) }); len(others) > 0 {
 		ids = others
 	}
-	id := onlyClearingID(deClear, ids)
-	return spec.Cancellation{ClearingID: id, Fault: cmp.Or(refusal, deClear.fault())}
+	return onlyClearingID(event, ids)
 }
 
 func onlyClearingID(holder node, ids identifiers) spec.ClearingID {
@@ -114,10 +122,14 @@ func onlyClearingID(holder node, ids identifiers) spec.ClearingID {
 	return spec.ClearingID(ids[0].id)
 }
 
-// readRetraction needs the trade, because the house does not know trades by their conversation.
+// readRetraction takes a lone correlationId for the sender's trade ID, because
+// the house does not know trades by their conversation.
 func (e envelope) readRetraction(message node) spec.Cancellation {
 	message.child("deClear").fail(spec.Malformed, "withdraws a cancellation, which is final; to cancel a trade, send the deClear in a requestClearing")
 	message.child("tradePackage").fail(spec.Malformed, "cannot be retracted as one; cancel each of its trades")
+	if id := message.child("correlationId").token(); id != "" && !message.child("trade", "tradeReferenceInformation").exists() {
+		return spec.Cancellation{TradeID: id, Fault: message.fault()}
+	}
 	header := message.need("trade").need("tradeHeader")
 	ids := e.parties.identifiers(header)
 	var cancellation spec.Cancellation

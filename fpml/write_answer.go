@@ -21,6 +21,8 @@ func WriteAnswer(notices []spec.Notice, house spec.House) ([]byte, error) {
 	}
 	first := notices[0]
 	switch {
+	case first.Kind == spec.InstructionNotice:
+		return answerExercise(first, house), nil
 	case first.Kind == spec.ConsentRequest:
 		return requestConsent(first, house), nil
 	case slices.ContainsFunc(notices, isRefusal):

@@ -1,6 +1,9 @@
 package spec
 
-import "time"
+import (
+	"iter"
+	"time"
+)
 
 // Origin says who sent a request and how.
 type Origin struct {
@@ -20,6 +23,9 @@ type Request struct {
 	// Session is the state of the FIX session once this message is taken. It
 	// becomes durable with the outcome, so that a crash keeps both or neither.
 	Session *Session
+	// Received is the business time at which the house took the message in. If
+	// it is zero, the house stamps it before the request waits for the writer.
+	Received time.Time
 	// Body is nil for a request that only stores Session.
 	Body Body
 }
@@ -57,6 +63,24 @@ type ConsentAnswer struct {
 	Fault *Reason
 }
 
+// Instruction exercises or abandons a deliverable option.
+type Instruction struct {
+	// Option is the trade's clearing ID, or the ID of the buyer's contract.
+	Option  string `json:"option"`
+	Abandon bool   `json:"abandon,omitempty"`
+	// Amount is the part to exercise, in either currency, or nil for all.
+	Amount *Money `json:"amount,omitempty"`
+	// Fault is set if the message could not be read.
+	Fault *Reason `json:"-"`
+}
+
+// The answers to an instruction. No trade ever has these statuses.
+const (
+	InstructionAccepted Status = "INSTRUCTION ACCEPTED"
+	InstructionRejected Status = "INSTRUCTION REJECTED"
+)
+
+func (Instruction) isBody()   {}
 func (Presentation) isBody()  {}
 func (Cancellation) isBody()  {}
 func (ConsentAnswer) isBody() {}
@@ -82,6 +106,8 @@ const (
 	StatusNotice NoticeKind = "status"
 	// ConsentRequest asks a member to consent to Side before the trade's cut-off.
 	ConsentRequest NoticeKind = "consent_request"
+	// InstructionNotice accepts or refuses an Instruction.
+	InstructionNotice NoticeKind = "instruction"
 )
 
 // Notice is one entry in a party's outbox.
@@ -101,6 +127,8 @@ type Notice struct {
 	Side Side `json:"side,omitempty"`
 	// Answers is set on the one notice that answers a request, or a part of one.
 	Answers *Origin `json:"answers,omitempty"`
+	// Instruction is what an InstructionNotice answers.
+	Instruction *Instruction `json:"instruction,omitempty"`
 	// Trade is the trade of ClearingID as the party may see it. It is stored
 	// once, with the trade, and attached when the notice is read.
 	Trade *Trade `json:"-"`
@@ -112,4 +140,23 @@ func (n Notice) Text() string {
 		return string(n.Status)
 	}
 	return string(n.Status) + " " + n.Reason.Error()
+}
+
+// Period is a run of days, both ends included. An end that is zero is open.
+type Period struct{ First, Last Date }
+
+// Has reports whether the day is in the period.
+func (p Period) Has(day Date) bool { return day >= p.First && (p.Last == 0 || day <= p.Last) }
+
+// Query selects among a party's own trades. The zero value selects them all.
+type Query struct {
+	ClearingID        ClearingID
+	Traded, Submitted Period
+}
+
+// Findings answer a Query. They are in no outbox, and so have no numbers.
+type Findings struct {
+	// Count is how many notices Reports yields, unless it ends with an error.
+	Count   int
+	Reports iter.Seq2[Notice, error]
 }

@@ -31,6 +31,10 @@ func Encode(n spec.Notice, p Profile) (Message, error) {
 	}
 	if n.Answers != nil && n.Answers.Protocol.IsFIX() {
 		w := writer{p, make([]byte, 0, ackSize)}
+		if n.Kind == spec.InstructionNotice {
+			w.instructionReport(n)
+			return Message{instructionReportType, w.body}, nil
+		}
 		w.ack(n)
 		return Message{tradeCaptureReportAck, w.body}, nil
 	}
@@ -38,7 +42,7 @@ func Encode(n spec.Notice, p Profile) (Message, error) {
 		return Message{}, fmt.Errorf("%w: notice %d has no trade to report", ErrUnsupported, n.Number)
 	}
 	w := writer{p, make([]byte, 0, reportSize)}
-	w.report(n)
+	w.report(n, string(n.Party)+"-"+strconv.FormatUint(n.Number, 10))
 	return Message{tradeCaptureReport, w.body}, nil
 }
 
@@ -131,10 +135,10 @@ func (w *writer) reportHeading(id, action, kind string) {
 	w.text(tag.PreviouslyReported, "N")
 }
 
-func (w *writer) report(n spec.Notice) {
+func (w *writer) report(n spec.Notice, id string) {
 	trade := n.Trade
 	n.ClearingID, n.TradeID = cmp.Or(n.ClearingID, trade.ID), cmp.Or(n.TradeID, trade.TradeID)
-	id, action, kind := string(n.Party)+"-"+strconv.FormatUint(n.Number, 10), transNew, reportSubmit
+	action, kind := transNew, reportSubmit
 	switch {
 	case n.Kind == spec.ConsentRequest:
 		id, kind = consentID(n.ClearingID, n.Side), reportAlleged

@@ -23,6 +23,7 @@ var topLevel = []tag.Tag{
 	tag.TradeID, tag.ExecID, tag.SecondaryTradeReportID, tag.PackageID, tag.TotNumTradeReports, tag.TransactTime,
 	tag.Symbol, tag.SecurityType, tag.CFICode, tag.LastQty, tag.LastPx, tag.CalculatedCcyLastQty,
 	tag.TradeDate, tag.SettlDate, tag.MaturityDate, tag.MaturityTime,
+	tag.PosReqID, tag.PosTransType, tag.PosMaintAction, tag.ClearingID, tag.NoPositions,
 	tag.PutOrCall, tag.StrikePrice, tag.StrikeCurrency, tag.SettlMethod,
 	tag.NoSides, tag.NoLegs, tag.NoRootPartyIDs, tag.NoRateSources, tag.NoPayments, tag.NoPosAmt, tag.NoRegulatoryTradeIDs,
 }
@@ -33,6 +34,7 @@ var groups = map[tag.Tag][]tag.Tag{
 	tag.NoRootPartyIDs: {tag.RootPartyID, tag.RootPartyIDSource, tag.RootPartyRole},
 	tag.NoRateSources:  {tag.RateSource, tag.RateSourceType, tag.ReferencePage},
 	tag.NoPosAmt:       {tag.PosAmtType, tag.PosAmt, tag.PositionCurrency},
+	tag.NoPositions:    {tag.PosType, tag.LongQty, tag.ShortQty},
 	tag.NoLegs: {
 		tag.LegSymbol, tag.LegMaturityDate, tag.LegSide, tag.LegCurrency, tag.LegQty, tag.LegLastQty,
 		tag.LegSettlDate, tag.LegLastPx, tag.LegCalculatedCcyLastQty,

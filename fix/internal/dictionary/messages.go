@@ -76,11 +76,32 @@ func sessionMessages(version spec.Protocol) []message {
 }
 
 func applicationMessages(version spec.Protocol) []message {
+	positions := group(tag.NoPositions, optional(tag.PosType, tag.LongQty))
 	return []message{
 		{"TradeCaptureReport", "AE", tradeCaptureReport(version)},
 		{"TradeCaptureReportAck", "AR", slices.Concat(
 			required(tag.TradeReportID, tag.ExecType, tag.TrdRptStatus),
 			optional(tag.TradeReportRejectReason, tag.TradeID, tag.SecondaryTradeReportID, tag.ExecID, tag.TransactTime, tag.Symbol, tag.Text),
+		)},
+		{"TradeCaptureReportRequest", "AD", slices.Concat(
+			required(tag.TradeRequestID, tag.TradeRequestType),
+			optional(tag.SubscriptionRequestType, tag.TradeID, tag.SecondaryTradeReportID, tag.ClearingBusinessDate, tag.Text),
+			group(tag.NoDates, optional(tag.TradeDate, tag.TransactTime)),
+		)},
+		{"TradeCaptureReportRequestAck", "AQ", slices.Concat(
+			required(tag.TradeRequestID, tag.TradeRequestType, tag.TradeRequestResult, tag.TradeRequestStatus),
+			optional(tag.TotNumTradeReports, tag.Symbol, tag.Text),
+		)},
+		{"PositionMaintenanceRequest", "AL", slices.Concat(
+			required(tag.PosReqID, tag.PosTransType, tag.ClearingID),
+			optional(tag.PosMaintAction, tag.ClearingBusinessDate, tag.Account, tag.AccountType, tag.Symbol, tag.Currency, tag.TransactTime, tag.Text),
+			positions,
+		)},
+		{"PositionMaintenanceReport", "AM", slices.Concat(
+			required(tag.PosMaintRptID, tag.PosTransType, tag.PosReqID, tag.PosMaintAction, tag.PosMaintStatus),
+			optional(tag.OrigPosReqRefID, tag.PosMaintResult, tag.ClearingBusinessDate, tag.ClearingID,
+				tag.Account, tag.AccountType, tag.Symbol, tag.Currency, tag.TransactTime, tag.Text),
+			positions,
 		)},
 		{"BusinessMessageReject", "j", slices.Concat(
 			required(tag.RefMsgType, tag.BusinessRejectReason),
@@ -98,7 +119,7 @@ func tradeCaptureReport(version spec.Protocol) []member {
 		required(tag.TradeReportID),
 		optional(tag.TradeReportTransType, tag.TradeReportType, tag.PreviouslyReported, tag.ExecType, tag.TradeReportRefID,
 			tag.TradeID, tag.SecondaryTradeReportID, tag.ExecID, tag.TransactTime, tag.TrdRptStatus, tag.ClearedIndicator,
-			tag.PackageID, tag.TotNumTradeReports,
+			tag.PackageID, tag.TotNumTradeReports, tag.TradeRequestID, tag.LastRptRequested,
 			tag.Symbol, tag.SecurityType, tag.MaturityDate, tag.StrikePrice, tag.StrikeCurrency, tag.CFICode,
 			tag.PutOrCall, tag.SettlMethod, tag.ExerciseStyle, tag.MaturityTime,
 			tag.LastQty, tag.LastPx, tag.CalculatedCcyLastQty, tag.TradeDate, tag.SettlDate),

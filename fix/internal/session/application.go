@@ -10,6 +10,7 @@ import (
 	"github.com/quickfixgo/quickfix"
 
 	"github.com/novate-fx/novate/fix/internal/codec"
+	"github.com/novate-fx/novate/fix/internal/dictionary/tag"
 	"github.com/novate-fx/novate/fix/internal/frame"
 	"github.com/novate-fx/novate/spec"
 )
@@ -57,6 +58,9 @@ func (a application) ToApp(message *quickfix.Message, _ quickfix.SessionID) erro
 	if message.IsMsgTypeOf(frame.BusinessReject) {
 		return nil
 	}
+	if message.Body.Has(quickfix.Tag(tag.TradeRequestID)) {
+		return a.ledger.checkLoggedOn()
+	}
 	repeat, err := a.ledger.claimNotice()
 	if repeat {
 		message.Header.SetBool(frame.PossResend, true)
@@ -69,17 +73,17 @@ func (a application) ToApp(message *quickfix.Message, _ quickfix.SessionID) erro
 func setBody(message *quickfix.Message, body []byte) {
 	message.Body.Clear()
 	name, rest, _ := bytes.Cut(body, []byte{'='})
-	if tag, err := strconv.Atoi(string(name)); err == nil {
-		message.Body.SetBytes(quickfix.Tag(tag), bytes.TrimSuffix(rest, []byte{'\x01'}))
+	if first, err := strconv.Atoi(string(name)); err == nil {
+		message.Body.SetBytes(quickfix.Tag(first), bytes.TrimSuffix(rest, []byte{'\x01'}))
 	}
 }
 
 func (a application) FromAdmin(message *quickfix.Message, _ quickfix.SessionID) quickfix.MessageRejectError {
 	received := frame.Frame(message.Bytes())
-	for tag, value := range received.All() {
+	for number, value := range received.All() {
 		// The engine would panic on an empty number.
 		if len(value) == 0 {
-			return quickfix.TagSpecifiedWithoutAValue(tag)
+			return quickfix.TagSpecifiedWithoutAValue(number)
 		}
 	}
 	switch l := a.link.Load(); received.Type() {
@@ -104,6 +108,9 @@ func (a application) FromApp(message *quickfix.Message, _ quickfix.SessionID) qu
 		a.logRejection(received)
 		return nil
 	}
+	if received.Type() == codec.QueryType {
+		return a.takeQuery(received)
+	}
 	request, err := a.decode(received)
 	if errors.Is(err, codec.ErrUnsupported) {
 		return quickfix.NewBusinessMessageRejectError(err.Error(), unsupportedType, nil)
@@ -123,6 +130,9 @@ func (a application) decode(received frame.Frame) (request spec.Request, err err
 			err = errors.New("the house could not read this message")
 		}
 	}()
+	if received.Type() == codec.InstructionType {
+		return codec.DecodeInstruction(received), nil
+	}
 	return codec.Decode(received)
 }
 

@@ -42,6 +42,8 @@ type link struct {
 	finished chan struct{}
 	// farewell carries the text of a Logout that we start.
 	farewell chan string
+	// queries wait here to be answered, one at a time.
+	queries chan codec.Query
 
 	logoutSent, logoutReceived atomic.Bool
 	// logoutAnswered: the peer's Logout came after ours. hungUp: it closed its
@@ -52,6 +54,7 @@ type link struct {
 func newLink(s *Session, peer Peer, inner *net.TCPConn, profile codec.Profile) *link {
 	l := &link{session: s, peer: peer, profile: profile, inner: inner, engineID: s.engine.id}
 	l.opened, l.finished, l.farewell = make(chan struct{}), make(chan struct{}), make(chan string, 1)
+	l.queries = make(chan codec.Query, mostQueries)
 	l.ctx, l.end = context.WithCancel(s.ctx)
 	l.outflow = outflow{
 		conn: peer.Conn, timeout: s.WriteTimeout, limit: 2*s.ResendBytes + 4*window, drop: l.drop,
@@ -65,6 +68,7 @@ func (l *link) run() {
 	var work sync.WaitGroup
 	work.Go(l.relay)
 	work.Go(l.sendOutbox)
+	work.Go(l.answerQueries)
 	work.Go(l.probe)
 	work.Go(l.leave)
 	work.Go(func() {

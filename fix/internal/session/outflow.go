@@ -46,6 +46,7 @@ func (o *outflow) awaitRoom(ctx context.Context) error {
 		full := len(o.pending) >= window
 		o.mutex.Unlock()
 		if !full {
+			wake(o.emptied) // The outbox and a query may both be waiting.
 			return nil
 		}
 		select {

@@ -23,6 +23,7 @@ type House interface {
 	Session(party spec.PartyCode) spec.Session
 	Submit(ctx context.Context, request spec.Request, done func(error)) error
 	Notices(ctx context.Context, party spec.PartyCode, after uint64, limit int) ([]spec.Notice, error)
+	Find(ctx context.Context, party spec.PartyCode, query spec.Query) (spec.Findings, error)
 }
 
 // Config is what every session of an acceptor shares. See fix.Options.

@@ -199,3 +199,32 @@ var (
 	StrategyType                       = define(2141, "StrategyType", "STRING", "")
 	NoStreams                          = define(40049, "NoStreams", "NUMINGROUP", "")
 )
+
+// Catching up.
+var (
+	SubscriptionRequestType = define(263, "SubscriptionRequestType", "CHAR", "")
+	TradeRequestID          = define(568, "TradeRequestID", "STRING", "")
+	TradeRequestType        = define(569, "TradeRequestType", "INT", "")
+	NoDates                 = define(580, "NoDates", "NUMINGROUP", "")
+	ClearingBusinessDate    = define(715, "ClearingBusinessDate", "LOCALMKTDATE", "")
+	TradeRequestResult      = define(749, "TradeRequestResult", "INT", "")
+	TradeRequestStatus      = define(750, "TradeRequestStatus", "INT", "")
+	LastRptRequested        = define(912, "LastRptRequested", "BOOLEAN", "")
+)
+
+// Exercise instructions. ClearingID is our own field.
+var (
+	AccountType     = define(581, "AccountType", "INT", "")
+	NoPositions     = define(702, "NoPositions", "NUMINGROUP", "")
+	PosType         = define(703, "PosType", "STRING", "")
+	LongQty         = define(704, "LongQty", "QTY", "")
+	ShortQty        = define(705, "ShortQty", "QTY", "")
+	PosTransType    = define(709, "PosTransType", "INT", "")
+	PosReqID        = define(710, "PosReqID", "STRING", "")
+	PosMaintAction  = define(712, "PosMaintAction", "INT", "")
+	OrigPosReqRefID = define(713, "OrigPosReqRefID", "STRING", "")
+	PosMaintRptID   = define(721, "PosMaintRptID", "STRING", "")
+	PosMaintStatus  = define(722, "PosMaintStatus", "INT", "")
+	PosMaintResult  = define(723, "PosMaintResult", "INT", "")
+	ClearingID      = define(20001, "ClearingID", "STRING", "")
+)
