@@ -91,6 +91,11 @@ func (d directory) readPremium(option node, t *ticket) {
 	if count := len(option.all("premium")) + len(option.all("fxOptionPremium")); count > 1 {
 		option.fail(spec.ProductNotCleared, "has %d premiums; a cleared option has one", count)
 	}
+	if !option.child("premium", "fxOptionPremium").exists() {
+		t.Premium.Currency = t.Leg.Receives.Currency
+		t.lack = option.afresh().need("premium", "fxOptionPremium").fault()
+		return
+	}
 	premium := option.need("premium", "fxOptionPremium")
 	if payer, receiver := d.readDirection(premium); payer != t.first || receiver != t.second {
 		premium.fail(spec.InconsistentTerms, "is paid by %.60q to %.60q; it must be paid by the buyer %.60q to the seller %.60q",

@@ -10,6 +10,8 @@ import (
 type ticket struct {
 	spec.Ticket
 	first, second *party
+	// lack refuses a trade whose exchanges can be read all the same.
+	lack *spec.Reason
 }
 
 func (d directory) readProduct(product node) ticket {
@@ -40,7 +42,9 @@ func (d directory) readOutright(leg node) ticket {
 		read.Product = spec.NDF
 		read.readCashSettlement(cash)
 		if read.ValuationDate == 0 {
+			cash = cash.afresh()
 			cash.fail(spec.Malformed, "has no fixingDate; an NDF needs one, in fixing or rateSourceFixing")
+			read.lack = cash.fault()
 		}
 	}
 	return read

@@ -135,10 +135,12 @@ func TestCancellations(t *testing.T) {
 	deClear := compact(t, spec.Cancellation{ClearingID: "C1", TradeID: "T-1"})
 	unmarked := edit(t, deClear, "urn:novate:clearing-id", "urn:bank")
 	retraction := edit(t, requestFor(t, spec.NDF), "requestClearing", "requestClearingRetracted", "<isCorrection>false</isCorrection>", "")
+	lone := edit(t, retraction, element(retraction, "trade"), "", element(retraction, "correlationId"), "<correlationId>T-9</correlationId>")
 	byID := spec.Cancellation{ClearingID: "C1"}
 	for document, want := range map[string]spec.Cancellation{
 		deClear:  byID,
 		unmarked: byID,
+		lone:     {TradeID: "T-9"},
 		edit(t, unmarked, "<sendTo>NOVATE</sendTo>", ""):                                                     byID,
 		edit(t, unmarked, element(unmarked, "tradeIdentifier"), "", "NOVATE</partyId>", "MATCHER</partyId>"): byID,
 		retraction: {TradeID: "T-1"},
@@ -153,7 +155,7 @@ func TestCancellations(t *testing.T) {
 		"has no tradeId":            edit(t, deClear, "tradeIdentifier", "other"),
 		"cannot be amended":         edit(t, deClear, ">false<", ">true<"),
 		"withdraws a cancellation":  edit(t, deClear, "requestClearing", "requestClearingRetracted"),
-		"has no trade;":             edit(t, retraction, element(retraction, "trade"), ""),
+		"has no trade;":             edit(t, lone, "<correlationId>T-9</correlationId>", ""),
 		"cancel each":               edit(t, retraction, element(retraction, "trade"), "<tradePackage/>"),
 	} {
 		wantReason(t, readBody[spec.Cancellation](t, document).Fault, spec.Malformed, words)

@@ -80,6 +80,10 @@ func (e envelope) readTrade(trade node) spec.Part {
 	fault := trade.fault()
 	if fault == nil {
 		submission.Deal, fault = ticket.Deal()
+		if fault == nil {
+			return spec.Part{Submission: submission, Fault: ticket.lack}
+		}
+		fault = cmp.Or(ticket.lack, fault)
 	}
 	return withFault(spec.Part{Submission: submission}, fault)
 }

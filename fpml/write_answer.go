@@ -50,7 +50,8 @@ func checkNotices(notices []spec.Notice) error {
 
 // isRefusal is true also of a request refused about a trade that stands, as a late consent is.
 func isRefusal(n spec.Notice) bool {
-	return n.Status == spec.Rejected || n.Status == spec.CancelRejected || n.Reason != nil && !isEnding(n)
+	return n.Status == spec.Rejected || n.Status == spec.CancelRejected ||
+		n.Reason != nil && (!isEnding(n) || n.Reason.Code == spec.NoConsentAwaited)
 }
 
 func isEnding(n spec.Notice) bool { return n.Status == spec.Cancelled || n.Status == spec.SetAside }

@@ -33,8 +33,8 @@ type Request struct {
 // Body is what a request asks for: one of the types below.
 type Body interface{ isBody() }
 
-// Part is one presented trade. If Fault is set the trade could not be read,
-// and Submission holds only what could: its trade ID and its package.
+// Part is one presented trade. If Fault is set it is refused, and Submission
+// holds what could be read: its trade ID, its package and perhaps its terms.
 type Part struct {
 	Submission
 	Fault *Reason

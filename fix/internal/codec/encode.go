@@ -49,10 +49,15 @@ func Encode(n spec.Notice, p Profile) (Message, error) {
 // reportsOnTrade is false for the refusal of a request, such as a late consent
 // over HTTP, which as an AE would say that a live trade had been rejected.
 func reportsOnTrade(n spec.Notice) bool {
-	if n.Kind != spec.StatusNotice && n.Kind != spec.ConsentRequest || !hasTerms(n.Trade) {
+	if n.Kind != spec.StatusNotice && n.Kind != spec.ConsentRequest || !hasTerms(n.Trade) || isVoidConsent(n) {
 		return false
 	}
 	return n.Answers == nil || n.Status != spec.Rejected || n.Trade.Status == spec.Rejected
+}
+
+// isVoidConsent is true of a refused answer that carries its trade's real status.
+func isVoidConsent(n spec.Notice) bool {
+	return n.Reason != nil && n.Reason.Code == spec.NoConsentAwaited
 }
 
 func hasTerms(trade *spec.Trade) bool { return trade != nil && isWhole(trade.Terms) }
@@ -108,8 +113,12 @@ func (w *writer) ack(n spec.Notice) {
 	execType, _ := statusCodes(n.Status)
 	w.required(tag.TradeReportID, n.Answers.MessageID)
 	w.text(tag.ExecType, execType)
-	w.text(tag.TrdRptStatus, reportStatus(n.Status))
-	if isRefusal(n.Status) {
+	outcome := n.Status
+	if isVoidConsent(n) {
+		outcome = spec.Rejected
+	}
+	w.text(tag.TrdRptStatus, reportStatus(outcome))
+	if isRefusal(outcome) {
 		w.text(tag.TradeReportRejectReason, rejectReason(n.Reason))
 	}
 	w.identifiers(n)

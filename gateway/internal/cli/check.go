@@ -91,8 +91,10 @@ func checkFile(name string, stdin io.Reader, judge spec.Eligibility) (v verdict)
 	}
 	for i, part := range parts {
 		reasons := []*spec.Reason{part.Fault}
-		if part.Fault == nil {
+		if part.Terms.Product != "" {
 			v.add(part.Deal)
+		}
+		if part.Fault == nil {
 			reasons = judge.Check(judge.WithDefaults(part.Terms), part.Terms.TradeDate)
 		}
 		for _, reason := range reasons {
