@@ -127,6 +127,10 @@ func TestQuickFIXClearsCatchesUpAndExercises(t *testing.T) {
 			for _, refused := range []string{"569=3|", "569=0|263=1|", "569=1|55=EUR/USD|", "569=1|715=15/06/26|"} {
 				same(t, "750 for "+refused, buyer.ask("AD", "568=R|"+refused, "AQ", "").field(750), "2")
 			}
+			void := buyer.ask("AE", "571=V|856=2|572=CONSENT-"+ids[1]+"-BUY|", "AR", "NOVATED NO_CONSENT_AWAITED")
+			same(t, "150 and 939 of a void consent", void.field(150)+" "+void.field(939), "F 1")
+			source.present("SATURDAY", strings.Replace(sixProducts[3], "20260917", "20260919", 1), c.bic, rig.BBB, "REJECTED")
+			buyer.hear("AE", "REJECTED NOT_A_BUSINESS_DAY")
 			checkInstructions(buyer, ids[5], ids[2])
 			source.ask("AL", "710=I|709=1|20001="+ids[5]+"|", "AM", "INSTRUCTION REJECTED UNKNOWN_TRADE")
 		})

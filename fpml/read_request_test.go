@@ -135,7 +135,7 @@ func TestCancellations(t *testing.T) {
 	deClear := compact(t, spec.Cancellation{ClearingID: "C1", TradeID: "T-1"})
 	unmarked := edit(t, deClear, "urn:novate:clearing-id", "urn:bank")
 	retraction := edit(t, requestFor(t, spec.NDF), "requestClearing", "requestClearingRetracted", "<isCorrection>false</isCorrection>", "")
-	lone := edit(t, retraction, element(retraction, "trade"), "", element(retraction, "correlationId"), "<correlationId>T-9</correlationId>")
+	lone := edit(t, retraction, element(retraction, "trade"), "", "correlationId", "other", "</header>", "</header><correlationId>T-9</correlationId>")
 	byID := spec.Cancellation{ClearingID: "C1"}
 	for document, want := range map[string]spec.Cancellation{
 		deClear:  byID,
