@@ -100,6 +100,34 @@ func get[Out any](c *client, path string, query url.Values) (out Out, err error)
 	return out, nil
 }
 
+// act sends JSON to a route, and prints its answer as JSON or through show.
+func act[In, Out any](c *client, method, path string, in In, show func(Out)) error {
+	body, err := json.Marshal(in)
+	if err != nil {
+		return err
+	}
+	return exchange(c, method, path, nil, "application/json", body, show)
+}
+
+func exchange[Out any](c *client, method, path string, query url.Values, mediaType string, body []byte, show func(Out)) error {
+	data, err := c.send(method, path, query, mediaType, body)
+	if err != nil {
+		return err
+	}
+	var out Out
+	if err := json.Unmarshal(data, &out); err != nil {
+		return fmt.Errorf("the answer from %s is not what this release of novate expects: %w", c.url.Redacted(), err)
+	}
+	if c.json {
+		return printJSON(c, out)
+	}
+	show(out)
+	return nil
+}
+
+// segment writes a code or an ID for a path.
+func segment(name string) string { return url.PathEscape(strings.ToUpper(name)) }
+
 // send returns the body of a success or of an answer in FpML, and otherwise an error that says what to do.
 func (c *client) send(method, path string, query url.Values, mediaType string, body []byte) ([]byte, error) {
 	ctx, cancel := context.WithTimeout(c.ctx, patience)

@@ -29,7 +29,18 @@ func Root() *cobra.Command {
 	root.SetFlagErrorFunc(func(cmd *cobra.Command, err error) error { return usageError{cmd, err} })
 	root.AddCommand(
 		accountsCommand(),
+		auditCommand(),
+		cancelCommand(),
 		checkCommand(),
+		clockCommand(),
+		consentsCommand(),
+		depositCommand(),
+		dictionaryCommand(),
+		loadCommand(),
+		manualCommand(),
+		openAccountCommand(),
+		partiesCommand(),
+		secretCommand(),
 		initCommand(),
 		messagesCommand(),
 		serveCommand(),

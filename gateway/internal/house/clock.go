@@ -14,6 +14,8 @@ import (
 // from carrying a sandbox to a time from which there is no way back.
 const longestMove = 6
 
+const lastYear = 2099
+
 // clockTarget is the last instant that an operator asked for. The steps on the
 // way are the house's own, so this row is what puts the operator in the journal.
 var clockTarget = book.NewCell[time.Time]("clock_target")
@@ -46,6 +48,8 @@ func checkMove(tx *book.Tx, to time.Time) *spec.Reason {
 		return spec.Forbidden.Because("only a sandbox's clock can be moved, and this house is not a sandbox")
 	case to.Before(tx.Now):
 		return spec.Conflict.Because("to is %s, and business time never goes backwards; give %s or later", asked, now)
+	case to.Year() > lastYear:
+		return spec.Invalid.Because("to is %s; business time ends with the year %d", asked, lastYear)
 	case to.After(tx.Now.AddDate(longestMove, 0, 0)):
 		return spec.Invalid.Because("to is %s; one move may go at most %d years on from %s", asked, longestMove, now)
 	}

@@ -25,7 +25,7 @@ func (h *House) loadFiles(ctx context.Context, dir housedir.Dir, standing housed
 	before := h.View().Record
 	err := h.Do(ctx, registrar.Command{
 		Cause:  journal.Cause{Action: "change settings", Note: "the house's files have changed"},
-		Decide: func(tx *book.Tx) error { return adopt(tx, standing) },
+		Decide: standing.Adopt,
 	})
 	if err == nil && h.View().Record > before {
 		h.Log.Info().Uint64("record", h.View().Record).Msg("journalled the changes to settings, currencies and holidays")
@@ -45,7 +45,7 @@ func (h *House) found(ctx context.Context, dir housedir.Dir, standing housedir.S
 		return err
 	}
 	err = h.Do(ctx, registrar.Command{Cause: journal.Cause{Action: "found the house"}, Decide: func(tx *book.Tx) error {
-		if err := adopt(tx, standing); err != nil {
+		if err := standing.Adopt(tx); err != nil {
 			return err
 		}
 		if _, err := opening.Apply(tx); err != nil {

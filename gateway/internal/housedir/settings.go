@@ -5,17 +5,12 @@ import (
 	_ "embed"
 	"errors"
 	"fmt"
-	"maps"
-	"slices"
 	"sort"
 	"strings"
 	"text/template"
 
 	"github.com/pelletier/go-toml/v2"
-	"github.com/shopspring/decimal"
 
-	"github.com/novate-fx/novate/registrar/book"
-	"github.com/novate-fx/novate/spec"
 	"github.com/novate-fx/novate/spec/sheet"
 )
 
@@ -40,24 +35,23 @@ type Settings struct {
 		Prefix      string `toml:"prefix"`
 		AllowUnsafe bool   `toml:"allow_unsafe"`
 	} `toml:"redis"`
-	Registration struct {
-		ConsentCutOff  period             `toml:"consent_cut_off"`
-		PackageTimeOut period             `toml:"package_time_out"`
-		LargestPackage packageSize        `toml:"largest_package"`
-		BlockSize      dollars            `toml:"block_size"`
-		BlockSizes     map[string]dollars `toml:"block_sizes"`
-	} `toml:"registration"`
+
+	// The journalled sections, in the order in which they are written and adopted.
+	Registration registrationSection `toml:"registration"`
+	Margin       marginSection       `toml:"margin"`
+
+	// The file and its text, for errors.
+	file, text string
 }
 
 func defaultSettings() (s Settings) {
-	rules := book.DefaultRules(spec.House{})
 	s.House.Code.name = "NOVATE"
 	s.Listen.FIX, s.Listen.HTTP = Address{loopback + ":9878"}, Address{loopback + ":8080"}
 	s.Log.Level, s.Log.Format = defaultLogLevel, logFormat{}
 	s.Redis.Prefix = "novate"
-	r := &s.Registration
-	r.ConsentCutOff, r.PackageTimeOut = period{rules.ConsentCutOff}, period{rules.PackageTimeOut}
-	r.LargestPackage, r.BlockSize = packageSize{rules.LargestPackage}, dollars{rules.BlockSize}
+	for _, section := range s.sections() {
+		section.reset()
+	}
 	return s
 }
 
@@ -67,6 +61,10 @@ var settingsTemplate string
 func (s Settings) toml() ([]byte, error) {
 	var file bytes.Buffer
 	err := template.Must(template.New(settingsFile).Parse(settingsTemplate)).Execute(&file, s)
+	for _, section := range s.sections() {
+		fmt.Fprintf(&file, "\n[%s]\n", section.name)
+		err = errors.Join(err, template.Must(template.New(section.name).Parse(section.template())).Execute(&file, section.section))
+	}
 	return file.Bytes(), err
 }
 
@@ -86,6 +84,7 @@ func (d Dir) readSettings() (Settings, error) {
 	if settings.House.LEI.code == "" {
 		return Settings{}, fmt.Errorf("%s has no lei under [house]; add the house's LEI, which starts every UTI", name)
 	}
+	settings.file, settings.text = name, text
 	return settings, nil
 }
 
@@ -122,26 +121,4 @@ func lineOf(err error, all []string) int {
 		again := new(Settings).decode(strings.Join(all[:count], "\n"))
 		return again != nil && again.Error() == err.Error()
 	})
-}
-
-func (s Settings) rules(catalogue spec.Catalogue) (book.Rules, error) {
-	r := s.Registration
-	rules := book.DefaultRules(spec.House{Code: s.House.Code.name, LEI: s.House.LEI.code})
-	rules.Sandbox, rules.Catalogue = s.House.Sandbox, catalogue
-	rules.ConsentCutOff, rules.PackageTimeOut = r.ConsentCutOff.Duration, r.PackageTimeOut.Duration
-	rules.LargestPackage, rules.BlockSize = r.LargestPackage.trades, r.BlockSize.Decimal
-	rules.BlockSizes = map[spec.Pair]decimal.Decimal{}
-	for _, name := range slices.Sorted(maps.Keys(r.BlockSizes)) {
-		pair, err := spec.ParsePair(name)
-		if err != nil {
-			return book.Rules{}, fmt.Errorf("registration.block_sizes: %w", err)
-		}
-		pair = spec.MarketPair(pair.Base, pair.Quote)
-		_, repeated := rules.BlockSizes[pair]
-		if _, listed := catalogue.Listing(pair); repeated || !listed && !slices.Contains(catalogue.Pairs, pair) {
-			return book.Rules{}, fmt.Errorf("registration.block_sizes has %s; each key must be a different pair that the house clears", name)
-		}
-		rules.BlockSizes[pair] = r.BlockSizes[name].Decimal
-	}
-	return rules, nil
 }

@@ -1,7 +1,7 @@
 package housedir
 
 import (
-	"fmt"
+	"time"
 
 	"github.com/novate-fx/novate/registrar/book"
 	"github.com/novate-fx/novate/spec"
@@ -11,7 +11,8 @@ import (
 // Standing is what the files that are read at every start say.
 type Standing struct {
 	Settings Settings
-	Rules    book.Rules
+	// Rules has the house's identity and catalogue only; the sections add the rest.
+	Rules book.Rules
 	// Calendars are the built-in ones with the house's holidays over them.
 	Calendars []spec.Calendar
 }
@@ -32,8 +33,8 @@ func (d Dir) Standing() (s Standing, err error) {
 	if err != nil {
 		return Standing{}, err
 	}
-	if s.Rules, err = s.Settings.rules(catalogue); err != nil {
-		return Standing{}, fmt.Errorf("%s: %w", d.path(settingsFile), err)
-	}
-	return s, nil
+	house := s.Settings.House
+	s.Rules = book.Rules{House: spec.House{Code: house.Code.name, LEI: house.LEI.code}, Sandbox: house.Sandbox, Catalogue: catalogue}
+	// A trial on an empty house finds a wrong setting before any store is claimed.
+	return s, s.Adopt(book.Begin(book.NewState(), time.Time{}, nil))
 }

@@ -27,9 +27,11 @@ func TestTheFilesReadBackAsPlanned(t *testing.T) {
 	}
 	rules := book.DefaultRules(spec.House{Code: "NOVATE", LEI: plan.LEI})
 	rules.Sandbox = true
-	equal(t, standing.Rules, rules)
 	tx := book.Begin(book.NewState(), time.Time{}, nil)
-	tx.SetRules(rules)
+	if err := standing.Adopt(tx); err != nil {
+		t.Fatal(err)
+	}
+	equal(t, tx.Rules(), &rules)
 	if _, err := opening.Apply(tx); err != nil {
 		t.Fatal(err)
 	}

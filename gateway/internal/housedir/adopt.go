@@ -1,4 +1,4 @@
-package house
+package housedir
 
 import (
 	"bytes"
@@ -8,7 +8,6 @@ import (
 	"reflect"
 	"slices"
 
-	"github.com/novate-fx/novate/gateway/internal/housedir"
 	"github.com/novate-fx/novate/registrar/book"
 	"github.com/novate-fx/novate/spec"
 )
@@ -20,8 +19,8 @@ var (
 	filedCalendars = book.NewTable[spec.Calendar]("filed_calendar")
 )
 
-// adopt takes over what has changed in the standing files. If nothing has, it writes nothing.
-func adopt(tx *book.Tx, files housedir.Standing) error {
+// adopt takes over what has changed in the identity, the catalogue and the calendars.
+func adopt(tx *book.Tx, files Standing) error {
 	for _, now := range files.Calendars {
 		key := string(now.Centre)
 		if was, _ := filedCalendars.Get(tx.State, key); !same(was, now) {
@@ -66,7 +65,6 @@ func checkRules(s *book.State, rules book.Rules) *spec.Reason {
 
 func mergeRules(live, was, now book.Rules) book.Rules {
 	rules := mergeFields(live, was, now)
-	rules.BlockSizes = mergeMaps(live.BlockSizes, was.BlockSizes, now.BlockSizes)
 	l, w, n := live.Catalogue, was.Catalogue, now.Catalogue
 	rules.Catalogue = spec.Catalogue{
 		Listings: mergeLists(l.Listings, w.Listings, n.Listings, func(listing spec.Listing) spec.Currency { return listing.Currency }),

@@ -1,11 +1,10 @@
-package house
+package housedir
 
 import (
 	"slices"
 	"testing"
 	"time"
 
-	"github.com/novate-fx/novate/gateway/internal/housedir"
 	"github.com/novate-fx/novate/registrar/book"
 	"github.com/novate-fx/novate/spec"
 )
@@ -21,7 +20,7 @@ func TestFilesNeverUndoAChangeOnTheRunningHouse(t *testing.T) {
 	state := book.NewState()
 	start := func(rules book.Rules, calendar spec.Calendar) int {
 		tx := book.Begin(state, time.Time{}, nil)
-		if err := adopt(tx, housedir.Standing{Rules: rules, Calendars: []spec.Calendar{calendar}}); err != nil {
+		if err := adopt(tx, Standing{Rules: rules, Calendars: []spec.Calendar{calendar}}); err != nil {
 			t.Fatal(err)
 		}
 		return len(tx.Changes())

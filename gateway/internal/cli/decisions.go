@@ -1,0 +1,73 @@
+package cli
+
+import (
+	"fmt"
+	"net/http"
+	"net/url"
+
+	"github.com/spf13/cobra"
+
+	"github.com/novate-fx/novate/gateway/internal/api"
+	"github.com/novate-fx/novate/spec"
+)
+
+func (o output) printOutcome(m api.Message) { o.line("%s %s", m.ClearingID, m.Text) }
+
+func cancelCommand() *cobra.Command {
+	cmd := &cobra.Command{
+		Use: "cancel CLEARING_ID", Short: "Cancel a trade, as its source",
+		Example: "  novate cancel T000000000001 --house sandbox --as MATCHER", Args: arguments(1, 1, "one clearing ID"),
+	}
+	return asClient(cmd, func(c *client, args []string) error {
+		return act(c, http.MethodPost, "/v1/cancellations", api.Cancellation{ClearingID: spec.ClearingID(args[0])}, c.printOutcome)
+	})
+}
+
+func consentsCommand() *cobra.Command {
+	cmd := &cobra.Command{
+		Use: "consents", Short: "List, grant or refuse the consents that are awaited", Args: arguments(0, 0, "no argument, or grant or refuse"),
+		Example: "  novate consents --house sandbox --as AAA\n  novate consents grant T000000000001 --house sandbox --as AAA",
+	}
+	for _, verb := range []string{"grant", "refuse"} {
+		answer := &cobra.Command{Use: verb + " CLEARING_ID", Short: "As a member, " + verb + " consent", Args: arguments(1, 1, "one clearing ID")}
+		side := answer.Flags().String("side", "", fmt.Sprintf("answer for the %s or the %s side only", spec.Buy, spec.Sell))
+		cmd.AddCommand(asClient(answer, func(c *client, args []string) error {
+			return act(c, http.MethodPost, "/v1/consents/"+segment(args[0]), api.ConsentAnswer{Grant: verb == "grant", Side: spec.Side(*side)}, c.printOutcome)
+		}))
+	}
+	return asClient(cmd, func(c *client, _ []string) error {
+		return exchange(c, http.MethodGet, "/v1/consents", nil, "", nil, func(all api.Consents) {
+			t := newTable("CLEARING ID", "MEMBER", "CLIENT", "SIDE", "PRODUCT", ">AMOUNT", "PAIR", "CUT-OFF")
+			for _, a := range all.Consents {
+				terms := a.Trade.Terms
+				t.add(string(a.ClearingID), string(a.Member), string(a.Party), string(a.Holder.Side), string(terms.Product),
+					spec.Money{Currency: terms.Pair.Base, Amount: terms.BaseAmount}.String(), terms.Pair.String(), instant(a.CutOff))
+			}
+			t.print(c)
+		})
+	})
+}
+
+func manualCommand() *cobra.Command {
+	cmd := &cobra.Command{
+		Use:   "manual (register|reject|cancel|set-aside CLEARING_ID | present FILE) --reason TEXT",
+		Short: "Act on a trade by hand", Args: arguments(2, 2, "an action, and a clearing ID or a file"),
+		Example: `  novate manual set-aside T000000000001 --reason "found ineligible" --house sandbox`,
+	}
+	reason := cmd.Flags().String("reason", "", "why; it is journalled, and the trade's parties can read it")
+	return asClient(cmd, func(c *client, args []string) error {
+		show := func(trade api.ClearedTrade) { c.line("%s %s", trade.ClearingID, trade.Status) }
+		switch args[0] {
+		case "register", "reject", "cancel", "set-aside":
+			return act(c, http.MethodPost, "/v1/trades/"+segment(args[1])+"/"+args[0], api.ManualAction{Reason: *reason}, show)
+		case "present":
+			data, err := readBounded(args[1], cmd.InOrStdin())
+			if err != nil {
+				return err
+			}
+			return exchange(c, http.MethodPost, "/v1/trades", url.Values{"reason": {*reason}}, "", data, show)
+		default:
+			return usageError{cmd, fmt.Errorf("there is no action %q", args[0])}
+		}
+	})
+}

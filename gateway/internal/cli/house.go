@@ -1,0 +1,61 @@
+package cli
+
+import (
+	"fmt"
+	"net/http"
+	"net/url"
+
+	"github.com/spf13/cobra"
+
+	"github.com/novate-fx/novate/fix"
+	"github.com/novate-fx/novate/gateway/internal/api"
+)
+
+func auditCommand() *cobra.Command {
+	cmd := &cobra.Command{Use: "audit", Short: "List who changed what, newest first", Example: "  novate audit --house sandbox --by OPS", Args: arguments(0, 0, "no argument")}
+	query := url.Values{}
+	filter(cmd, query, "by", "only what the party with this `CODE` did")
+	filter(cmd, query, "before", "only records before this `NUMBER`")
+	filter(cmd, query, "limit", "the largest `NUMBER` of records to list (default 100)")
+	all := cmd.Flags().Bool("all", false, "include trade and session traffic")
+	return asClient(cmd, func(c *client, _ []string) error {
+		query.Set("all", fmt.Sprint(*all))
+		return exchange(c, http.MethodGet, "/v1/audit", query, "", nil, func(page api.Audit) {
+			t := newTable(">RECORD", "TIME", "BY", "ACTION", "NOTE")
+			for _, r := range page.Records {
+				t.add(fmt.Sprint(r.Record), instant(r.At), string(r.By), r.Action, r.Note)
+			}
+			if t.print(c); page.Next != 0 {
+				c.line("For older records, add --before %d.", page.Next)
+			}
+		})
+	})
+}
+
+func clockCommand() *cobra.Command {
+	cmd := &cobra.Command{
+		Use: "clock [RFC3339]", Short: "Show the business time, or move a sandbox's on",
+		Example: "  novate clock 2026-06-16T09:00:00Z --house sandbox", Args: arguments(0, 1, "at most one instant"),
+	}
+	return asClient(cmd, func(c *client, args []string) error {
+		show := func(clock api.Clock) { c.line("%s", instant(clock.Now)) }
+		if len(args) == 0 {
+			return exchange(c, http.MethodGet, "/v1/clock", nil, "", nil, show)
+		}
+		return act(c, http.MethodPost, "/v1/clock", api.ClockMove{To: args[0]}, show)
+	})
+}
+
+func dictionaryCommand() *cobra.Command {
+	return &cobra.Command{
+		Use: "dictionary NAME", Short: "Print a published FIX dictionary, with no server",
+		Example: "  novate dictionary FIX44 > FIX44.xml", Args: arguments(1, 1, fmt.Sprint("one of ", fix.DictionaryNames())),
+		RunE: func(cmd *cobra.Command, args []string) error {
+			document, err := fix.Dictionary(args[0])
+			if err == nil {
+				_, err = cmd.OutOrStdout().Write(document)
+			}
+			return err
+		},
+	}
+}

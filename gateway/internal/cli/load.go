@@ -1,0 +1,54 @@
+package cli
+
+import (
+	"bytes"
+	"fmt"
+	"mime/multipart"
+	"net/http"
+	"net/url"
+	"strconv"
+
+	"github.com/spf13/cobra"
+
+	"github.com/novate-fx/novate/gateway/internal/api"
+)
+
+func loadCommand() *cobra.Command {
+	cmd := &cobra.Command{
+		Use: "load FILE...", Short: "Load CSV files of reference data into a running house, all or nothing",
+		Example: "  novate load --house sandbox --dry-run parties.csv clearing.csv", Args: arguments(1, unlimited, "one or more CSV files"),
+	}
+	dryRun := cmd.Flags().Bool("dry-run", false, "show what would change, and change nothing")
+	return asClient(cmd, func(c *client, names []string) error {
+		var body bytes.Buffer
+		form := multipart.NewWriter(&body)
+		for _, name := range names {
+			data, err := readBounded(name, cmd.InOrStdin())
+			if err != nil {
+				return fmt.Errorf("%w; nothing was loaded", err)
+			}
+			part, _ := form.CreateFormFile("file", name) // Writing to memory cannot fail.
+			_, _ = part.Write(data)
+		}
+		_ = form.Close()
+		query := url.Values{"dry_run": {strconv.FormatBool(*dryRun)}}
+		return exchange(c, http.MethodPost, "/v1/reference", query, form.FormDataContentType(), body.Bytes(), c.printLoaded)
+	})
+}
+
+func (o output) printLoaded(loaded api.Loaded) {
+	for _, column := range loaded.IgnoredColumns {
+		o.line("Ignored a column of %s.", column)
+	}
+	if len(loaded.Changes) == 0 {
+		o.line("Nothing to change.")
+		return
+	}
+	t := newTable("SUBJECT", "FIELD", "FROM", "TO")
+	for _, change := range loaded.Changes {
+		t.add(change.Subject, change.Field, change.From, change.To)
+	}
+	if t.print(o); loaded.DryRun {
+		o.line("This was a dry run, and nothing has changed.")
+	}
+}

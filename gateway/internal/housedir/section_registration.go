@@ -1,0 +1,79 @@
+package housedir
+
+import (
+	"fmt"
+	"maps"
+	"slices"
+
+	"github.com/shopspring/decimal"
+
+	"github.com/novate-fx/novate/registrar/book"
+	"github.com/novate-fx/novate/spec"
+)
+
+type registrationSection struct {
+	ConsentCutOff  period             `toml:"consent_cut_off"`
+	PackageTimeOut period             `toml:"package_time_out"`
+	LargestPackage packageSize        `toml:"largest_package"`
+	BlockSize      dollars            `toml:"block_size"`
+	BlockSizes     map[string]dollars `toml:"block_sizes"`
+}
+
+var filedRegistration = book.NewCell[*book.Rules]("filed_registration")
+
+func (r *registrationSection) reset() {
+	rules := book.DefaultRules(spec.House{})
+	r.ConsentCutOff, r.PackageTimeOut = period{rules.ConsentCutOff}, period{rules.PackageTimeOut}
+	r.LargestPackage, r.BlockSize = packageSize{rules.LargestPackage}, dollars{rules.BlockSize}
+}
+
+func (*registrationSection) template() string {
+	return `# These numbers are this house's own choices, not LCH's.
+# How long a member has to consent to a client's trade.
+consent_cut_off = "{{.ConsentCutOff}}"
+# How long a package's first part waits for its last.
+package_time_out = "{{.PackageTimeOut}}"
+# The most trades in one package.
+largest_package = {{.LargestPackage}}
+# A venue's trade below this size in USD skips the risk check. With 0, none does.
+block_size = "{{.BlockSize}}"
+
+# Block sizes for single pairs, in USD.
+[registration.block_sizes]
+# "USD/INR" = "25000000"
+`
+}
+
+func (r *registrationSection) adopt(tx *book.Tx) error {
+	live := *tx.Rules()
+	sizes, err := r.blockSizes(live.Catalogue)
+	if err != nil {
+		return err
+	}
+	now := book.Rules{
+		ConsentCutOff: r.ConsentCutOff.Duration, PackageTimeOut: r.PackageTimeOut.Duration,
+		LargestPackage: r.LargestPackage.trades, BlockSize: r.BlockSize.Decimal, BlockSizes: sizes,
+	}
+	return adoptChanges(tx, filedRegistration, live, now, func(tx *book.Tx, rules book.Rules) error {
+		rules.House, rules.Sandbox, rules.Catalogue = live.House, live.Sandbox, live.Catalogue
+		tx.SetRules(rules)
+		return nil
+	})
+}
+
+func (r *registrationSection) blockSizes(catalogue spec.Catalogue) (map[spec.Pair]decimal.Decimal, error) {
+	sizes := map[spec.Pair]decimal.Decimal{}
+	for _, name := range slices.Sorted(maps.Keys(r.BlockSizes)) {
+		pair, err := spec.ParsePair(name)
+		if err != nil {
+			return nil, fmt.Errorf("block_sizes.%s is not a pair: %w", name, err)
+		}
+		pair = spec.MarketPair(pair.Base, pair.Quote)
+		_, repeated := sizes[pair]
+		if _, listed := catalogue.Listing(pair); repeated || !listed && !slices.Contains(catalogue.Pairs, pair) {
+			return nil, fmt.Errorf("block_sizes.%s must name a pair that the house clears, and that no other key names", name)
+		}
+		sizes[pair] = r.BlockSizes[name].Decimal
+	}
+	return sizes, nil
+}
