@@ -34,16 +34,16 @@ func TestInitKeepsSecretsPrivateAndOverwritesNothing(t *testing.T) {
 func TestAFaultInAnyFileIsNamedAndFoundsNothing(t *testing.T) {
 	h := newHouse(t)
 	for _, c := range [][]string{
-		{"novate.toml", "consent_cut_off", "consent_cutoff", "line 36: registration.consent_cutoff is not a setting"},
-		{"novate.toml", `"10m"`, "10", "line 36", "with its unit"},
-		{"novate.toml", `"50000000"`, `"-1"`, "line 42", "zero or more"},
+		{"novate.toml", "consent_cut_off", "consent_cutoff", "line 37: registration.consent_cutoff is not a setting"},
+		{"novate.toml", `"10m"`, "10", "line 37", "with its unit"},
+		{"novate.toml", `"50000000"`, `"-1"`, "line 43", "zero or more"},
 		{"novate.toml", `"info"`, `"loud"`, "line 19", "debug"},
 		{"novate.toml", "sandbox = true", `sandbox = "yes"`, "line 10"},
 		{"novate.toml", "sandbox = true", "sandbox = false", "not a sandbox"},
 		{"novate.toml", "SBOX", "SBOY", "line 8", "check digits"},
 		{"novate.toml", "127.0.0.1:8080", "localhost", "line 15", "not an address"},
-		{"novate.toml", `# "USD/INR"`, `"USD/XYZ"`, "line 46", "USD/XYZ"},
-		{"novate.toml", "tail = 7", "tail = 900", "line 52: margin.tail is 900"},
+		{"novate.toml", `# "USD/INR"`, `"USD/XYZ"`, "line 47", "USD/XYZ"},
+		{"novate.toml", "tail = 7", "tail = 900", "line 53: margin.tail is 900"},
 		{"currencies.csv", "Asia/Kolkata", "India", "currencies.csv line 8, column zone"},
 		{"deliverables.csv", "", "USD/EUR,USNY,EUTA", "EUR/USD is on line 2 too"},
 		{"parties.csv", "operator", "admin", "parties.csv line 2, column role"},

@@ -23,6 +23,7 @@ func TestOperatorsChangeTheRosterAndItSurvivesARestart(t *testing.T) {
 	h := newHouse(t).serve("--clock", monday)
 	file := func(name, text string) string { return " " + save(t, filepath.Join(t.TempDir(), name), text) }
 	h.run("OPS", 0, "load "+strings.Join(must(filepath.Glob(h.dir+"/[aps]*.csv")), " ")+" "+h.dir+"/collateral.csv", "Nothing to change")
+	h.run("OPS", 0, "load"+file("n.csv", "code,role,name\nOPS,operator,\"House\u00a0\noperations\""), "Nothing to change")
 	good := file("a.csv", "code;role;suspended\nccc;Member;yes\n") + file("b.csv", "member,account,currency,amount,reference\nCCC,H,USD,5,W1\n")
 	h.run("OPS", 1, "load"+good+file("c.csv", "member,currency,limit_usd\nAAA,USD,-1\n"), "c.csv line 2")
 	h.run("OPS", 0, "load --dry-run"+good, "suspended", "1,000,005")

@@ -42,7 +42,9 @@ func (e PartyEdit) onto(s *book.State) (spec.Party, *spec.Reason) {
 	if e.Defaulter != nil && *e.Defaulter != p.Defaulter {
 		return p, spec.Invalid.Because("party %.40s: defaulter cannot be edited; only a declaration of default sets it", p.Code)
 	}
-	p.Name, p.Role = strings.TrimSpace(given(e.Name, p.Name)), spec.Role(strings.ToLower(string(given(e.Role, p.Role))))
+	// A spreadsheet's wrapped lines and non-breaking spaces are not part of a name.
+	p.Name = strings.Join(strings.Fields(given(e.Name, p.Name)), " ")
+	p.Role = spec.Role(strings.ToLower(string(given(e.Role, p.Role))))
 	p.BIC, p.LEI, p.FIX = capitals(given(e.BIC, p.BIC)), capitals(given(e.LEI, p.LEI)), capitals(given(e.FIX, p.FIX))
 	p.US, p.FCM = given(e.US, p.US), given(e.FCM, p.FCM)
 	p.Suspended, p.ExtendedFIX = given(e.Suspended, p.Suspended), given(e.ExtendedFIX, p.ExtendedFIX)

@@ -37,7 +37,7 @@ func getDictionary(_ *call, in dictionaryRequest) (dictionary, error) {
 	return document, nil
 }
 
-func (d dictionary) respond(w http.ResponseWriter) error {
+func (d dictionary) respond(w http.ResponseWriter) error { //nolint:unparam // The signature is responder's.
 	write(w, http.StatusOK, "application/xml; charset=utf-8", d)
 	return nil
 }

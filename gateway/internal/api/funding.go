@@ -51,7 +51,7 @@ func postDeposit(c *call, in struct{ Body Deposit }) (DepositReceipt, error) {
 		Account: spec.AccountID{Member: d.Member, Name: d.Account}, Money: spec.Money{Currency: d.Currency, Amount: d.Amount}, Reference: d.Reference,
 	}
 	differences, err := c.house.ChangeRoster(c.ctx, house.RosterChange{
-		Cause: c.cause("deposit", receipt.Money.String()+" to "+receipt.Account.String()+": "+d.Reference),
+		Cause: c.cause("deposit", receipt.String()+" to "+receipt.Account.String()+": "+d.Reference),
 		Load:  roster.Load{Receipts: only(receipt)},
 	})
 	return DepositReceipt{d, len(differences) > 0}, err
