@@ -11,7 +11,9 @@ import (
 	"github.com/rs/zerolog"
 
 	"github.com/novate-fx/novate/engine/margin"
+	"github.com/novate-fx/novate/engine/run"
 	"github.com/novate-fx/novate/engine/schedule"
+	"github.com/novate-fx/novate/engine/variation"
 	"github.com/novate-fx/novate/registrar"
 	"github.com/novate-fx/novate/registrar/novation"
 	"github.com/novate-fx/novate/registrar/store"
@@ -25,20 +27,24 @@ type Engine struct {
 	Margin *margin.Book
 	// Schedule fires timers once its Run is called, or as far as AdvanceTo is told.
 	Schedule *schedule.Scheduler
+	Runs     *run.Runner
 	Log      zerolog.Logger
 }
 
 // Open claims the store and loads the open book.
 func Open(ctx context.Context, st store.Store, clock func() time.Time, log zerolog.Logger) (*Engine, error) {
 	e := &Engine{Margin: margin.New(), Log: log}
-	e.Desk = novation.Desk{Risk: e.Margin}
+	e.Desk = novation.Desk{Risk: e.Margin, Cashier: variation.Cashier{}}
+	tape := new(run.Tape)
 	var err error
-	e.Registrar, err = registrar.Open(ctx, st, registrar.Options{Clock: clock, Followers: []registrar.Follower{e.Margin}, Log: log})
+	e.Registrar, err = registrar.Open(ctx, st, registrar.Options{Clock: clock, Followers: []registrar.Follower{e.Margin, tape}, Log: log})
 	if err != nil {
 		return nil, err
 	}
 	e.Schedule = schedule.New(e.Registrar, log)
 	e.Schedule.OnStep(novation.ConsentTimer, e.Desk.Expire)
 	e.Schedule.OnStep(novation.PackageTimer, e.Desk.Expire)
+	e.Runs = &run.Runner{House: e.Registrar, Live: e.Margin, Tape: tape}
+	e.Runs.Schedule(e.Schedule)
 	return e, nil
 }

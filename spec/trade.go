@@ -153,6 +153,12 @@ type Contract struct {
 	Status       Status    `json:"status"`
 	RegisteredAt time.Time `json:"registered_at"`
 	EndedAt      time.Time `json:"ended_at,omitzero"`
+	// Since is the first business date whose end of day margins the contract.
+	// One that replaces others keeps theirs.
+	Since Date `json:"since"`
+	// Carried is the variation margin that the member had received, in the
+	// pair's margin currency, on the contracts that this one replaced.
+	Carried decimal.Decimal `json:"carried,omitzero"`
 	// SettlementAmount is what the member receives in USD once a
 	// non-deliverable is fixed; it is negative if the member pays.
 	SettlementAmount *decimal.Decimal `json:"settlement_amount,omitempty"`

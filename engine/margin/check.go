@@ -26,7 +26,8 @@ func (b *Book) Standings(s *book.State, _ time.Time, trial novation.Trial) ([]no
 		if reason = cmp.Or(reason, a.gaps.reason(), cashReason); reason != nil {
 			return nil, reason
 		}
-		impacts = append(impacts, novation.Impact{Account: id, Before: a.standing(cash), After: after.standing(cash)})
+		paid := b.paid(s, id)
+		impacts = append(impacts, novation.Impact{Account: id, Before: a.standing(cash, paid), After: after.standing(cash, paid)})
 	}
 	return impacts, nil
 }
@@ -71,8 +72,20 @@ func (a *account) try(m *model, changes []change) (totals, *spec.Reason) {
 	return after, nil
 }
 
-func (t totals) standing(cash decimal.Decimal) novation.Standing {
-	return novation.Standing{InitialMargin: dollars(t.margin), UnpaidLoss: dollars(max(0, -t.value)), Cash: cash}
+// paid returns the variation margin that an account has received on its open
+// contracts. A trial that ends one leaves it as it is, because what must be
+// handed back is as much a loss as a fall in value.
+func (b *Book) paid(s *book.State, id spec.AccountID) (received float64) {
+	for money := range s.Holdings(book.Variation(id)) {
+		if unit, reason := b.model.value(pricing.Instrument{Currency: money.Currency, Date: b.model.today()}); reason == nil {
+			received -= unit * pricing.Float(money.Amount)
+		}
+	}
+	return received
+}
+
+func (t totals) standing(cash decimal.Decimal, paid float64) novation.Standing {
+	return novation.Standing{InitialMargin: dollars(t.margin), UnpaidLoss: dollars(max(0, paid-t.value)), Cash: cash}
 }
 
 // cash returns an account's cash in USD at spot. A balance that cannot be
@@ -95,7 +108,7 @@ func (b *Book) cash(s *book.State, id spec.AccountID) (total decimal.Decimal, un
 // only if Unvalued gives no reason.
 func (b *Book) Standing(s *book.State, account spec.AccountID) novation.Standing {
 	cash, _ := b.cash(s, account)
-	return b.find(s, account).standing(cash)
+	return b.find(s, account).standing(cash, b.paid(s, account))
 }
 
 // Unvalued says why an account's Standing leaves something out, or returns nil.

@@ -64,6 +64,14 @@ func (m *model) isCurrent(s *book.State, changes []book.Change) bool {
 	return true
 }
 
+// today returns the date to which the model discounts, or zero if it has no market.
+func (m *model) today() spec.Date {
+	if m.basis == nil {
+		return 0
+	}
+	return m.basis.AsOf
+}
+
 // value returns one unit's present value in USD, if the unit can be margined.
 func (m *model) value(instrument pricing.Instrument) (float64, *spec.Reason) {
 	if m.unusable != nil {

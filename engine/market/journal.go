@@ -15,7 +15,17 @@ type Day struct {
 	// PerUSD holds closing spot rates as units per USD, for EUR, GBP and AUD
 	// too. A currency with no rate that day is absent.
 	PerUSD map[spec.Currency]float64 `json:"per_usd"`
+	// Rates holds continuous zero rates at RateTenors, and Volatilities holds
+	// at-the-money volatilities at VolatilityTenors. Either may be absent.
+	Rates        map[spec.Currency][]float64 `json:"rates,omitempty"`
+	Volatilities map[spec.Pair][]float64     `json:"volatilities,omitempty"`
 }
+
+// RateTenors returns the tenors at which history keeps zero rates.
+func RateTenors() []Tenor { return []Tenor{"1M", "6M", "24M"} }
+
+// VolatilityTenors returns the tenors at which history keeps volatilities.
+func VolatilityTenors() []Tenor { return []Tenor{"1M", "12M"} }
 
 var (
 	// Basis is the snapshot of the last margin run, or nil. Everything is

@@ -27,6 +27,10 @@ type Snapshot struct {
 	OIS          map[Tenor]float64                 `json:"ois"`
 	Currencies   map[spec.Currency]Forwards        `json:"currencies"`
 	Volatilities map[spec.Pair]map[Tenor]VolQuotes `json:"volatilities,omitempty"`
+	// Overnight holds the rates at which price alignment and interest accrue.
+	Overnight map[spec.Currency]float64 `json:"overnight,omitempty"`
+	// CreditSpreads holds each emerging sovereign's five-year spread.
+	CreditSpreads map[spec.Currency]float64 `json:"credit_spreads,omitempty"`
 }
 
 // Forwards are one currency's quotes against USD, in the market's quotation.

@@ -29,6 +29,8 @@ type Scheduler struct {
 	house *registrar.Registrar
 	log   zerolog.Logger
 	jobs  map[string]Job
+	// recurring are the kinds that must always have a timer set.
+	recurring []recurrence
 	// turn is held by whoever is firing timers.
 	turn chan struct{}
 }
@@ -78,28 +80,36 @@ func (s *Scheduler) Run(ctx context.Context) {
 // the way, and returns when all have run. Given an instant that has passed, it
 // fires what is due now.
 func (s *Scheduler) AdvanceTo(ctx context.Context, to time.Time) error {
-	return s.Alone(ctx, func() error {
-		for {
-			timer, set := s.house.View().NextTimer()
-			if !set || timer.At.After(to) && timer.At.After(s.house.Now()) {
-				return s.moveClock(ctx, to)
-			}
-			if err := s.fire(ctx, timer); err != nil {
-				return fmt.Errorf("%s at %s: %w", timer.Kind, timer.At.Format(time.RFC3339), err)
-			}
-		}
-	})
+	return s.advance(ctx, to, func(time.Time) error { return s.moveClock(ctx, to) })
 }
 
-// Alone runs work while no timer is being handled, for a job started by hand.
-func (s *Scheduler) Alone(ctx context.Context, work func() error) error {
+// Alone does work once every timer due by now has fired, and while no other
+// fires. Whatever replaces contracts on one side only, such as a transfer, must
+// go through here, so that it never falls in the middle of a margin run.
+func (s *Scheduler) Alone(ctx context.Context, work func(now time.Time) error) error {
+	return s.advance(ctx, time.Time{}, work)
+}
+
+func (s *Scheduler) advance(ctx context.Context, to time.Time, then func(now time.Time) error) error {
 	select {
 	case s.turn <- struct{}{}:
 		defer func() { <-s.turn }()
-		return work()
 	case <-ctx.Done():
 		return ctx.Err()
 	}
+	// A caller that gives up must not leave a job half done while the next one starts.
+	whole := context.WithoutCancel(ctx)
+	for ctx.Err() == nil {
+		now := s.house.Now()
+		timer, set := s.house.View().NextTimer()
+		if !set || timer.At.After(to) && timer.At.After(now) {
+			return then(now)
+		}
+		if err := s.fire(whole, timer); err != nil {
+			return fmt.Errorf("%s at %s: %w", timer.Kind, timer.At.Format(time.RFC3339), err)
+		}
+	}
+	return ctx.Err()
 }
 
 func (s *Scheduler) fire(ctx context.Context, timer book.Timer) error {

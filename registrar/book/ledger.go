@@ -2,6 +2,7 @@ package book
 
 import (
 	"iter"
+	"slices"
 	"time"
 
 	"github.com/shopspring/decimal"
@@ -12,12 +13,24 @@ import (
 // Purse is a ledger account. Its balance is what the house owes its owner.
 type Purse string
 
-// Bank stands for the world outside: money comes in from it and goes out to
-// it, so its balance is minus the cash that the house holds.
-const Bank Purse = "house:bank"
+// The house's own purses.
+const (
+	// Bank stands for the world outside: money comes in from it and goes out to
+	// it, so its balance is minus the cash that the house holds.
+	Bank Purse = "house:bank"
+	// Clearing is what payments between members pass through. It is empty
+	// between commands, because the house is flat.
+	Clearing Purse = "house:clearing"
+	// Rounding takes the cents by which the two sides of a payment can differ.
+	Rounding Purse = "house:rounding"
+)
 
 // Cash returns the purse of an account's cash collateral.
 func Cash(account spec.AccountID) Purse { return Purse(account.String() + ":cash") }
+
+// Variation returns the purse from which an account's variation margin is
+// paid. Its balance is minus what the account has received on open contracts.
+func Variation(account spec.AccountID) Purse { return Purse(account.String() + ":variation") }
 
 // Entry moves money from one purse to another. Cash moves in no other way,
 // so every currency's balances always sum to zero.
@@ -96,5 +109,12 @@ func (s *State) Holdings(purse Purse) iter.Seq[spec.Money] {
 				return
 			}
 		}
+	}
+}
+
+// SweepClearing moves what rounding has left in the Clearing purse to Rounding.
+func (tx *Tx) SweepClearing(date spec.Date, reference string) {
+	for _, residue := range slices.Collect(tx.Holdings(Clearing)) {
+		tx.Post(Entry{Kind: "rounding", Date: date, From: Clearing, To: Rounding, Money: residue, Reference: reference})
 	}
 }

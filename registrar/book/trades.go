@@ -26,6 +26,9 @@ func (tx *Tx) OpenContract(contract spec.Contract) *spec.Contract {
 	contract.ID = spec.ContractID("C" + Serial(tx.Next("contract")))
 	contract.UTI = tx.Rules().House.LEI + string(contract.ID)
 	contract.Status, contract.RegisteredAt = spec.Novated, tx.Now
+	if contract.Since == 0 {
+		contract.Since = tx.Today()
+	}
 	Contracts.Put(tx, string(contract.ID), &contract)
 	return &contract
 }

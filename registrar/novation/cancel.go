@@ -108,6 +108,9 @@ func (d Desk) end(tx *book.Tx, f *filing, status spec.Status, request *spec.Orig
 	} else {
 		contracts, _ := openContracts(tx, f)
 		for _, contract := range contracts {
+			if status == spec.Cancelled {
+				d.Cashier.Refund(tx, contract)
+			}
 			tx.EndContract(*contract, status)
 		}
 	}

@@ -5,6 +5,22 @@
 // come out. checks.go is the place to start reading.
 package novation
 
+import (
+	"github.com/novate-fx/novate/registrar/book"
+	"github.com/novate-fx/novate/spec"
+)
+
 // Desk decides requests about trades. It holds no state of its own. It answers
 // each request, refused or not, with a notice in the sender's outbox.
-type Desk struct{ Risk Risk }
+type Desk struct {
+	Risk    Risk
+	Cashier Cashier
+}
+
+// Cashier makes the payments that are due when an open contract is about to end early.
+type Cashier interface {
+	// Refund returns what has been paid on a contract that is cancelled.
+	Refund(*book.Tx, *spec.Contract)
+	// Terminate pays for a contract that is set aside.
+	Terminate(*book.Tx, *spec.Contract) *spec.Reason
+}

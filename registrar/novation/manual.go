@@ -165,6 +165,12 @@ func (d Desk) SetAside(tx *book.Tx, m Manual, id spec.ClearingID) error {
 	if reason := checkUndecided(tx, f); reason != nil {
 		return reason
 	}
+	contracts, _ := openContracts(tx, f)
+	for _, contract := range contracts {
+		if reason := d.Cashier.Terminate(tx, contract); reason != nil {
+			return reason
+		}
+	}
 	d.end(tx, f, spec.SetAside, nil)
 	return nil
 }

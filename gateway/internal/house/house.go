@@ -67,6 +67,9 @@ func Open(ctx context.Context, options Options) (*House, error) {
 	if now := h.Now(); !options.Clock.IsZero() && now.After(options.Clock) {
 		h.Log.Warn().Time("business_time", now).Msg("the journal is already past --clock, so time stands where the journal left it")
 	}
+	if err := h.Schedule.Start(ctx); err != nil {
+		return nil, errors.Join(err, h.Close(ctx))
+	}
 	var running context.Context
 	running, h.stopTimers = context.WithCancel(context.Background())
 	h.timers.Go(func() { h.Schedule.Run(running) })
@@ -112,6 +115,7 @@ func (h *House) Probe(ctx context.Context) bool {
 // Close finishes what is queued, unless ctx ends first, and closes the store.
 func (h *House) Close(ctx context.Context) error {
 	h.stopTimers()
+	err := h.Engine.Close(ctx)
 	h.timers.Wait()
-	return errors.Join(h.Registrar.Close(ctx), h.store.Close())
+	return errors.Join(err, h.store.Close())
 }

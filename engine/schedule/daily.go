@@ -1,0 +1,103 @@
+package schedule
+
+import (
+	"context"
+	"time"
+
+	"github.com/novate-fx/novate/registrar"
+	"github.com/novate-fx/novate/registrar/book"
+	"github.com/novate-fx/novate/registrar/journal"
+	"github.com/novate-fx/novate/spec"
+)
+
+// When gives the instant at which something is done for a business date.
+type When func(*book.State, spec.Date) time.Time
+
+// AtEndOfDay is the When of the end-of-day steps. They share one instant, so
+// their kinds, which start "eod 1" to "eod 9", put them in order.
+func AtEndOfDay(_ *book.State, date spec.Date) time.Time { return date.EndOfDay() }
+
+// daily is something that is done once for each business day of the house.
+type daily struct {
+	kind string
+	when When
+}
+
+func (d daily) timer(s *book.State, date spec.Date) book.Timer {
+	return book.Timer{At: d.when(s, date), Kind: d.kind, Subject: date.String()}
+}
+
+// Turn is one business date's turn of a daily job.
+type Turn struct {
+	Date spec.Date
+	// At is when it was due. After downtime that is earlier than now.
+	At time.Time
+
+	daily daily
+	timer book.Timer
+}
+
+// Done ends the turn and sets the next. Call it in the command that gives the job effect.
+func (t Turn) Done(tx *book.Tx) {
+	tx.ClearTimer(t.timer)
+	tx.SetTimer(t.daily.timer(tx.State, t.Date.AddHouseDays(1)))
+}
+
+// DailyJob does a job off the writer for each business day.
+func (s *Scheduler) DailyJob(kind string, when When, job func(context.Context, Turn) error) {
+	d := daily{kind, when}
+	s.OnJob(kind, func(ctx context.Context, timer book.Timer) error {
+		date, err := spec.ParseDate(timer.Subject)
+		if err != nil {
+			return err
+		}
+		return job(ctx, Turn{date, timer.At, d, timer})
+	})
+	s.Recur(kind, func(tx *book.Tx) book.Timer {
+		date := tx.Today().AddHouseDays(-1)
+		for !when(tx.State, date).After(tx.Now) {
+			date = date.AddHouseDays(1)
+		}
+		return d.timer(tx.State, date)
+	})
+}
+
+// DailyStep does a step in one command for each business day.
+func (s *Scheduler) DailyStep(kind string, when When, step func(*book.Tx, spec.Date) error) {
+	s.DailyJob(kind, when, func(ctx context.Context, turn Turn) error {
+		return s.house.Do(ctx, registrar.Command{
+			Cause: journal.Cause{Action: kind, Note: turn.Date.String()},
+			Decide: func(tx *book.Tx) error {
+				turn.Done(tx)
+				return step(tx, turn.Date)
+			},
+		})
+	})
+}
+
+// Recur gives the first timer of a kind whose handler always sets the next.
+func (s *Scheduler) Recur(kind string, first func(*book.Tx) book.Timer) {
+	s.recurring = append(s.recurring, recurrence{kind, first})
+}
+
+type recurrence struct {
+	kind  string
+	first func(*book.Tx) book.Timer
+}
+
+// Start sets the first timer of each recurring kind that has none, as in a new
+// house or after an upgrade. The house must have been founded.
+func (s *Scheduler) Start(ctx context.Context) error {
+	return s.house.Do(ctx, registrar.Command{Cause: journal.Cause{Action: "start the schedule"}, Decide: func(tx *book.Tx) error {
+		set := map[string]bool{}
+		for _, timer := range book.Timers.All(tx.State) {
+			set[timer.Kind] = true
+		}
+		for _, r := range s.recurring {
+			if !set[r.kind] {
+				tx.SetTimer(r.first(tx))
+			}
+		}
+		return nil
+	}})
+}
