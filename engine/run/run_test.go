@@ -31,7 +31,7 @@ type busy struct {
 }
 
 func (b *busy) request() spec.Request {
-	if len(b.open) > 0 && b.random.IntN(3) == 0 {
+	if len(b.open) > 0 && b.random.IntN(5) < 2 {
 		at := b.random.IntN(len(b.open))
 		id := b.open[at]
 		b.open = append(b.open[:at], b.open[at+1:]...)
@@ -54,17 +54,23 @@ func (b *busy) trade(count int) {
 // so that requests fall between the steps of the run that is due.
 func (b *busy) advanceAmidTrades(to time.Time) {
 	b.AdvanceTo(to.Add(-time.Second))
-	requests := make(chan spec.Request, 40)
+	requests := make(chan spec.Request, 8)
 	for range cap(requests) {
 		requests <- b.request()
 	}
-	var reads atomic.Int64
+	var waiting atomic.Bool
 	hook := func() {
-		// Each request reads the clock too, so every read would send them all at once.
-		if reads.Add(1)%2 == 0 {
+		// One at a time, or each request's own read would send the next at once.
+		if waiting.CompareAndSwap(false, true) {
 			select {
 			case request := <-requests:
-				_ = b.Submit(context.Background(), b.Command(request), nil)
+				command := b.Command(request)
+				decide := command.Decide
+				command.Decide = func(tx *book.Tx) error {
+					waiting.Store(false)
+					return decide(tx)
+				}
+				_ = b.Submit(context.Background(), command, nil)
 			default:
 			}
 		}
@@ -81,7 +87,7 @@ func TestAMonthOfTradesCancellationsRunsAndRestarts(t *testing.T) {
 	const seed = 4
 	b := &busy{House: enginetest.New(t), random: rand.New(rand.NewPCG(seed, 0))}
 	for date := spec.BusinessDate(b.Now()); date < spec.BusinessDate(enginetest.Opening).AddMonths(1); date = date.AddHouseDays(1) {
-		b.trade(5)
+		b.trade(8)
 		b.advanceAmidTrades(date.At(12, 0, spec.London))
 		expectFreshMargin(b.House)
 		b.advanceAmidTrades(date.EndOfDay())
