@@ -46,5 +46,7 @@ func Open(ctx context.Context, st store.Store, clock func() time.Time, log zerol
 	e.Schedule.OnStep(novation.PackageTimer, e.Desk.Expire)
 	e.Runs = &run.Runner{House: e.Registrar, Live: e.Margin, Tape: tape}
 	e.Runs.Schedule(e.Schedule)
+	e.scheduleCollateral()
+	e.scheduleTreasury()
 	return e, nil
 }

@@ -4,6 +4,7 @@ import (
 	"bufio"
 	"net/http"
 	"os"
+	"path/filepath"
 	"slices"
 	"strings"
 	"testing"
@@ -16,44 +17,40 @@ import (
 	"github.com/novate-fx/novate/spec/spectest"
 )
 
-func TestEachRouteAdmitsOnlyItsRoles(t *testing.T) {
-	const everyone = "AAA VENUE MATCHER OPS FUNDKYKYXXX DEALGB20XXX AAAASGS0XXX"
-	const strangers = "wrong-secret "
-	admitted := map[string]string{
-		"POST /v1/fpml":                           "AAA VENUE MATCHER",
-		"GET /v1/messages":                        everyone,
-		"GET /v1/trades":                          everyone,
-		"GET /v1/trades/{clearing_id}":            everyone,
-		"POST /v1/consents/{clearing_id}":         "AAA",
-		"GET /v1/accounts":                        "AAA OPS",
-		"GET /v1/me":                              everyone,
-		"POST /v1/clock":                          "OPS",
-		"GET /v1/audit":                           "OPS",
-		"GET /v1/parties":                         "OPS",
-		"POST /v1/parties":                        "OPS",
-		"PATCH /v1/parties/{code}":                "OPS",
-		"POST /v1/accounts":                       "OPS",
-		"POST /v1/collateral/deposits":            "OPS",
-		"POST /v1/reference":                      "OPS",
-		"POST /v1/trades":                         "OPS",
-		"POST /v1/trades/{clearing_id}/register":  "OPS",
-		"POST /v1/trades/{clearing_id}/reject":    "OPS",
-		"POST /v1/trades/{clearing_id}/cancel":    "OPS",
-		"POST /v1/trades/{clearing_id}/set-aside": "OPS",
-		"GET /v1/clock":                           everyone,
-		"GET /v1/parties/{code}":                  everyone,
-		"POST /v1/parties/{code}/secret":          everyone,
-		"GET /v1/consents":                        "AAA OPS",
-		"POST /v1/cancellations":                  "VENUE MATCHER",
-		"GET /v1/fix/dictionaries":                everyone + " " + strangers,
-		"GET /v1/fix/dictionaries/{name}":         everyone + " " + strangers,
-		"GET /healthz":                            everyone + " " + strangers,
-		"GET /readyz":                             everyone + " " + strangers,
+const (
+	everyone  = "AAA VENUE MATCHER OPS FUNDKYKYXXX DEALGB20XXX AAAASGS0XXX"
+	strangers = "wrong-secret "
+)
+
+func readAll(pattern string) string {
+	var all strings.Builder
+	for _, name := range must(filepath.Glob(pattern)) {
+		all.Write(must(os.ReadFile(name)))
 	}
-	h, manual := newHouse(t).serve("--clock", monday), string(must(os.ReadFile("../docs/api.md")))
+	return all.String()
+}
+
+// admittedParties reads lines of "METHOD /path: PARTY...", which are written
+// apart from the routes so that a wrong role there cannot pass.
+func admittedParties() map[string]string {
+	admitted := map[string]string{}
+	groups := strings.NewReplacer("everyone", everyone, "public", everyone+" "+strangers)
+	for line := range strings.Lines(readAll("testdata/roles/*.txt")) {
+		route, parties, _ := strings.Cut(line, ":")
+		admitted[route] = groups.Replace(strings.TrimSpace(parties))
+	}
+	return admitted
+}
+
+func TestEachRouteAdmitsOnlyItsRoles(t *testing.T) {
+	admitted := admittedParties()
+	h, manual := newHouse(t).serve("--clock", monday), readAll("../docs/*.md")
 	for _, route := range api.Routes() {
 		name := route.Method + " " + route.Path
-		contains(t, manual, "`"+name+"`")
+		if _, listed := admitted[name]; !listed || !strings.Contains(manual, "`"+name+"`") {
+			t.Errorf("%s must be in testdata/roles and in a page of docs", name)
+			continue
+		}
 		for party := range strings.SplitSeq(everyone+" "+strangers, " ") {
 			// The unknown parameter stops each call just after the role check.
 			want := http.StatusBadRequest

@@ -129,6 +129,8 @@ type Notice struct {
 	Answers *Origin `json:"answers,omitempty"`
 	// Instruction is what an InstructionNotice answers.
 	Instruction *Instruction `json:"instruction,omitempty"`
+	// Event is what an EventNotice tells.
+	Event *Event `json:"event,omitempty"`
 	// Trade is the trade of ClearingID as the party may see it. It is stored
 	// once, with the trade, and attached when the notice is read.
 	Trade *Trade `json:"-"`

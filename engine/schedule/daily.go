@@ -86,18 +86,15 @@ type recurrence struct {
 }
 
 // Start sets the first timer of each recurring kind that has none, as in a new
-// house or after an upgrade. The house must have been founded.
-func (s *Scheduler) Start(ctx context.Context) error {
-	return s.house.Do(ctx, registrar.Command{Cause: journal.Cause{Action: "start the schedule"}, Decide: func(tx *book.Tx) error {
-		set := map[string]bool{}
-		for _, timer := range book.Timers.All(tx.State) {
-			set[timer.Kind] = true
+// house or after an upgrade.
+func (s *Scheduler) Start(tx *book.Tx) {
+	set := map[string]bool{}
+	for _, timer := range book.Timers.All(tx.State) {
+		set[timer.Kind] = true
+	}
+	for _, r := range s.recurring {
+		if !set[r.kind] {
+			tx.SetTimer(r.first(tx))
 		}
-		for _, r := range s.recurring {
-			if !set[r.kind] {
-				tx.SetTimer(r.first(tx))
-			}
-		}
-		return nil
-	}})
+	}
 }

@@ -54,8 +54,11 @@ func Found(tb testing.TB, in store.Store) *House {
 	h := &House{TB: tb, Store: in}
 	h.open()
 	tb.Cleanup(func() { _ = h.Close(context.Background()) })
-	h.Change(found)
-	h.Must(h.Schedule.Start(tb.Context()))
+	h.Change(func(tx *book.Tx) error {
+		err := found(tx)
+		h.Schedule.Start(tx)
+		return err
+	})
 	return h
 }
 

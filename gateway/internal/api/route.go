@@ -23,15 +23,21 @@ func Routes() []Route {
 		callerRoutes(),
 		cancellationRoutes(),
 		clockRoutes(),
+		collateralRoutes(),
 		consentRoutes(),
 		dictionaryRoutes(),
 		fpmlRoutes(),
 		healthRoutes(),
 		manualRoutes(),
+		marginRoutes(),
+		marketRoutes(),
 		messageRoutes(),
 		partyRoutes(),
 		referenceRoutes(),
+		runsRoutes(),
 		tradeRoutes(),
+		treasuryRoutes(),
+		valuationRoutes(),
 	)
 }
 

@@ -47,6 +47,12 @@ func Root() *cobra.Command {
 		submitCommand(),
 		tradesCommand(),
 	)
+	root.AddCommand(marketCommands()...)
+	root.AddCommand(marginCommands()...)
+	root.AddCommand(collateralCommands()...)
+	root.AddCommand(treasuryCommands()...)
+	root.AddCommand(runsCommands()...)
+	root.AddCommand(valuationCommands()...)
 	return root
 }
 

@@ -25,12 +25,21 @@ func (h *House) loadFiles(ctx context.Context, dir housedir.Dir, standing housed
 	before := h.View().Record
 	err := h.Do(ctx, registrar.Command{
 		Cause:  journal.Cause{Action: "change settings", Note: "the house's files have changed"},
-		Decide: standing.Adopt,
+		Decide: func(tx *book.Tx) error { return h.adopt(tx, standing) },
 	})
 	if err == nil && h.View().Record > before {
 		h.Log.Info().Uint64("record", h.View().Record).Msg("journalled the changes to settings, currencies and holidays")
 	}
 	return err
+}
+
+// adopt takes over the standing files, and starts whatever recurs and is not yet on the schedule.
+func (h *House) adopt(tx *book.Tx, standing housedir.Standing) error {
+	if err := standing.Adopt(tx); err != nil {
+		return err
+	}
+	h.Schedule.Start(tx)
+	return nil
 }
 
 // found makes the house in one command, so that a fault in any file leaves the store empty.
@@ -45,7 +54,7 @@ func (h *House) found(ctx context.Context, dir housedir.Dir, standing housedir.S
 		return err
 	}
 	err = h.Do(ctx, registrar.Command{Cause: journal.Cause{Action: "found the house"}, Decide: func(tx *book.Tx) error {
-		if err := standing.Adopt(tx); err != nil {
+		if err := h.adopt(tx, standing); err != nil {
 			return err
 		}
 		if _, err := opening.Apply(tx); err != nil {

@@ -67,9 +67,6 @@ func Open(ctx context.Context, options Options) (*House, error) {
 	if now := h.Now(); !options.Clock.IsZero() && now.After(options.Clock) {
 		h.Log.Warn().Time("business_time", now).Msg("the journal is already past --clock, so time stands where the journal left it")
 	}
-	if err := h.Schedule.Start(ctx); err != nil {
-		return nil, errors.Join(err, h.Close(ctx))
-	}
 	var running context.Context
 	running, h.stopTimers = context.WithCancel(context.Background())
 	h.timers.Go(func() { h.Schedule.Run(running) })

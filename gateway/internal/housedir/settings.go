@@ -39,6 +39,10 @@ type Settings struct {
 	// The journalled sections, in the order in which they are written and adopted.
 	Registration registrationSection `toml:"registration"`
 	Margin       marginSection       `toml:"margin"`
+	Market       marketSection       `toml:"market"`
+	Collateral   collateralSection   `toml:"collateral"`
+	Treasury     treasurySection     `toml:"treasury"`
+	Runs         runsSection         `toml:"runs"`
 
 	// The file and its text, for errors.
 	file, text string

@@ -1,0 +1,3 @@
+package api
+
+func collateralRoutes() []Route { return nil }

@@ -1,0 +1,3 @@
+package api
+
+func marginRoutes() []Route { return nil }

@@ -1,0 +1,3 @@
+package api
+
+func marketRoutes() []Route { return nil }

@@ -1,0 +1,3 @@
+package api
+
+func runsRoutes() []Route { return nil }

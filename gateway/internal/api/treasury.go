@@ -1,0 +1,3 @@
+package api
+
+func treasuryRoutes() []Route { return nil }

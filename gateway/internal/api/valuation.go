@@ -1,0 +1,3 @@
+package api
+
+func valuationRoutes() []Route { return nil }
