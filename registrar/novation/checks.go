@@ -19,15 +19,12 @@ type refusal struct {
 // result. The message and the duplicate check have been passed in admit. The
 // first stage that fails decides, and all of them run again after a wait.
 func (d Desk) register(tx *book.Tx, filings []*filing) {
-	refused := checkEach(tx, filings,
-		checkOpeningHours,
-		checkSourceAndVenue,
-		checkCounterparties,
-		checkEligibility,
-		checkConsent,
-	)
+	refused := checkEach(tx, filings, checkOpeningHours, checkSourceAndVenue)
 	if refused == nil {
 		refused = checkUSVenues(tx, filings)
+	}
+	if refused == nil {
+		refused = checkEach(tx, filings, checkCounterparties, checkEligibility, checkConsent)
 	}
 	if refused == nil && slices.ContainsFunc(filings, (*filing).awaitsConsent) {
 		awaitConsent(tx, filings)

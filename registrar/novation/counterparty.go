@@ -18,6 +18,7 @@ func checkCounterparties(tx *book.Tx, f *filing) *spec.Reason {
 	if reason := findMembers(tx.State, f); reason != nil {
 		return reason
 	}
+	product := productToApprove(tx.State, f.Terms)
 	for _, side := range spec.Sides() {
 		clearing := f.Clearing(side)
 		member := tx.Party(clearing.Account.Member)
@@ -26,11 +27,23 @@ func checkCounterparties(tx *book.Tx, f *filing) *spec.Reason {
 			return spec.MemberInDefault.Because("the %s's member %s is in default, and can take on no trade", sideName(side), member.Code)
 		case member.Suspended || tx.Party(clearing.Party).Suspended:
 			return spec.MemberNotApproved.Because("the %s %s, or its member, is suspended", sideName(side), clearing.Party)
-		case !slices.Contains(member.Products, f.Terms.Product):
-			return spec.MemberNotApproved.Because("the %s's member %s is not approved to clear the product %s", sideName(side), member.Code, f.Terms.Product)
+		case !slices.Contains(member.Products, product):
+			return spec.MemberNotApproved.Because("the %s's member %s is not approved to clear the product %s", sideName(side), member.Code, product)
 		}
 	}
 	return nil
+}
+
+// productToApprove tells spot from forward by the dates. The message's own word
+// will not do: FpML has one for both, and FIX lets a sender call a forward spot.
+func productToApprove(s *book.State, terms spec.Terms) spec.Product {
+	if terms.Product != spec.Spot && terms.Product != spec.Forward {
+		return terms.Product
+	}
+	if spot, uncovered := s.Eligibility().SpotDate(terms, terms.TradeDate); uncovered == nil && terms.SettlementDate <= spot {
+		return spec.Spot
+	}
+	return spec.Forward
 }
 
 // findMembers books each side to an account. It does both even if one fails,

@@ -137,10 +137,10 @@ func reject(tx *book.Tx, filings []*filing, refused *refusal) {
 		if refused.of != nil && refused.of != f {
 			f.Reason = refused.Code.Because("trade %q of the same package failed this check, and a package registers whole or not at all", refused.of.TradeID)
 		}
-		// Members hear of a trade that failed before their names were looked up,
-		// but not from a sender that has no right to present one.
+		// The members and the venue hear of a trade that failed before their names
+		// were looked up, but not from a sender that has no right to present one.
 		if checkSource(tx.State, f.Source) == nil {
-			_ = findMembers(tx.State, f)
+			_, _ = checkSourceAndVenue(tx, f), findMembers(tx.State, f)
 		}
 		f.announce(tx, spec.Rejected)
 	}
