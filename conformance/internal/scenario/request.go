@@ -3,6 +3,7 @@ package scenario
 import (
 	"crypto/rand"
 	"fmt"
+	"regexp"
 	"strings"
 
 	"github.com/novate-fx/novate/conformance/internal/rig"
@@ -61,8 +62,12 @@ func (r *run) send(p *party, request spec.Request) ([]client.Message, error) {
 	if err != nil {
 		return nil, err
 	}
-	return r.postFpML(p, document)
+	return r.postFpML(p, standIn.ReplaceAll(document, nil))
 }
+
+// standIn is what the FpML writer puts for a party with no name, to satisfy the
+// schema. A trade with "nobody" on one side must go without it.
+var standIn = regexp.MustCompile(`<partyId[^>]*>UNKNOWN</partyId>`)
 
 func (r *run) postFpML(p *party, document []byte) (answers []client.Message, err error) {
 	reply, err := r.house.PostFpML(r.ctx, p.code, document)
@@ -82,7 +87,9 @@ func (r *run) postFpML(p *party, document []byte) (answers []client.Message, err
 // takeAnswers waits for a request's answers, and holds them against the outbox.
 func (r *run) takeAnswers(p *party, origin spec.Origin, count int, messages []client.Message) (answers []notice, err error) {
 	// Over FIX each part of a package has the message's ID and a number.
-	answersIt := func(n spec.Notice) bool { return n.Answers != nil && strings.HasPrefix(n.Answers.MessageID, origin.MessageID) }
+	answersIt := func(n spec.Notice) bool {
+		return n.Answers != nil && strings.HasPrefix(n.Answers.MessageID, origin.MessageID)
+	}
 	for origin.Protocol.IsFIX() && len(messages) < count {
 		message, err := r.receive(p, func(m client.Message) bool { return answersIt(m.Notice) })
 		if err != nil {

@@ -140,7 +140,7 @@ func (r *run) compareField(path, relation, expected, tolerance string) error {
 	actual, err := r.subject.field(path)
 	if err != nil {
 		r.differs(stated, err.Error())
-		return nil //nolint:nilerr // A missing field is a wrong outcome, and the run goes on.
+		return nil // A missing field is a wrong outcome, and the run goes on.
 	}
 	margin := decimal.Zero
 	if tolerance != "" {

@@ -3,6 +3,7 @@ package scenario
 import (
 	"fmt"
 	"net/http"
+	"net/url"
 	"strings"
 
 	"github.com/novate-fx/novate/conformance/internal/rig"
@@ -129,14 +130,10 @@ func (r *run) identify(t *trade, id spec.ClearingID) {
 func (r *run) findClearingID(t *trade) error {
 	type listed struct {
 		ClearingID spec.ClearingID `json:"clearing_id"`
-		TradeID    string          `json:"trade_id"`
 	}
-	newest, err := rig.Get[struct{ Trades []listed }](r.ctx, r.house, spec.PartyCode(t.sender), "/v1/trades")
-	for _, found := range newest.Trades {
-		if found.TradeID == t.tradeID {
-			r.identify(t, found.ClearingID)
-			break
-		}
+	newest, err := rig.Get[struct{ Trades []listed }](r.ctx, r.house, spec.PartyCode(t.sender), "/v1/trades?limit=1&trade_id="+url.QueryEscape(t.tradeID))
+	if len(newest.Trades) > 0 {
+		r.identify(t, newest.Trades[0].ClearingID)
 	}
 	return err
 }
