@@ -28,7 +28,7 @@ type Result struct {
 	// At is when the run was due, and By is who asked for one out of schedule.
 	At        time.Time             `json:"at"`
 	By        spec.PartyCode        `json:"by,omitempty"`
-	Contracts int                   `json:"contracts"`
+	Contracts int                   `json:"contracts,omitempty"`
 	Synthetic bool                  `json:"synthetic,omitempty"`
 	Positions []collateral.Position `json:"positions"`
 	// Payments are made at end of day only.

@@ -3,6 +3,7 @@ package run
 import (
 	"cmp"
 	"context"
+	"errors"
 	"fmt"
 	"slices"
 	"time"
@@ -39,22 +40,21 @@ func TimetableOf(s *book.State) Timetable {
 	return *cmp.Or(timetable.Value(s), &fallback)
 }
 
-// Check says what is wrong with a timetable.
-func (t Timetable) Check() error {
+func (t Timetable) check() error {
 	for i, minute := range t.Minutes {
 		if minute < 0 || minute >= endOfDayMinute || i > 0 && minute <= t.Minutes[i-1] {
-			return fmt.Errorf("the run at %02d:%02d must be before 22:00, and after the one before it", minute/60, minute%60)
+			return fmt.Errorf("times has %02d:%02d; each must be before 22:00, and after the one before it", minute/60, minute%60)
 		}
 	}
 	if !slices.ContainsFunc(t.Minutes, canCall) {
-		return fmt.Errorf("none of the %d runs is from 08:30 to 21:00; the house needs a day run", len(t.Minutes))
+		return errors.New("times has no run from 08:30 to 21:00; the house needs a day run")
 	}
 	return nil
 }
 
 // SetTimetable replaces the timetable, from the run after the one that is already set.
 func SetTimetable(tx *book.Tx, t Timetable) error {
-	if err := t.Check(); err != nil {
+	if err := t.check(); err != nil {
 		return spec.Invalid.Because("%v", err)
 	}
 	timetable.Set(tx, &t)

@@ -1,3 +1,69 @@
 package api
 
-func runsRoutes() []Route { return nil }
+import (
+	"net/http"
+	"slices"
+
+	"github.com/novate-fx/novate/engine/collateral"
+	"github.com/novate-fx/novate/engine/run"
+	"github.com/novate-fx/novate/engine/variation"
+	"github.com/novate-fx/novate/registrar/book"
+	"github.com/novate-fx/novate/spec"
+)
+
+func runsRoutes() []Route {
+	return []Route{
+		route(http.MethodGet, "/v1/runs", membersAndOperators, "List margin runs with their positions and payments, newest first", getRuns),
+		route(http.MethodPost, "/v1/runs", operators, "Make a margin run now", postRun),
+	}
+}
+
+// Runs is a page of margin runs. A member sees its own accounts only.
+type Runs struct {
+	Runs []*run.Result `json:"runs"`
+	// Next is the value of before with which to read on. It is absent on the last page.
+	Next uint64 `json:"next,omitempty"`
+}
+
+type runsRequest struct {
+	Date     spec.Date `query:"date"`
+	EndOfDay bool      `query:"end_of_day"`
+	Before   uint64    `query:"before" min:"1"`
+	Limit    int       `query:"limit" default:"20" min:"1" max:"200"`
+}
+
+func getRuns(c *call, in runsRequest) (Runs, error) {
+	page, span := Runs{Runs: []*run.Result{}}, book.Span{Reverse: true}
+	if in.Before != 0 {
+		span.To = book.Serial(in.Before)
+	}
+	for result, err := range run.Results.Scan(c.ctx, c.house.Archives(), span) {
+		switch {
+		case err != nil:
+			return Runs{}, err
+		case result.Date < in.Date:
+			return page, nil
+		case in.Date != 0 && result.Date != in.Date, in.EndOfDay && result.Occasion != collateral.EndOfDay:
+		case len(page.Runs) == in.Limit:
+			page.Next = page.Runs[in.Limit-1].Number
+			return page, nil
+		default:
+			page.Runs = append(page.Runs, c.seeRun(result))
+		}
+	}
+	return page, nil
+}
+
+// seeRun takes other members out of a result that was read for this caller alone.
+func (c *call) seeRun(result *run.Result) *run.Result {
+	if !c.isOperator() {
+		result.Contracts = 0
+		result.Positions = slices.DeleteFunc(result.Positions, func(p collateral.Position) bool { return p.Account.Member != c.party.Code })
+		result.Payments = slices.DeleteFunc(result.Payments, func(p variation.Payment) bool { return p.Account.Member != c.party.Code })
+	}
+	return result
+}
+
+func postRun(c *call, _ none) (*run.Result, error) {
+	return c.house.Runs.Now(c.ctx, c.house.Schedule, c.party.Code)
+}

@@ -1,5 +1,71 @@
 package cli
 
-import "github.com/spf13/cobra"
+import (
+	"fmt"
+	"net/http"
+	"net/url"
+	"strings"
 
-func runsCommands() []*cobra.Command { return nil }
+	"github.com/spf13/cobra"
+
+	"github.com/novate-fx/novate/engine/run"
+	"github.com/novate-fx/novate/gateway/internal/api"
+	"github.com/novate-fx/novate/spec"
+)
+
+func runsCommands() []*cobra.Command {
+	cmd := &cobra.Command{
+		Use: "runs", Short: "Show the latest margin runs",
+		Example: "  novate runs --house sandbox --as AAA --end-of-day", Args: arguments(0, 0, "no argument"),
+	}
+	query := url.Values{"limit": {"1"}}
+	filter(cmd, query, "date", "only runs for this business `DATE`")
+	filter(cmd, query, "before", "only runs before this `NUMBER`")
+	filter(cmd, query, "limit", "the largest `NUMBER` of runs to show (default 1)")
+	endOfDay := cmd.Flags().Bool("end-of-day", false, "only end-of-day runs")
+	cmd.AddCommand(runNowCommand())
+	return []*cobra.Command{asClient(cmd, func(c *client, _ []string) error {
+		query.Set("end_of_day", fmt.Sprint(*endOfDay))
+		return exchange(c, http.MethodGet, "/v1/runs", query, "", nil, func(page api.Runs) {
+			for _, result := range page.Runs {
+				c.showRun(result)
+			}
+			if len(page.Runs) == 0 {
+				c.line("There has been no such run.")
+			} else if page.Next != 0 {
+				c.line("For older runs, add --before %d.", page.Next)
+			}
+		})
+	})}
+}
+
+func runNowCommand() *cobra.Command {
+	cmd := &cobra.Command{Use: "now", Short: "Make a margin run now", Example: "  novate runs now --house sandbox", Args: arguments(0, 0, "no argument")}
+	return asClient(cmd, func(c *client, _ []string) error {
+		return exchange(c, http.MethodPost, "/v1/runs", nil, "", nil, c.showRun)
+	})
+}
+
+func (c *client) showRun(result *run.Result) {
+	c.line("Run %d: %s, for %s, at %s", result.Number, result.Occasion, result.Date, instant(result.At))
+	if result.Synthetic {
+		c.line("The market is synthetic.")
+	}
+	for _, warning := range result.Warnings {
+		c.line("Warning: %s", warning)
+	}
+	t := newTable("ACCOUNT", ">INITIAL MARGIN", ">UNPAID LOSS", ">COVER", ">VARIATION", ">PRICE ALIGNMENT")
+	for _, position := range result.Positions {
+		var variation, alignment []string
+		for _, p := range result.Payments {
+			if p.Account == position.Account {
+				variation = append(variation, spec.Money{Currency: p.Currency, Amount: p.Variation}.String())
+				alignment = append(alignment, spec.Money{Currency: p.Currency, Amount: p.PriceAlignment}.String())
+			}
+		}
+		t.add(position.Account.String(), dollars(position.InitialMargin), dollars(position.UnpaidLoss), dollars(position.Cover()),
+			strings.Join(variation, "; "), strings.Join(alignment, "; "))
+	}
+	t.print(c)
+	c.line("")
+}

@@ -1,11 +1,41 @@
 package housedir
 
-import "github.com/novate-fx/novate/registrar/book"
+import (
+	"fmt"
+	"time"
 
-type runsSection struct{}
+	"github.com/novate-fx/novate/engine/run"
+	"github.com/novate-fx/novate/registrar/book"
+)
 
-func (*runsSection) reset() {}
+type runsSection struct {
+	Times []string `toml:"times"`
+}
 
-func (*runsSection) template() string { return "" }
+var filedRuns = book.NewCell[*run.Timetable]("filed_runs")
 
-func (*runsSection) adopt(*book.Tx) error { return nil }
+func (r *runsSection) reset() {
+	r.Times = nil
+	for _, minute := range run.DefaultTimetable().Minutes {
+		r.Times = append(r.Times, fmt.Sprintf("%02d:%02d", minute/60, minute%60))
+	}
+}
+
+func (*runsSection) template() string {
+	return `# London times of each business day's margin runs. Those from 08:30 to 21:00 can
+# call for margin; the others are night runs. End of day is always at 22:00.
+times = [{{range $i, $time := .Times}}{{if $i}}, {{end}}"{{$time}}"{{end}}]
+`
+}
+
+func (r *runsSection) adopt(tx *book.Tx) error {
+	var timetable run.Timetable
+	for _, text := range r.Times {
+		at, err := time.Parse("15:04", text)
+		if err != nil {
+			return fmt.Errorf("times has %.20q; each must be a time of day such as \"08:30\"", text)
+		}
+		timetable.Minutes = append(timetable.Minutes, 60*at.Hour()+at.Minute())
+	}
+	return adoptChanges(tx, filedRuns, run.TimetableOf(tx.State), timetable, run.SetTimetable)
+}
