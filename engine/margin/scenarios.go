@@ -15,14 +15,14 @@ func spotMoves(history []*market.Day, currency spec.Currency, settings Settings)
 	if reason != nil {
 		return pricing.Moves{}, reason
 	}
-	volatilities, now := volatilities(levels, settings.Decay)
-	if now == 0 {
+	logs := scaledMoves(levels, settings)
+	if logs == nil {
 		return pricing.Moves{}, spec.NoMarketData.Because("the history of %s never moves; the house must load its real rates first", currency)
 	}
 	moves := stillMoves(settings.Scenarios)
 	for i := range moves.Logs {
 		day := i + settings.HoldingDays
-		moves.Logs[i] = (levels[day] - levels[i]) * (1 + now/volatilities[day]) / 2
+		moves.Logs[i] = logs[i]
 		moves.Gains[i] = math.Expm1(moves.Logs[i])
 		if math.IsNaN(moves.Logs[i]) || math.Abs(moves.Logs[i]) > widestMove {
 			return pricing.Moves{}, spec.NoMarketData.Because("the history of %s gives an absurd scenario on %s; the house must correct it first",
@@ -30,6 +30,20 @@ func spotMoves(history []*market.Day, currency spec.Currency, settings Settings)
 		}
 	}
 	return moves, nil
+}
+
+// scaledMoves returns each scenario's change in a log level, or nil if the level never moves.
+func scaledMoves(levels []float64, settings Settings) vector {
+	volatilities, now := volatilities(levels, settings.Decay)
+	if now == 0 {
+		return nil
+	}
+	logs := make(vector, settings.Scenarios)
+	for i := range logs {
+		day := i + settings.HoldingDays
+		logs[i] = (levels[day] - levels[i]) * (1 + now/volatilities[day]) / 2
+	}
+	return logs
 }
 
 // widestMove is a twentyfold rise or fall, as a log.

@@ -34,9 +34,8 @@ func (v vector) shift(unit vector, from, to float64) {
 	}
 }
 
-// shortfall returns the mean loss of the worst scenarios, never below zero.
-// It takes as many as fit in worst, which it overwrites.
-func (v vector) shortfall(worst []float64) float64 {
+// lowest fills worst with the lowest profits, in rising order, and returns it.
+func (v vector) lowest(worst vector) vector {
 	last := len(worst) - 1
 	for i := range worst {
 		worst[i] = math.Inf(1)
@@ -53,8 +52,14 @@ func (v vector) shortfall(worst []float64) float64 {
 		worst[at] = profit
 		threshold = worst[last]
 	}
+	return worst
+}
+
+// shortfall returns the mean loss of the worst scenarios, never below zero.
+// It takes as many as fit in worst, which it overwrites.
+func (v vector) shortfall(worst vector) float64 {
 	var sum float64
-	for _, profit := range worst {
+	for _, profit := range v.lowest(worst) {
 		sum += profit
 	}
 	return max(0, -sum/float64(len(worst)))
