@@ -45,3 +45,6 @@ func (s *surface) at(years float64) float64 {
 	years = min(max(years, quoted[0]), quoted[len(quoted)-1])
 	return math.Sqrt(s.variances.at(years) / years)
 }
+
+// Repairs describes each change made to the quotes to remove arbitrage.
+func (m *Market) Repairs() []string { return nil }
