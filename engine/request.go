@@ -4,6 +4,7 @@ import (
 	"context"
 	"fmt"
 
+	"github.com/novate-fx/novate/engine/market"
 	"github.com/novate-fx/novate/engine/settlement"
 	"github.com/novate-fx/novate/registrar"
 	"github.com/novate-fx/novate/registrar/book"
@@ -22,6 +23,8 @@ func (e *Engine) route(request spec.Request) (action string, decide func(*book.T
 		return "cancel", func(tx *book.Tx) { e.Desk.Cancel(tx, request.Origin, body) }
 	case spec.ConsentAnswer:
 		return "consent", func(tx *book.Tx) { e.Desk.Consent(tx, request.Origin, body) }
+	case spec.Contribution:
+		return "quote", func(tx *book.Tx) { market.Hear(tx, request.Party, body) }
 	case spec.Instruction:
 		received := request.Received
 		if received.IsZero() {
@@ -73,6 +76,9 @@ func apologise(tx *book.Tx, request spec.Request) {
 			notice.TradeID = part.TradeID
 			tx.Notify(notice)
 		}
+		return
+	case spec.Contribution:
+		market.TellRefused(tx, request.Party, notice.Reason.Text)
 		return
 	case spec.Cancellation:
 		notice.Status = spec.CancelRejected

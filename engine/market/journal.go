@@ -95,10 +95,8 @@ func (d Data) check() error {
 		if i > 0 && day.Date <= d.History[i-1].Date {
 			return fmt.Errorf("the history has %s after %s; give each date once, in order", day.Date, d.History[i-1].Date)
 		}
-		for _, currency := range sortedKeys(day.PerUSD) {
-			if !isRate(day.PerUSD[currency]) {
-				return fmt.Errorf("the history has %g for %s on %s; it must be a positive exchange rate", day.PerUSD[currency], currency, day.Date)
-			}
+		if err := day.check(); err != nil {
+			return err
 		}
 	}
 	if d.Snapshot == nil {

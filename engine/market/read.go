@@ -6,10 +6,9 @@ import (
 	"fmt"
 	"io/fs"
 	"slices"
+	"strconv"
 	"strings"
 	"time"
-
-	"github.com/shopspring/decimal"
 
 	"github.com/novate-fx/novate/spec"
 	"github.com/novate-fx/novate/spec/sheet"
@@ -21,6 +20,7 @@ const (
 	swapsFile        = "market-usd-swaps.csv"
 	forwardsFile     = "market-forwards.csv"
 	volatilitiesFile = "market-volatilities.csv"
+	ratesFile        = "market-rates.csv"
 	historyFile      = "market-history.csv"
 )
 
@@ -54,28 +54,46 @@ func open(fsys fs.FS, name string, columns ...sheet.Column) (*sheet.Table, error
 	return sheet.Read(name, content, columns...)
 }
 
-func readSnapshot(fsys fs.FS) (*Snapshot, error) {
-	s := &Snapshot{OIS: map[Tenor]float64{}, Currencies: map[spec.Currency]Forwards{}, Volatilities: map[spec.Pair]map[Tenor]VolQuotes{}}
-	var rows int
-	read := func(name string, readRow func(*sheet.Row), columns ...sheet.Column) error {
-		table, err := open(fsys, name, columns...)
-		if table == nil {
-			return err
-		}
-		for _, row := range table.Rows {
-			readRow(row)
-		}
-		rows += len(table.Rows)
-		return table.Err()
-	}
+// layout is one of the house's files of prices.
+type layout struct {
+	name    string
+	readRow func(*Snapshot, *sheet.Row)
+	columns []sheet.Column
+}
+
+func layouts() []layout {
 	need, may := sheet.Required, sheet.Optional
-	err := errors.Join(
-		read(headingFile, s.readHeading, need("as_of"), may("time_utc"), may("synthetic")),
-		read(swapsFile, s.readSwap, need("tenor"), need("rate_percent")),
-		read(forwardsFile, s.readForward, need("pair"), need("tenor"), need("quote")),
-		read(volatilitiesFile, s.readVolatility, need("pair"), need("tenor"), need("atm_percent"), may("rr25"), may("bf25"), may("rr10"), may("bf10")),
-	)
-	if err != nil || rows == 0 {
+	return []layout{
+		{headingFile, (*Snapshot).readHeading, []sheet.Column{need("as_of"), may("time_utc"), may("synthetic")}},
+		{swapsFile, (*Snapshot).readSwap, []sheet.Column{need("tenor"), need("rate_percent")}},
+		{forwardsFile, (*Snapshot).readForward, []sheet.Column{need("pair"), need("tenor"), need("quote")}},
+		{volatilitiesFile, (*Snapshot).readVolatility, []sheet.Column{
+			need("pair"), need("tenor"), need("atm_percent"), may("rr25"), may("bf25"), may("rr10"), may("bf10"),
+		}},
+		{ratesFile, (*Snapshot).readRate, []sheet.Column{need("currency"), need("kind"), need("percent")}},
+	}
+}
+
+func (l layout) read(s *Snapshot, table *sheet.Table) error {
+	for _, row := range table.Rows {
+		l.readRow(s, row)
+	}
+	return table.Err()
+}
+
+func readSnapshot(fsys fs.FS) (*Snapshot, error) {
+	s := newSnapshot()
+	var rows int
+	var errs []error
+	for _, l := range layouts() {
+		table, err := open(fsys, l.name, l.columns...)
+		if table != nil {
+			rows += len(table.Rows)
+			err = l.read(s, table)
+		}
+		errs = append(errs, err)
+	}
+	if err := errors.Join(errs...); err != nil || rows == 0 {
 		return nil, err
 	}
 	if s.AsOf == 0 {
@@ -103,6 +121,22 @@ func parseTimeOfDay(text string) (time.Duration, error) {
 
 func (s *Snapshot) readSwap(row *sheet.Row) {
 	putOnce(row, s.OIS, readTenor(row, termTenors), readPercent(row, "rate_percent"))
+}
+
+func (s *Snapshot) readRate(row *sheet.Row) {
+	i, rate := rateOf(row.Currency("currency"), spec.QuoteKind(strings.ToLower(row.Text("kind"))), ""), readPercent(row, "percent")
+	rates := map[spec.QuoteKind]map[spec.Currency]float64{overnightRate: s.Overnight, creditSpread: s.CreditSpreads}[i.kind]
+	if rates == nil {
+		row.Fail("kind", "write %s or %s", overnightRate, creditSpread)
+		return
+	}
+	if _, repeated := rates[i.pair.Base]; repeated {
+		row.Fail("currency", "it is given on an earlier line; keep one")
+	}
+	if err := i.check(rate); err != nil {
+		row.Fail("percent", "%w", err)
+	}
+	rates[i.pair.Base] = rate
 }
 
 func (s *Snapshot) readForward(row *sheet.Row) {
@@ -159,7 +193,8 @@ func readTenor(row *sheet.Row, allowed []Tenor) Tenor {
 
 // readPercent moves the point in decimal, so that 3.57 becomes exactly the float 0.0357.
 func readPercent(row *sheet.Row, column string) float64 {
-	return decimal.NewFromFloat(row.Float(column)).Shift(-2).InexactFloat64()
+	fraction, _ := strconv.ParseFloat(plain(row.Float(column))+"e-2", 64) // What was just written parses.
+	return fraction
 }
 
 func putOnce[V any](row *sheet.Row, quotes map[Tenor]V, tenor Tenor, quote V) {
@@ -175,6 +210,7 @@ func readHistory(fsys fs.FS) ([]*Day, error) {
 	if table == nil {
 		return nil, err
 	}
+	terms := termColumnsOf(table.Others)
 	currencies := slices.DeleteFunc(table.Others, func(heading string) bool {
 		currency, err := spec.ParseCurrency(heading)
 		return err != nil || currency == spec.USD
@@ -186,6 +222,7 @@ func readHistory(fsys fs.FS) ([]*Day, error) {
 	lines := map[spec.Date]int{}
 	for _, row := range table.Rows {
 		day := readDay(row, currencies)
+		terms.read(row, day)
 		if line, repeated := lines[day.Date]; repeated {
 			row.Fail("date", "line %d has the same date; keep one", line)
 		}

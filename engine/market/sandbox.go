@@ -61,14 +61,19 @@ var (
 // Sandbox generates a synthetic market: ten years of history that ends the
 // business day before asOf, and a snapshot at the same spot rates.
 func Sandbox(seed uint64, asOf spec.Date) Data {
-	data := Data{sandboxSnapshot(asOf), sandboxHistory(rand.New(rand.NewPCG(seed, 0)))}
+	random := rand.New(rand.NewPCG(seed, 0))
+	data := Data{sandboxSnapshot(asOf), sandboxHistory(random)}
+	data.addRatesAndVolatilities(random)
 	return data.redated(asOf)
 }
 
 func sandboxSnapshot(asOf spec.Date) *Snapshot {
-	s := &Snapshot{
-		AsOf: asOf, At: asOf.Time(), Synthetic: true,
-		OIS: map[Tenor]float64{}, Currencies: map[spec.Currency]Forwards{}, Volatilities: map[spec.Pair]map[Tenor]VolQuotes{},
+	s := newSnapshot()
+	s.AsOf, s.At, s.Synthetic = asOf, asOf.Time(), true
+	s.Overnight = map[spec.Currency]float64{spec.USD: 0.0362, spec.EUR: 0.0193, spec.GBP: 0.0373}
+	s.CreditSpreads = map[spec.Currency]float64{
+		"BRL": 0.014, "CLP": 0.0055, "COP": 0.02, "PEN": 0.0075, "RUB": 0.06, "CNY": 0.005,
+		"INR": 0.007, "KRW": 0.0025, "IDR": 0.008, "MYR": 0.0045, "PHP": 0.0065, "TWD": 0.004,
 	}
 	for _, tenor := range termTenors {
 		s.OIS[tenor] = significant(sandboxUSDRate(yearsBetween(asOf, tenor.from(asOf))), 4)
@@ -172,7 +177,8 @@ func fatTailed(random *rand.Rand) float64 {
 
 // NextSandbox returns the close of the business day after a synthetic
 // snapshot, which alone decides it. Spot rates wander, are drawn back to where
-// the sandbox started, and never stray more than about 5% from there.
+// the sandbox started, and never stray more than about 5% from there
+// unless an operator put them further.
 func NextSandbox(previous *Snapshot) *Snapshot {
 	const memory, furthest = 0.9, 0.05
 	next := *previous
@@ -187,11 +193,12 @@ func NextSandbox(previous *Snapshot) *Snapshot {
 	for i, move := range dailyMoves(rand.New(rand.NewPCG(seed, uint64(next.AsOf)))) {
 		p := profiles[i]
 		if forwards, quoted := previous.Currencies[p.currency]; quoted {
-			away := memory*math.Log(requote(p.currency, forwards.Spot/p.spot)) + move
-			away = min(max(away, -furthest), furthest)
+			was := math.Log(requote(p.currency, forwards.Spot/p.spot))
+			away := min(max(memory*was+move, min(was, -furthest)), max(was, furthest))
 			next.Currencies[p.currency] = forwards.movedTo(significant(p.spot*requote(p.currency, math.Exp(away)), 7))
 		}
 	}
+	next.sway(previous.AsOf)
 	return &next
 }
 

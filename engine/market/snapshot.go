@@ -31,6 +31,14 @@ type Snapshot struct {
 	Overnight map[spec.Currency]float64 `json:"overnight,omitempty"`
 	// CreditSpreads holds each emerging sovereign's five-year spread.
 	CreditSpreads map[spec.Currency]float64 `json:"credit_spreads,omitempty"`
+
+	// Observed dates each spot rate that was carried forward from before AsOf.
+	Observed map[spec.Currency]spec.Date `json:"observed,omitempty"`
+	// Anchors holds the last trusted value of each item on which too few members
+	// agree, so that one of them cannot walk it away by small steps.
+	Anchors map[string]float64 `json:"anchors,omitempty"`
+	// LastLoad is the serial of the last operator's load that is taken in.
+	LastLoad uint64 `json:"last_load,omitempty"`
 }
 
 // Forwards are one currency's quotes against USD, in the market's quotation.

@@ -20,21 +20,11 @@ type Update struct {
 // Prepare returns the market for a run at an instant of a business date. It
 // changes nothing, and whatever it returns can be built.
 func Prepare(s *book.State, date spec.Date, at time.Time, endOfDay bool) Update {
-	previous := Basis.Value(s)
-	if previous == nil {
-		return Update{Warnings: []string{"the house has no market data"}}
-	}
-	next := *previous
-	if endOfDay && previous.Synthetic {
-		next = *NextSandbox(previous)
-	}
-	next.AsOf, next.At = date, at
-	if next.Synthetic && next.Overnight == nil {
-		next.Overnight = map[spec.Currency]float64{spec.USD: 0.0362, spec.EUR: 0.0193}
-	}
-	update := Update{Snapshot: &next}
-	if endOfDay {
-		update.Close = next.Close()
+	c := compose(s, date, at, endOfDay)
+	update := Update{Snapshot: c.snapshot, Warnings: c.warnings(s)}
+	if endOfDay && c.snapshot != nil {
+		imported, _ := History.Get(s, date.String())
+		update.Close = imported.overlaid(c.snapshot.closeOn(c.market))
 	}
 	return update
 }
@@ -47,5 +37,23 @@ func (u Update) Apply(tx *book.Tx) {
 	}
 	if u.Close != nil {
 		History.Put(tx, u.Close.Date.String(), u.Close)
+		trimHistory(tx)
 	}
+}
+
+// TooOld says NO_MARKET_DATA if the basis has had no fresh spot rate for one of
+// the currencies for too long to admit a trade on. A sandbox's never ages.
+func TooOld(s *book.State, today spec.Date, currencies ...spec.Currency) *spec.Reason {
+	basis := Basis.Value(s)
+	if basis == nil || basis.Synthetic {
+		return nil
+	}
+	days := SettingsOf(s).UsableDays
+	for _, currency := range currencies {
+		if observed := basis.observedOn(currency); observed.AddHouseDays(days) < today {
+			return spec.NoMarketData.Because("the house's prices for %s are of %s, more than %d business days ago; it needs fresh ones and a margin run",
+				currency, observed, days)
+		}
+	}
+	return nil
 }

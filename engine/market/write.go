@@ -2,6 +2,7 @@ package market
 
 import (
 	"errors"
+	"slices"
 	"strconv"
 	"time"
 
@@ -30,6 +31,7 @@ func SandboxFiles(seed uint64, asOf spec.Date) (map[string][]byte, error) {
 		swapsFile:        labelled(writeSwaps(data.Snapshot)),
 		forwardsFile:     labelled(writeForwards(data.Snapshot)),
 		volatilitiesFile: labelled(writeVolatilities(data.Snapshot)),
+		ratesFile:        labelled(writeRates(data.Snapshot)),
 		historyFile:      labelled(writeHistory(data.History)),
 	}, nil
 }
@@ -38,6 +40,16 @@ func writeSwaps(s *Snapshot) *sheet.Writer {
 	w := sheet.NewWriter("tenor", "rate_percent")
 	for tenor, rate := range byTenor(s.OIS) {
 		w.Row(string(tenor), percent(rate))
+	}
+	return w
+}
+
+func writeRates(s *Snapshot) *sheet.Writer {
+	w, all := sheet.NewWriter("currency", "kind", "percent"), s.prices()
+	for _, i := range inOrder(all) {
+		if i.kind == overnightRate || i.kind == creditSpread {
+			w.Row(i.subject(), string(i.kind), percent(all[i]))
+		}
 	}
 	return w
 }
@@ -70,11 +82,20 @@ func writeHistory(days []*Day) *sheet.Writer {
 	for _, p := range profiles {
 		cells = append(cells, string(p.currency))
 	}
+	for _, tenor := range RateTenors() {
+		cells = append(cells, termHeading(string(spec.USD), tenor))
+	}
+	for _, tenor := range VolatilityTenors() {
+		cells = append(cells, termHeading(sandboxOptionPair.String(), tenor))
+	}
 	w := sheet.NewWriter(cells...)
 	for _, day := range days {
 		cells[0] = day.Date.String()
 		for i, p := range profiles {
 			cells[i+1] = plain(day.PerUSD[p.currency])
+		}
+		for i, level := range slices.Concat(day.Rates[spec.USD], day.Volatilities[sandboxOptionPair]) {
+			cells[1+len(profiles)+i] = percent(level)
 		}
 		w.Row(cells...)
 	}

@@ -1,3 +1,101 @@
 package api
 
-func marketRoutes() []Route { return nil }
+import (
+	"fmt"
+	"net/http"
+	"slices"
+	"strings"
+
+	"github.com/shopspring/decimal"
+
+	"github.com/novate-fx/novate/engine/margin"
+	"github.com/novate-fx/novate/engine/market"
+	"github.com/novate-fx/novate/registrar"
+	"github.com/novate-fx/novate/registrar/book"
+	"github.com/novate-fx/novate/spec"
+)
+
+func marketRoutes() []Route {
+	return []Route{
+		route(http.MethodGet, "/v1/market", membersAndOperators, "Show the last run's market, the composite now and each price's health", getMarket),
+		route(http.MethodPost, "/v1/market", operators, "Load prices for the next run, or history", postMarket),
+		route(http.MethodPost, "/v1/market/quotes", members, "Contribute quotes", postQuotes),
+	}
+}
+
+type marketRequest struct {
+	// Item keeps the items whose names begin with it, such as USD/INR.
+	Item string `query:"item"`
+}
+
+func getMarket(c *call, in marketRequest) (market.Report, error) {
+	report := c.inspectMarket()
+	report.Items = slices.DeleteFunc(report.Items, func(h market.Health) bool {
+		return !strings.HasPrefix(strings.ToUpper(h.Item), strings.ToUpper(in.Item))
+	})
+	if c.isOperator() {
+		return report, nil
+	}
+	return report.Anonymous(), nil
+}
+
+func (c *call) inspectMarket() market.Report {
+	view := c.house.View()
+	model := margin.SettingsOf(view)
+	return market.Inspect(view, c.house.Now(), model.Scenarios+model.HoldingDays)
+}
+
+type pricesRequest struct{ Body market.Prices }
+
+func postMarket(c *call, in pricesRequest) (market.Summary, error) {
+	batch, err := in.Body.Batch(c.house.View().Rules().Catalogue)
+	if err != nil {
+		return market.Summary{}, err
+	}
+	return c.loadMarket("load prices", batch)
+}
+
+func (c *call) loadMarket(action string, batch *market.Batch) (summary market.Summary, err error) {
+	err = c.house.Do(c.ctx, registrar.Command{Cause: c.cause(action, ""), Decide: func(tx *book.Tx) (err error) {
+		summary, err = market.Load(tx, batch)
+		return err
+	}})
+	if err != nil {
+		return market.Summary{}, err
+	}
+	summary.Lacking = c.inspectMarket().Lacking
+	return summary, nil
+}
+
+// Quotes is a member's contribution.
+type Quotes struct {
+	Quotes []Quote `json:"quotes" required:"true"`
+}
+
+// Quote is a spec.Quote whose value cannot be left out and so taken for zero.
+type Quote struct {
+	Pair  spec.Pair       `json:"pair" required:"true"`
+	Kind  spec.QuoteKind  `json:"kind" required:"true"`
+	Tenor string          `json:"tenor,omitempty"`
+	Value decimal.Decimal `json:"value" required:"true"`
+}
+
+type quotesRequest struct{ Body Quotes }
+
+func postQuotes(c *call, in quotesRequest) (receipt market.Receipt, err error) {
+	quotes := make([]spec.Quote, len(in.Body.Quotes))
+	for i, quote := range in.Body.Quotes {
+		quotes[i] = spec.Quote(quote)
+	}
+	err = c.house.Do(c.ctx, registrar.Command{Cause: c.cause("quote", fmt.Sprint(len(quotes), " quotes")), Decide: func(tx *book.Tx) error {
+		var refused *spec.Reason
+		if receipt, refused = market.Contribute(tx, c.party.Code, quotes); refused != nil {
+			return refused
+		}
+		return nil
+	}})
+	if err != nil {
+		return market.Receipt{}, err
+	}
+	return receipt, nil
+}
