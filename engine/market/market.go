@@ -12,7 +12,7 @@ import (
 type Market struct {
 	asOf     spec.Date
 	curves   map[spec.Currency]*Curve
-	surfaces map[spec.Pair]*surface
+	surfaces map[spec.Pair]surface
 }
 
 // Build makes a snapshot's curves, or names the first quote that is unusable.
@@ -24,7 +24,7 @@ func Build(snapshot *Snapshot) (*Market, error) {
 	if err != nil {
 		return nil, fmt.Errorf("USD swap rates: %w", err)
 	}
-	m := &Market{snapshot.AsOf, map[spec.Currency]*Curve{spec.USD: usd}, map[spec.Pair]*surface{}}
+	m := &Market{snapshot.AsOf, map[spec.Currency]*Curve{spec.USD: usd}, map[spec.Pair]surface{}}
 	for _, currency := range sortedKeys(snapshot.Currencies) {
 		if currency == spec.USD {
 			return nil, errors.New("USD has forwards against itself; remove them")
@@ -34,7 +34,7 @@ func Build(snapshot *Snapshot) (*Market, error) {
 		}
 	}
 	for _, pair := range snapshot.optionPairs() {
-		if m.surfaces[pair], err = newSurface(m.asOf, snapshot.Volatilities[pair]); err != nil {
+		if m.surfaces[pair], err = m.newSurface(pair, snapshot.Volatilities[pair]); err != nil {
 			return nil, fmt.Errorf("%s volatilities: %w", pair, err)
 		}
 	}
@@ -66,13 +66,4 @@ func (m *Market) Forward(pair spec.Pair, date spec.Date) (float64, *spec.Reason)
 		return 0, reason
 	}
 	return base.PresentValue(date) / quote.PresentValue(date), nil
-}
-
-// Volatility returns the volatility for an expiry and a strike. Every strike
-// gets the at-the-money figure.
-func (m *Market) Volatility(pair spec.Pair, expiry spec.Date, _ float64) (float64, *spec.Reason) {
-	if surface := m.surfaces[pair]; surface != nil {
-		return surface.at(m.Years(expiry)), nil
-	}
-	return 0, spec.NoMarketData.Because("the market of %s has no volatilities for %s; the house must load them first", m.asOf, pair)
 }

@@ -1,29 +1,38 @@
 package market
 
 import (
+	"cmp"
 	"fmt"
+	"maps"
 	"math"
+	"slices"
+	"sync"
 
+	"github.com/novate-fx/novate/engine/market/internal/smile"
 	"github.com/novate-fx/novate/spec"
 )
 
-// surface is one pair's volatility. It is flat across strikes, and linear in
-// total variance between tenors.
-type surface struct{ variances line }
+// surface gives one pair's smiles and the repairs made to them. They are fitted
+// on first use, because most markets are built to value a few contracts.
+type surface func() (*smile.Surface, []string)
 
-func newSurface(asOf spec.Date, quotes map[Tenor]VolQuotes) (*surface, error) {
+func (m *Market) newSurface(pair spec.Pair, quotes map[Tenor]VolQuotes) (surface, error) {
 	if err := checkTenors(quotes, termTenors); err != nil {
 		return nil, err
 	}
-	s := &surface{}
-	for tenor, quote := range byTenor(quotes) {
-		if err := quote.check(); err != nil {
+	tenors := make([]smile.Quotes, 0, len(quotes))
+	for tenor, q := range byTenor(quotes) {
+		if err := q.check(); err != nil {
 			return nil, fmt.Errorf("at %s %w", tenor, err)
 		}
-		years := yearsBetween(asOf, tenor.from(asOf))
-		s.variances.add(years, quote.ATM*quote.ATM*years)
+		expiry := tenor.from(m.asOf)
+		tenors = append(tenors, smile.Quotes{
+			Tenor: string(tenor), Years: m.Years(expiry), ATM: q.ATM, Convention: m.convention(pair, expiry),
+			Inner: smile.Wings{RiskReversal: q.RiskReversal25, Butterfly: q.Butterfly25},
+			Outer: smile.Wings{RiskReversal: q.RiskReversal10, Butterfly: q.Butterfly10},
+		})
 	}
-	return s, nil
+	return sync.OnceValues(func() (*smile.Surface, []string) { return smile.New(tenors) }), nil
 }
 
 func (q VolQuotes) check() error {
@@ -39,12 +48,50 @@ func (q VolQuotes) check() error {
 	return nil
 }
 
-// at keeps the volatility, not the variance, flat outside the quoted tenors.
-func (s *surface) at(years float64) float64 {
-	quoted := s.variances.years
-	years = min(max(years, quoted[0]), quoted[len(quoted)-1])
-	return math.Sqrt(s.variances.at(years) / years)
+// majors are the currencies whose pairs are quoted by spot delta, up to a year.
+var majors = []spec.Currency{spec.USD, spec.EUR, spec.GBP, spec.AUD, spec.CHF, spec.JPY, "CAD", "NZD", "NOK", "SEK", "DKK"}
+
+// convention returns how the market quotes a pair's deltas. Premiums are paid in
+// USD if the pair has it and otherwise in the base currency, and one that is
+// paid in the base currency is taken out of the delta.
+func (m *Market) convention(pair spec.Pair, expiry spec.Date) smile.Convention {
+	c := smile.Convention{Discount: 1, PremiumAdjusted: pair.Quote != spec.USD}
+	bySpot := slices.Contains(majors, pair.Base) && slices.Contains(majors, pair.Quote) && expiry <= Tenor("12M").from(m.asOf)
+	if base := m.curves[pair.Base]; bySpot && base != nil {
+		c.Discount = base.Discount(spotAfter(expiry)) / base.Discount(spotAfter(m.asOf))
+	}
+	return c
 }
 
-// Repairs describes each change made to the quotes to remove arbitrage.
-func (m *Market) Repairs() []string { return nil }
+func spotAfter(date spec.Date) spec.Date { return date.AddHouseDays(2) }
+
+// Volatility returns the volatility for an expiry and a strike, which is in
+// units of the pair's quote currency.
+func (m *Market) Volatility(pair spec.Pair, expiry spec.Date, strike float64) (float64, *spec.Reason) {
+	fitted := m.surfaces[pair]
+	if fitted == nil {
+		return 0, spec.NoMarketData.Because("the market of %s has no volatilities for %s; the house must load them first", m.asOf, pair)
+	}
+	forward, reason := m.Forward(pair, spotAfter(expiry))
+	if reason != nil {
+		return 0, reason
+	}
+	moneyness := math.Log(strike / forward)
+	if math.IsNaN(moneyness) {
+		return 0, spec.Invalid.Because("the strike is %g; it must be a positive exchange rate", strike)
+	}
+	smiles, _ := fitted()
+	return smiles.Volatility(m.Years(expiry), moneyness), nil
+}
+
+// Repairs describes each change made to the volatility quotes to remove
+// arbitrage, in order of pair and tenor.
+func (m *Market) Repairs() (all []string) {
+	for _, pair := range slices.SortedFunc(maps.Keys(m.surfaces), func(a, b spec.Pair) int { return cmp.Compare(a.String(), b.String()) }) {
+		_, repairs := m.surfaces[pair]()
+		for _, repair := range repairs {
+			all = append(all, fmt.Sprintf("the %s volatility at %s", pair, repair))
+		}
+	}
+	return all
+}
