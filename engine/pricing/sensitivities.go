@@ -1,0 +1,91 @@
+package pricing
+
+import (
+	"github.com/novate-fx/novate/engine/market"
+	"github.com/novate-fx/novate/spec"
+)
+
+// The moves for which sensitivities are stated.
+const (
+	onePercent = 0.01
+	basisPoint = 0.0001
+)
+
+// Risk says how a contract's value answers the market. Every figure is in USD,
+// and a positive change is a gain to the member. An option keeps the
+// volatility of its strike while anything else moves.
+type Risk struct {
+	// Delta is the holding of each currency but USD that gains as the contract
+	// does: a 1% rise in the currency against USD gains 1% of it.
+	Delta map[spec.Currency]float64
+	// Gamma is what a 1% rise in the pair's rate adds to the holding of its base
+	// currency, valued at the rate before the rise.
+	Gamma float64
+	// Vega is the gain from one more percentage point of volatility.
+	Vega float64
+	// Theta is the gain from one calendar day's passing, with exchange rates and
+	// the zero rate for each term unchanged. A payment that falls due is no loss.
+	Theta float64
+	// Rates is the gain from one more basis point on all of a currency's zero
+	// rates, with the other curves and today's exchange rates unchanged.
+	Rates map[spec.Currency]float64
+}
+
+// Sensitivities returns a contract's risk, an unpaid premium's included.
+func Sensitivities(m *market.Market, contract *spec.Contract) (Risk, *spec.Reason) {
+	risk := Risk{Delta: map[spec.Currency]float64{}, Rates: map[spec.Currency]float64{}}
+	for _, position := range AppendPositions(nil, contract) {
+		add := risk.addPayment
+		if position.IsOption() {
+			add = risk.addOption
+		}
+		if reason := add(m, position.Instrument, Float(position.Amount)); reason != nil {
+			return Risk{}, reason
+		}
+	}
+	return risk, nil
+}
+
+func (r *Risk) addPayment(m *market.Market, payment Instrument, amount float64) *spec.Reason {
+	unit, reason := payment.Value(m)
+	if reason != nil || payment.IsPaid(m) {
+		return reason
+	}
+	r.hold(m, payment.Currency, payment.Date, amount*unit)
+	r.Theta += amount * unit * (dayNearer(m, payment.Currency, payment.Date) - 1)
+	return nil
+}
+
+// addOption counts an option as the two payments that replicate it.
+func (r *Risk) addOption(m *market.Market, series Instrument, amount float64) *spec.Reason {
+	option, reason := series.Option(m)
+	if reason != nil {
+		return reason
+	}
+	// At a spot of 1, the Greeks are for relative moves.
+	value, greeks := option.Value(), option.Greeks(1)
+	r.hold(m, series.Currency, series.Date, amount*greeks.Delta)
+	r.hold(m, series.Against, series.Date, amount*(value-greeks.Delta))
+	r.Gamma += amount * greeks.Gamma * onePercent
+	r.Vega += amount * greeks.Vega * onePercent
+
+	option.Base *= dayNearer(m, series.Currency, series.Date)
+	option.Strike *= dayNearer(m, series.Against, series.Date)
+	option.Years = m.Years(series.Expiry.AddDays(-1))
+	r.Theta += amount * (option.Value() - value)
+	return nil
+}
+
+// hold counts a payment by its present value in USD.
+func (r *Risk) hold(m *market.Market, currency spec.Currency, date spec.Date, worth float64) {
+	if currency != spec.USD {
+		r.Delta[currency] += worth
+	}
+	r.Rates[currency] -= worth * m.Years(date) * basisPoint
+}
+
+// dayNearer returns the factor by which a payment's value grows as it comes a day nearer.
+func dayNearer(m *market.Market, currency spec.Currency, date spec.Date) float64 {
+	curve, _ := m.Curve(currency) // The payment has just been valued on it.
+	return curve.Discount(date.AddDays(-1)) / curve.Discount(date)
+}
