@@ -1,3 +1,181 @@
 package api
 
-func valuationRoutes() []Route { return nil }
+import (
+	"cmp"
+	"net/http"
+	"strings"
+	"time"
+
+	"github.com/shopspring/decimal"
+
+	"github.com/novate-fx/novate/engine/market"
+	"github.com/novate-fx/novate/engine/pricing"
+	"github.com/novate-fx/novate/engine/variation"
+	"github.com/novate-fx/novate/registrar/book"
+	"github.com/novate-fx/novate/spec"
+)
+
+func valuationRoutes() []Route {
+	return []Route{
+		route(http.MethodGet, "/v1/contracts", membersAndOperators, "List open contracts with their values and sensitivities, oldest first", getContracts),
+		route(http.MethodGet, "/v1/contracts/{id}", membersAndOperators, "Show one contract with its value and sensitivities", getContract),
+	}
+}
+
+// ValuedContract is a contract and, while it is open, what it is worth to its member.
+type ValuedContract struct {
+	Contract
+	ClearingID   spec.ClearingID `json:"clearing_id"`
+	RegisteredAt time.Time       `json:"registered_at"`
+	Terms        spec.Terms      `json:"terms"`
+	// Mark is what the member has received on the contract so far, and negative if it has paid.
+	Mark      *spec.Money `json:"mark,omitempty"`
+	Valuation *Valuation  `json:"valuation,omitempty"`
+	// Unvalued says why an open contract has no valuation.
+	Unvalued *spec.Reason `json:"unvalued,omitempty"`
+}
+
+// Valuation is a contract's worth on the market of the last margin run. A negative value is a loss.
+type Valuation struct {
+	AsOf      spec.Date `json:"as_of"`
+	Synthetic bool      `json:"synthetic"`
+	// Value is in the pair's margin currency, as the mark is.
+	Value         spec.Money      `json:"value"`
+	ValueUSD      decimal.Decimal `json:"value_usd"`
+	Sensitivities Sensitivities   `json:"sensitivities"`
+}
+
+// Sensitivities are those of pricing.Risk, in USD to the cent.
+type Sensitivities struct {
+	Delta map[spec.Currency]decimal.Decimal `json:"delta"`
+	Gamma decimal.Decimal                   `json:"gamma"`
+	Vega  decimal.Decimal                   `json:"vega"`
+	Theta decimal.Decimal                   `json:"theta"`
+	Rates map[spec.Currency]decimal.Decimal `json:"rates"`
+}
+
+// Contracts is a page of open contracts, oldest first.
+type Contracts struct {
+	Contracts []ValuedContract `json:"contracts"`
+	// Next is the value of after with which to read on. It is absent on the last page.
+	Next spec.ContractID `json:"next,omitempty"`
+}
+
+type contractsRequest struct {
+	After   spec.ContractID `query:"after"`
+	Limit   int             `query:"limit" default:"100" min:"1" max:"1000"`
+	Member  spec.PartyCode  `query:"member"`
+	Account string          `query:"account"`
+	Pair    spec.Pair       `query:"pair"`
+	Product spec.Product    `query:"product" oneof:"NDF,NDO,SPOT,FORWARD,SWAP,OPTION"`
+}
+
+func (f contractsRequest) matches(contract *spec.Contract) bool {
+	is := func(wanted, name string) bool { return wanted == "" || strings.EqualFold(wanted, name) }
+	account, terms := contract.Account, &contract.Terms
+	return is(string(f.Member), string(account.Member)) && cmp.Or(f.Product, terms.Product) == terms.Product &&
+		(cmp.Or(f.Pair, terms.Pair) == terms.Pair || f.Pair.Inverse() == terms.Pair) &&
+		(is(f.Account, account.Name) || is(f.Account, account.String()))
+}
+
+func (c *call) seesContract(contract *spec.Contract) bool {
+	return c.isOperator() || contract.Account.Member == c.party.Code
+}
+
+// getContracts reads on until the page is full, so that Next is never the ID of another member's contract.
+func getContracts(c *call, in contractsRequest) (Contracts, error) {
+	view, after := c.house.View(), strings.ToUpper(string(in.After))
+	valuer, page := newValuer(view), Contracts{Contracts: []ValuedContract{}}
+	for id, contract := range book.Contracts.From(view, after) {
+		if id == after || !c.seesContract(contract) || !in.matches(contract) {
+			continue
+		}
+		if len(page.Contracts) == in.Limit {
+			page.Next = page.Contracts[in.Limit-1].ID
+			break
+		}
+		page.Contracts = append(page.Contracts, valuer.open(contract))
+	}
+	return page, nil
+}
+
+type contractRequest struct {
+	ID spec.ContractID `path:"id"`
+}
+
+func getContract(c *call, in contractRequest) (ValuedContract, error) {
+	view := c.house.View()
+	if contract, open := book.Contracts.Get(view, string(in.ID)); open && c.seesContract(contract) {
+		return newValuer(view).open(contract), nil
+	}
+	contract, ended, err := book.EndedContracts.Read(c.ctx, c.house.Archives(), string(in.ID))
+	if err != nil {
+		return ValuedContract{}, err
+	}
+	// Another member's contract looks just like one that does not exist.
+	if !ended || !c.seesContract(contract) {
+		return ValuedContract{}, spec.NotFound.Because("%s has no contract with the ID %.40q", c.party.Code, in.ID)
+	}
+	return withoutValue(contract), nil
+}
+
+func withoutValue(c *spec.Contract) ValuedContract {
+	holder := Holder{c.Side, c.Account.Member, c.Account.Name, c.SubAccount, c.UTI}
+	return ValuedContract{
+		Contract:   Contract{c.ID, holder, c.Status, c.EndedAt, c.SettlementAmount},
+		ClearingID: c.Trade, RegisteredAt: c.RegisteredAt, Terms: c.Terms,
+	}
+}
+
+// valuer values contracts on one frozen view.
+type valuer struct {
+	view   *book.State
+	prices *market.Market
+	// missing says why prices is nil.
+	missing *spec.Reason
+}
+
+func newValuer(view *book.State) valuer {
+	basis := market.Basis.Value(view)
+	if basis == nil {
+		return valuer{view, nil, spec.NoMarketData.Because("the house has no market data")}
+	}
+	prices, err := market.Build(basis)
+	if err != nil {
+		return valuer{view, nil, spec.NoMarketData.Because("the house's market is unusable: %v", err)}
+	}
+	return valuer{view, prices, nil}
+}
+
+func (v valuer) open(contract *spec.Contract) ValuedContract {
+	valued := withoutValue(contract)
+	valued.Mark = new(variation.Mark(v.view, contract))
+	valued.Valuation, valued.Unvalued = v.value(contract)
+	return valued
+}
+
+func (v valuer) value(contract *spec.Contract) (*Valuation, *spec.Reason) {
+	if v.prices == nil {
+		return nil, v.missing
+	}
+	value, unvalued := pricing.Value(v.prices, contract)
+	risk, unmeasured := pricing.Sensitivities(v.prices, contract)
+	if reason := cmp.Or(unvalued, unmeasured); reason != nil {
+		return nil, reason
+	}
+	return &Valuation{
+		AsOf: v.prices.AsOf(), Synthetic: market.Basis.Value(v.view).Synthetic,
+		Value: spec.MoneyOf(value.Currency, value.Amount), ValueUSD: toTheCent(value.USD),
+		Sensitivities: Sensitivities{eachToTheCent(risk.Delta), toTheCent(risk.Gamma), toTheCent(risk.Vega), toTheCent(risk.Theta), eachToTheCent(risk.Rates)},
+	}, nil
+}
+
+func toTheCent(usd float64) decimal.Decimal { return spec.MoneyOf(spec.USD, usd).Amount }
+
+func eachToTheCent(usd map[spec.Currency]float64) map[spec.Currency]decimal.Decimal {
+	rounded := make(map[spec.Currency]decimal.Decimal, len(usd))
+	for currency, amount := range usd {
+		rounded[currency] = toTheCent(amount)
+	}
+	return rounded
+}
