@@ -97,6 +97,21 @@ func newNaive(h *house) naive {
 	return n
 }
 
+// valueIn keeps each strike's volatility as it is on the basis, since a spot scenario does.
+func (n naive) valueIn(scenario *market.Market, c *spec.Contract) (usd float64) {
+	for _, p := range pricing.AppendPositions(nil, c) {
+		unit, _ := p.Value(scenario)
+		if p.IsOption() {
+			now, _ := p.Option(n.basis)
+			then, _ := p.Option(scenario)
+			then.Volatility = now.Volatility
+			unit = then.Value()
+		}
+		usd += pricing.Float(p.Amount) * unit
+	}
+	return usd
+}
+
 func (n naive) figures(s *book.State, id spec.AccountID) (margin, loss float64, count int) {
 	profits := map[string][]float64{}
 	for _, c := range book.Contracts.All(s) {
@@ -112,8 +127,7 @@ func (n naive) figures(s *book.State, id spec.AccountID) (margin, loss float64, 
 		}
 		now, _ := pricing.Value(n.basis, c)
 		for i, scenario := range n.scenarios {
-			then, _ := pricing.Value(scenario, c)
-			profits[key][i] += then.USD - now.USD
+			profits[key][i] += n.valueIn(scenario, c) - now.USD
 		}
 		loss -= now.USD
 		count++
