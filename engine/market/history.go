@@ -63,8 +63,8 @@ func (b *Batch) putHistory(tx *book.Tx, summary *Summary) error {
 			rows = append(rows, b.days[date])
 		}
 	}
-	summary.note(len(b.days)-len(rows), "days were left out, being weekends or having no exchange rate; load exchange rates before or with interest rates")
-	summary.note(len(rows)-keep, "days were left out, being older than the house keeps")
+	summary.Notes = noted(summary.Notes, len(b.days)-len(rows), "days were left out, being weekends or having no exchange rate; load exchange rates before or with interest rates")
+	summary.Notes = noted(summary.Notes, len(rows)-keep, "days were left out, being older than the house keeps")
 	rows = rows[max(len(rows)-keep, 0):]
 	if err := b.checkRows(tx.State, rows); err != nil {
 		return spec.Invalid.Because("%v", err)
@@ -84,10 +84,11 @@ func (b *Batch) putHistory(tx *book.Tx, summary *Summary) error {
 
 func isWeekend(date spec.Date) bool { return date.Time().Weekday()%6 == 0 }
 
-func (s *Summary) note(count int, text string) {
-	if count > 0 {
-		s.Notes = append(s.Notes, fmt.Sprint(count, " ", text))
+func noted(notes []string, count int, text string) []string {
+	if count <= 0 {
+		return notes
 	}
+	return append(notes, fmt.Sprint(count, " ", text))
 }
 
 // checkRows catches slips of units and direction: a rate far from the house's
@@ -111,7 +112,7 @@ func (b *Batch) checkRows(s *book.State, rows []*Day) error {
 			for _, other := range [...][2]float64{{held.PerUSD[currency], fromHeld}, {last[currency], fromLast}} {
 				if !b.Confirm && other[0] != 0 && math.Abs(math.Log(rate/other[0])) > other[1] {
 					return fmt.Errorf("%sthe history has %.7g %s per USD on %s, next to %.7g; check its units and direction, or confirm it",
-						b.places[row.Date], rate, currency, row.Date, other[0])
+						b.places[row.Date].prefix(), rate, currency, row.Date, other[0])
 				}
 			}
 			last[currency] = rate
@@ -186,4 +187,17 @@ func (c coverage) gap(date spec.Date) string {
 		return ""
 	}
 	return fmt.Sprintf("history after %s", c.last)
+}
+
+// filePlace is a line of a file, or is zero.
+type filePlace struct {
+	file string
+	line int
+}
+
+func (p filePlace) prefix() string {
+	if p.file == "" {
+		return ""
+	}
+	return fmt.Sprintf("%s line %d: ", p.file, p.line)
 }

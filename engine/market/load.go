@@ -1,6 +1,7 @@
 package market
 
 import (
+	"cmp"
 	"fmt"
 	"strings"
 	"time"
@@ -47,11 +48,12 @@ type Batch struct {
 	Confirm bool
 
 	prices prices
-	// dates has the prices that are of an earlier day than today.
+	// A price is of its entry in dates, else of asOf, else of today.
+	asOf  spec.Date
 	dates map[item]spec.Date
 	days  map[spec.Date]*Day
-	// places has the file and line of each day that came from one, ready to begin an error.
-	places    map[spec.Date]string
+	// places has the file and line of each day that came from one.
+	places    map[spec.Date]filePlace
 	synthetic bool
 	notes     []string
 }
@@ -197,7 +199,10 @@ func (b *Batch) putPrices(tx *book.Tx, summary *Summary) error {
 			return spec.Invalid.Because("%s: %v", i, err)
 		}
 		price := loaded{b.prices[i], tx.Now, tx.Today(), serial}
-		if date, dated := b.dates[i]; dated {
+		if date := cmp.Or(b.dates[i], b.asOf); date != 0 && !b.synthetic {
+			if date > tx.Today() {
+				return spec.Invalid.Because("%s is of %s; it must be no later than the business date, %s", i, date, tx.Today())
+			}
 			if held, _ := loads.Get(tx.State, i.String()); held.Date > date {
 				summary.Notes = append(summary.Notes, fmt.Sprintf("%s of %s was left out, since the house has a later one", i, date))
 				continue

@@ -1,6 +1,7 @@
 package market
 
 import (
+	"maps"
 	"slices"
 	"strings"
 
@@ -67,4 +68,8 @@ func (t termColumns) levels(row *sheet.Row, subject string, tenors []Tenor) (lev
 		row.Fail(given, "give %s at each of %v, or at none", subject, tenors)
 	}
 	return levels
+}
+
+func (t termColumns) has(heading string) bool {
+	return slices.Contains(slices.Collect(maps.Values(t.headings)), heading)
 }

@@ -19,6 +19,7 @@ func marketRoutes() []Route {
 	return []Route{
 		route(http.MethodGet, "/v1/market", membersAndOperators, "Show the last run's market, the composite now and each price's health", getMarket),
 		route(http.MethodPost, "/v1/market", operators, "Load prices for the next run, or history", postMarket),
+		route(http.MethodPost, "/v1/market/import", operators, "Load a CSV file of market data, or a zip of them, all or nothing", postMarketImport),
 		route(http.MethodPost, "/v1/market/quotes", members, "Contribute quotes", postQuotes),
 	}
 }
@@ -53,6 +54,22 @@ func postMarket(c *call, in pricesRequest) (market.Summary, error) {
 		return market.Summary{}, err
 	}
 	return c.loadMarket("load prices", batch)
+}
+
+type marketImportRequest struct {
+	// Name is what errors call the file.
+	Name    string `query:"name" default:"the file"`
+	Confirm bool   `query:"confirm"`
+	Body    Document
+}
+
+func postMarketImport(c *call, in marketImportRequest) (market.Summary, error) {
+	batch, err := market.Import(in.Name, in.Body, c.house.View().Rules().Catalogue)
+	if err != nil {
+		return market.Summary{}, err
+	}
+	batch.Confirm = in.Confirm
+	return c.loadMarket("import market data", batch)
 }
 
 func (c *call) loadMarket(action string, batch *market.Batch) (summary market.Summary, err error) {

@@ -1,5 +1,130 @@
 package cli
 
-import "github.com/spf13/cobra"
+import (
+	"archive/zip"
+	"bytes"
+	"fmt"
+	"maps"
+	"net/http"
+	"net/url"
+	"os"
+	"slices"
+	"strconv"
+	"strings"
+	"time"
 
-func marketCommands() []*cobra.Command { return nil }
+	"github.com/spf13/cobra"
+
+	"github.com/novate-fx/novate/engine/market"
+)
+
+func marketCommands() []*cobra.Command {
+	cmd := &cobra.Command{
+		Use: "market [ITEM]", Short: "Show, load or contribute market data", Args: arguments(0, 1, "at most one pair or currency"),
+		Example: "  novate market --house sandbox\n  novate market USD/INR --house sandbox",
+	}
+	set := &cobra.Command{
+		Use: "set JSON", Short: "Load an operator's prices for the next run", Args: arguments(1, 1, "the prices as JSON"),
+		Example: `  novate market set '{"spot": {"USD/INR": "97"}}' --house sandbox`,
+	}
+	quote := &cobra.Command{
+		Use: "quote JSON", Short: "Contribute a member's quotes", Args: arguments(1, 1, "the quotes as JSON"),
+		Example: `  novate market quote '{"quotes": [{"pair": "USD/INR", "kind": "spot", "value": "95.9"}]}' --house sandbox --as AAA`,
+	}
+	cmd.AddCommand(
+		marketImportCommand(),
+		asClient(set, func(c *client, args []string) error {
+			return exchange(c, http.MethodPost, "/v1/market", nil, "application/json", []byte(args[0]), c.printLoad)
+		}),
+		asClient(quote, contribute),
+	)
+	return []*cobra.Command{asClient(cmd, func(c *client, args []string) error {
+		return exchange(c, http.MethodGet, "/v1/market", url.Values{"item": args}, "", nil, func(r market.Report) { c.printMarket(r, len(args) > 0) })
+	})}
+}
+
+func contribute(c *client, args []string) error {
+	return exchange(c, http.MethodPost, "/v1/market/quotes", nil, "application/json", []byte(args[0]), func(r market.Receipt) {
+		c.line("Quotes accepted: %d. Refused: %d.", r.Accepted, len(r.Refused))
+		for _, refusal := range r.Refused {
+			c.line("  %s", refusal.Reason)
+		}
+	})
+}
+
+func marketImportCommand() *cobra.Command {
+	cmd := &cobra.Command{
+		Use: "import FILE...", Short: "Load the house's CSV files, and the ECB's and FRED's downloads, all or nothing",
+		Example: "  novate market import eurofxref-hist.zip fredgraph.csv --house live", Args: arguments(1, 1000, "one or more files"),
+	}
+	confirm := cmd.Flags().Bool("confirm", false, "load figures that look like slips of units or direction")
+	return asClient(cmd, func(c *client, args []string) error {
+		body, err := zipFiles(args)
+		if err != nil {
+			return err
+		}
+		query := url.Values{"confirm": {strconv.FormatBool(*confirm)}}
+		return exchange(c, http.MethodPost, "/v1/market/import", query, "application/zip", body, c.printLoad)
+	})
+}
+
+// zipFiles makes one request of many files, so that they load together or not at all.
+func zipFiles(names []string) ([]byte, error) {
+	var body bytes.Buffer
+	archive := zip.NewWriter(&body)
+	for _, name := range names {
+		content, err := os.ReadFile(name)
+		if err != nil {
+			return nil, err
+		}
+		entry, err := archive.Create(name)
+		if err != nil {
+			return nil, err
+		}
+		if _, err := entry.Write(content); err != nil {
+			return nil, err
+		}
+	}
+	err := archive.Close()
+	return body.Bytes(), err
+}
+
+func (c *client) printLoad(s market.Summary) {
+	c.line("Prices loaded for the next run: %d. Days of history added or changed: %d.", s.Prices, s.Days)
+	for _, note := range s.Notes {
+		c.line("%s.", note)
+	}
+	c.printLacking(s.Lacking)
+}
+
+func (c *client) printLacking(lacking map[string][]string) {
+	if len(lacking) == 0 {
+		return
+	}
+	t := newTable("FOR", "STILL LACKING")
+	for _, subject := range slices.Sorted(maps.Keys(lacking)) {
+		t.add(subject, strings.Join(lacking[subject], ", "))
+	}
+	t.print(c)
+}
+
+// printMarket shows spot and overnight rates and whatever is flagged, unless it is to show all.
+func (c *client) printMarket(r market.Report, all bool) {
+	if r.Synthetic {
+		c.line("This market is synthetic.")
+	}
+	if r.Basis != nil {
+		c.line("The basis is of %s. The next run would use:", r.Basis.At.UTC().Format(time.RFC3339))
+	}
+	t := newTable("ITEM", "VALUE", "SOURCE", "FRESH QUOTES", "FLAGGED")
+	for _, h := range r.Items {
+		if all || len(h.Flags) > 0 || strings.HasSuffix(h.Item, " spot") || strings.HasSuffix(h.Item, " overnight") {
+			t.add(h.Item, fmt.Sprintf("%.8g", h.Value), string(h.Source), strconv.Itoa(h.Fresh), strconv.FormatBool(len(h.Flags) > 0))
+		}
+	}
+	t.print(c)
+	for _, warning := range r.Warnings {
+		c.line("Warning: %s.", warning)
+	}
+	c.printLacking(r.Lacking)
+}

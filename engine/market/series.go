@@ -1,0 +1,214 @@
+package market
+
+import (
+	"fmt"
+	"regexp"
+	"slices"
+	"strings"
+
+	"github.com/novate-fx/novate/spec"
+	"github.com/novate-fx/novate/spec/sheet"
+)
+
+// series takes one cell of a published series into the batch.
+type series func(row *sheet.Row, column string, date spec.Date)
+
+var (
+	// fredCountries are the letters by which FRED's DEX series name a currency.
+	fredCountries = map[string]spec.Currency{
+		"AL": "AUD", "BZ": "BRL", "CA": "CAD", "CH": "CNY", "DN": "DKK", "EU": "EUR", "HK": "HKD", "IN": "INR", "JP": "JPY", "KO": "KRW", "MA": "MYR",
+		"MX": "MXN", "NO": "NOK", "NZ": "NZD", "SD": "SEK", "SF": "ZAR", "SI": "SGD", "SL": "LKR", "SZ": "CHF", "TA": "TWD", "TH": "THB", "UK": "GBP",
+	}
+	treasuryTenors = map[string]Tenor{"DGS1MO": "1M", "DGS6MO": "6M", "DGS2": "24M", "UST1M": "1M", "UST6M": "6M", "UST2Y": "24M"}
+	// Of two overnight rates of one day, the one of higher rank counts.
+	overnightSeries = map[string]struct {
+		currency spec.Currency
+		rank     int
+	}{
+		"SOFR": {spec.USD, 3}, "EFFR": {spec.USD, 2}, "DFF": {spec.USD, 1}, "IUDSOIA": {spec.GBP, 1},
+		"ECBESTRVOLWGTTRMDMNRT": {spec.EUR, 1}, "EST.B.EU000A2X2A25.WT": {spec.EUR, 1},
+	}
+	ecbDailyRate = regexp.MustCompile(`^(?:EXR\.)?D\.([A-Z]{3})\.EUR\.SP00\.A$`)
+	keyInTitle   = regexp.MustCompile(`\(([A-Z0-9_.]+)\)$`)
+	fredRate     = regexp.MustCompile(`^DEX(?:([A-Z]{2})US|US([A-Z]{2}))$`)
+)
+
+// seriesNamed returns nil for a series that the house has no use for. A bare
+// currency code is in units per EUR or else per USD.
+func (im *importer) seriesNamed(name string, perEUR bool) series {
+	name = strings.ToUpper(strings.TrimSpace(name))
+	if key := keyInTitle.FindStringSubmatch(name); key != nil {
+		name = key[1]
+	}
+	if overnight, known := overnightSeries[name]; known {
+		return im.overnight(rateOf(overnight.currency, overnightRate, ""), overnight.rank)
+	}
+	if tenor, known := treasuryTenors[name]; known {
+		return func(row *sheet.Row, column string, date spec.Date) {
+			im.yields[date] = with(im.yields[date], tenor, readInterest(row, column))
+		}
+	}
+	if fred := fredRate.FindStringSubmatch(name); fred != nil {
+		return im.againstUSD(fredCountries[fred[1]+fred[2]], fred[2] != "")
+	}
+	if ecb := ecbDailyRate.FindStringSubmatch(name); ecb != nil {
+		return im.againstEUR(spec.Currency(ecb[1]))
+	}
+	if perEUR {
+		return im.againstEUR(spec.Currency(name))
+	}
+	return im.againstUSD(spec.Currency(name), false)
+}
+
+func (im *importer) againstUSD(currency spec.Currency, inverted bool) series {
+	if !slices.Contains(im.cleared, currency) {
+		return nil
+	}
+	return func(row *sheet.Row, column string, date spec.Date) {
+		rate := im.readRate(row, column, date)
+		if inverted {
+			rate = 1 / rate
+		}
+		im.day(date).PerUSD = with(im.day(date).PerUSD, currency, rate)
+	}
+}
+
+func (im *importer) againstEUR(currency spec.Currency) series {
+	if currency != spec.USD && !slices.Contains(im.cleared, currency) {
+		return nil
+	}
+	return func(row *sheet.Row, column string, date spec.Date) {
+		im.perEUR[date] = with(im.perEUR[date], currency, im.readRate(row, column, date))
+	}
+}
+
+// overnight keeps a series' latest figure as the price.
+func (im *importer) overnight(i item, rank int) series {
+	return func(row *sheet.Row, column string, date spec.Date) {
+		rate := readInterest(row, column)
+		held, dated := im.dates[i]
+		if _, priced := im.prices[i]; !priced || dated && (date > held || date == held && rank >= im.ranks[i]) {
+			im.prices[i], im.dates[i], im.ranks[i] = rate, date, rank
+		}
+	}
+}
+
+func (im *importer) readRate(row *sheet.Row, column string, date spec.Date) float64 {
+	rate := row.Float(column)
+	if !isRate(rate) {
+		row.Fail(column, "write a positive exchange rate, or leave it blank")
+	}
+	// A day that several files give is blamed on none of them.
+	if place, seen := im.places[date]; !seen {
+		im.places = with(im.places, date, filePlace{im.file, row.Line})
+	} else if place != (filePlace{im.file, row.Line}) {
+		im.places[date] = filePlace{}
+	}
+	return rate
+}
+
+func readInterest(row *sheet.Row, column string) float64 {
+	rate := readPercent(row, column)
+	if err := (item{kind: overnightRate}).check(rate); err != nil {
+		row.Fail(column, "%w", err)
+	}
+	return rate
+}
+
+func isGap(row *sheet.Row, column string) bool {
+	return !row.Has(column) || slices.Contains([]string{".", "-", "N/A", "#N/A", "NA", "ND", "NAN"}, strings.ToUpper(row.Text(column)))
+}
+
+// readSeries reads a file with a row for each date and a column for each series.
+func (im *importer) readSeries(name string, content []byte) error {
+	table, err := sheet.Read(name, content, sheet.Required("date", "observation_date"), sheet.Optional("time_period"))
+	if err != nil {
+		return err
+	}
+	terms, perEUR := termColumnsOf(table.Others), isPerEUR(table)
+	used, unused := map[string]series{}, []string{}
+	for _, heading := range table.Others {
+		if take := im.seriesNamed(heading, perEUR); take != nil {
+			used[heading] = take
+		} else if !terms.has(heading) {
+			unused = append(unused, heading)
+		}
+	}
+	if err := im.begin(name, len(used)+len(terms.headings), unused); err != nil {
+		return err
+	}
+	lines, headings := map[spec.Date]int{}, sortedKeys(used)
+	for _, row := range table.Rows {
+		date := row.Date("date")
+		if line, repeated := lines[date]; repeated {
+			row.Fail("date", "line %d has the same date; keep one", line)
+		}
+		lines[date] = row.Line
+		for _, heading := range headings {
+			if !isGap(row, heading) {
+				used[heading](row, heading, date)
+			}
+		}
+		if len(terms.headings) > 0 {
+			terms.read(row, im.day(date))
+		}
+	}
+	return table.Err()
+}
+
+// isPerEUR tells the ECB's reference rates from the house's history: only they have a price for USD.
+func isPerEUR(table *sheet.Table) bool {
+	at := slices.IndexFunc(table.Others, func(heading string) bool { return strings.EqualFold(heading, string(spec.USD)) })
+	return at >= 0 && slices.ContainsFunc(table.Rows, func(row *sheet.Row) bool {
+		return !isGap(row, table.Others[at]) && row.Float(table.Others[at]) != 1
+	})
+}
+
+func observationColumns() []sheet.Column {
+	return []sheet.Column{sheet.Required("key"), sheet.Required("time_period"), sheet.Required("obs_value")}
+}
+
+// readObservations reads the ECB Data Portal's long layout, with a row for each series and date.
+func (im *importer) readObservations(name string, content []byte) error {
+	table, err := sheet.Read(name, content, observationColumns()...)
+	if err != nil {
+		return err
+	}
+	all, unused := map[string]series{}, []string{}
+	for _, row := range table.Rows {
+		key := row.Text("key")
+		if _, seen := all[key]; !seen {
+			if all[key] = im.seriesNamed(key, true); all[key] == nil {
+				unused = append(unused, key)
+			}
+		}
+	}
+	if err := im.begin(name, len(all)-len(unused), unused); err != nil {
+		return err
+	}
+	lines := map[string]int{}
+	for _, row := range table.Rows {
+		if key := row.Text("key"); all[key] != nil && !isGap(row, "obs_value") {
+			date := row.Date("time_period")
+			if line, repeated := lines[key+date.String()]; repeated {
+				row.Fail("time_period", "line %d has the same series and date; keep one", line)
+			}
+			lines[key+date.String()] = row.Line
+			all[key](row, "obs_value", date)
+		}
+	}
+	return table.Err()
+}
+
+// begin starts on a file's rows, if the house can use any of its series.
+func (im *importer) begin(name string, used int, unused []string) error {
+	if used == 0 {
+		return fmt.Errorf("%s has no daily series that the house uses, among %.40q; it takes those of %v, overnight rates, DGS1MO, DGS6MO and DGS2",
+			name, unused[:min(len(unused), 10)], im.cleared)
+	}
+	if len(unused) > 0 {
+		im.notes = append(im.notes, fmt.Sprintf("%s: the house does not use %.300s", name, strings.Join(unused, ", ")))
+	}
+	im.file = name
+	return nil
+}
