@@ -122,13 +122,11 @@ func onlyClearingID(holder node, ids identifiers) spec.ClearingID {
 	return spec.ClearingID(ids[0].id)
 }
 
-// readRetraction takes a lone correlationId for the sender's trade ID, because
-// the house does not know trades by their conversation.
 func (e envelope) readRetraction(message node) spec.Cancellation {
 	message.child("deClear").fail(spec.Malformed, "withdraws a cancellation, which is final; to cancel a trade, send the deClear in a requestClearing")
 	message.child("tradePackage").fail(spec.Malformed, "cannot be retracted as one; cancel each of its trades")
 	if id := message.child("correlationId").token(); id != "" && !message.child("trade", "tradeReferenceInformation").exists() {
-		return spec.Cancellation{TradeID: id, Fault: message.fault()}
+		return spec.Cancellation{Correlation: id, Fault: message.fault()}
 	}
 	header := message.need("trade").need("tradeHeader")
 	ids := e.parties.identifiers(header)

@@ -140,7 +140,7 @@ func TestCancellations(t *testing.T) {
 	for document, want := range map[string]spec.Cancellation{
 		deClear:  byID,
 		unmarked: byID,
-		lone:     {TradeID: "T-9"},
+		lone:     {Correlation: "T-9"},
 		edit(t, unmarked, "<sendTo>NOVATE</sendTo>", ""):                                                     byID,
 		edit(t, unmarked, element(unmarked, "tradeIdentifier"), "", "NOVATE</partyId>", "MATCHER</partyId>"): byID,
 		retraction: {TradeID: "T-1"},

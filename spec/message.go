@@ -49,6 +49,9 @@ type Presentation struct{ Parts []Part }
 type Cancellation struct {
 	ClearingID ClearingID
 	TradeID    string
+	// Correlation is set if the message names nothing but a conversation. The
+	// trade must then have it as both its trade ID and its correlation ID.
+	Correlation string
 	// Fault is set if the message could not be read.
 	Fault *Reason
 }

@@ -93,6 +93,8 @@ type Step struct {
 type Trade struct {
 	ID     ClearingID `json:"clearing_id"`
 	Source PartyCode  `json:"source"`
+	// Correlation names the conversation in which the source presented the trade.
+	Correlation string `json:"correlation,omitempty"`
 	// Submission has the house's defaults filled in.
 	Submission
 	// ExecutedOn is the venue, or empty for a trade made off venue.
@@ -129,6 +131,9 @@ func (t *Trade) Involves(party PartyCode) bool {
 // both UTIs, but no account and no private figure.
 func (t *Trade) SeenBy(party PartyCode) *Trade {
 	seen := *t
+	if party != t.Source {
+		seen.Correlation = ""
+	}
 	for _, side := range Sides() {
 		switch clearing := seen.Clearing(side); party {
 		case clearing.Account.Member:

@@ -37,6 +37,9 @@ func findOwnTrade(tx *book.Tx, source spec.PartyCode, request spec.Cancellation)
 	if request.Fault != nil {
 		return nil, request.Fault
 	}
+	if request.Correlation != "" {
+		return findByConversation(tx, source, request.Correlation)
+	}
 	id, field, stated := request.ClearingID, "clearing ID", string(request.ClearingID)
 	if id == "" {
 		id, _ = book.TradeIDs.Get(tx, book.TradeKey(source, request.TradeID))
@@ -46,6 +49,17 @@ func findOwnTrade(tx *book.Tx, source spec.PartyCode, request spec.Cancellation)
 		return f, nil
 	}
 	return nil, spec.UnknownTrade.Because("the %s %.40q is not that of a trade which %s presented", field, stated, source)
+}
+
+// findByConversation passes over a trade whose ID merely looks like the
+// conversation's, and a part of a package, which shares its conversation.
+func findByConversation(tx *book.Tx, source spec.PartyCode, correlation string) (*filing, *spec.Reason) {
+	id, _ := book.TradeIDs.Get(tx, book.TradeKey(source, correlation))
+	if f := findFiling(tx, id); f != nil && f.Correlation == correlation && f.Package == nil {
+		return f, nil
+	}
+	return nil, spec.UnknownTrade.Because("%s presented no single trade with %.40q as both its correlation ID and its trade ID; "+
+		"name the trade by its clearing ID or its trade ID", source, correlation)
 }
 
 func (d Desk) checkCancellation(tx *book.Tx, f *filing) *spec.Reason {

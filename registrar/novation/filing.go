@@ -34,7 +34,7 @@ func Pending(s *book.State) (trades []*spec.Trade) {
 func newFiling(tx *book.Tx, origin spec.Origin, submission spec.Submission) *filing {
 	f := &filing{Owed: &origin, Trade: spec.Trade{
 		ID: spec.ClearingID("T" + book.Serial(tx.Next("trade"))), Source: origin.Party,
-		Submission: submission, SubmissionDate: tx.Today(),
+		Correlation: origin.Correlation, Submission: submission, SubmissionDate: tx.Today(),
 	}}
 	book.TradeIDs.Put(tx, book.TradeKey(f.Source, f.TradeID), f.ID)
 	return f
