@@ -117,6 +117,7 @@ func (a *Acceptor) serve(peer session.Peer) error {
 	if s == nil {
 		return session.ErrClosing
 	}
+	peer.Readmit = func() (spec.Party, error) { return a.admit(peer.Logon) }
 	return s.Serve(peer)
 }
 

@@ -55,6 +55,8 @@ type Peer struct {
 	Conn   net.Conn
 	Frames *frame.Reader
 	Logon  frame.Frame
+	// Readmit judges the logon again, and returns the party as it is now.
+	Readmit func() (spec.Party, error)
 }
 
 // Refusals that Serve returns, in words fit for a Logout.
@@ -156,9 +158,14 @@ func (s *Session) takeSeat() bool {
 	return false
 }
 
-func (s *Session) connect(peer Peer) (*link, error) {
+// connect judges the logon again under the lock that Disconnect takes. So a
+// secret that is withdrawn meanwhile either fails here or finds a link to end.
+func (s *Session) connect(peer Peer) (_ *link, err error) {
 	s.lifecycle.Lock()
 	defer s.lifecycle.Unlock()
+	if peer.Party, err = peer.Readmit(); err != nil {
+		return nil, err
+	}
 	if err := s.ensureEngine(peer.Party.FIX); err != nil {
 		return nil, err
 	}
@@ -177,7 +184,10 @@ func (s *Session) connect(peer Peer) (*link, error) {
 // Disconnect logs the party out, if it is connected, and returns when it has
 // answered or has had two seconds to. The party may log on again.
 func (s *Session) Disconnect(reason string) {
-	if l := s.link.Load(); l != nil {
+	s.lifecycle.Lock()
+	l := s.link.Load()
+	s.lifecycle.Unlock()
+	if l != nil {
 		l.logOut(reason)
 		<-l.finished
 	}
