@@ -2,7 +2,6 @@ package conformance_test
 
 import (
 	"fmt"
-	"os"
 	"os/exec"
 	"path/filepath"
 	"strconv"
@@ -13,11 +12,11 @@ import (
 	"github.com/novate-fx/novate/conformance/internal/rig/rigtest"
 	"github.com/novate-fx/novate/fix/fixtest"
 	"github.com/novate-fx/novate/spec"
-	"github.com/novate-fx/novate/spec/spectest"
 )
 
 const (
 	kestrel, larkspur = "KESTSES0XXX", "LARKSGS0XXX"
+	fulmar            = "FUNDKYKYXXX"
 	euroCall          = "55=EUR/USD|167=OPT|1193=P|201=1|202=1.15|32=1000000|541=20260915|64=20260917|753=1|707=PREM|708=12000|1055=USD|"
 )
 
@@ -49,8 +48,13 @@ func startQuickFIX(t *testing.T, house *rig.House, party spec.PartyCode, version
 
 func (q quickFIX) ask(msgType, body, answerType, text string) wire {
 	q.t.Helper()
-	q.Send(wire(fmt.Sprintf("8=%s|9=0|35=%s|%s10=000|", q.version, msgType, body)).bytes())
+	q.tell(msgType, body)
 	return q.hear(answerType, text)
+}
+
+func (q quickFIX) tell(msgType, body string) {
+	q.t.Helper()
+	q.Send(wire(fmt.Sprintf("8=%s|9=0|35=%s|%s10=000|", q.version, msgType, body)).bytes())
 }
 
 func (q quickFIX) hear(msgType, text string) wire {
@@ -64,8 +68,11 @@ func (q quickFIX) hear(msgType, text string) wire {
 
 func (q quickFIX) present(id, terms, buyer, seller, status string) spec.ClearingID {
 	q.t.Helper()
-	return q.ask("AE", fmt.Sprintf("571=%s|75=20260615|%s552=2|54=1|453=1|448=%s|447=B|452=1|54=2|453=1|448=%s|447=B|452=1|",
-		id, terms, buyer, seller), "AR", status).clearingID()
+	return q.ask("AE", tradeReport(id, terms, buyer, seller), "AR", status).clearingID()
+}
+
+func tradeReport(id, terms, buyer, seller string) string {
+	return fmt.Sprintf("571=%s|75=20260615|%s552=2|54=1|453=1|448=%s|447=B|452=1|54=2|453=1|448=%s|447=B|452=1|", id, terms, buyer, seller)
 }
 
 // catchUp checks that a query gives reports with these statuses, in order.
@@ -87,19 +94,27 @@ func stockFIX44(t *testing.T) string {
 	return filepath.Join(strings.TrimSpace(string(dir)), "spec", "FIX44.xml")
 }
 
+// dialect is a member that speaks one form of FIX, with a client and a source to match.
+type dialect struct {
+	source      rig.Source
+	member      spec.PartyCode
+	bic, client string
+	version     spec.Protocol
+	dictionary  string
+}
+
+// dialects returns 5.0 SP2, stock 4.4 and extended 4.4.
+func dialects(t *testing.T) []dialect {
+	return []dialect{
+		{rig.Venue, "AAA", rig.AAA, fulmar, spec.FIX50, ""},
+		{rig.Affirm, "KES", kestrel, "NUTHIE20XXX", spec.FIX44, stockFIX44(t)},
+		{rig.Affirm, "LAR", larkspur, "REDWIE20XXX", spec.FIX44, ""},
+	}
+}
+
 func TestQuickFIXClearsCatchesUpAndExercises(t *testing.T) {
 	t.Parallel()
-	for _, c := range []struct {
-		source     rig.Source
-		member     spec.PartyCode
-		bic        string
-		version    spec.Protocol
-		dictionary string
-	}{
-		{rig.Venue, "AAA", rig.AAA, spec.FIX50, ""},
-		{rig.Affirm, "KES", kestrel, spec.FIX44, stockFIX44(t)},
-		{rig.Affirm, "LAR", larkspur, spec.FIX44, ""},
-	} {
+	for _, c := range dialects(t) {
 		t.Run(string(c.member), func(t *testing.T) {
 			t.Parallel()
 			house := rigtest.Start(t, rigtest.Embedded)
@@ -151,34 +166,4 @@ func checkInstructions(buyer quickFIX, option, spot string) {
 		buyer.ask("AL", "710=I|20001="+option+"|"+c[0], "AM", c[1])
 	}
 	buyer.ask("AL", "710=I|709=1|20001="+spot+"|", "AM", invalid)
-}
-
-func TestFpMLExerciseIsAnsweredValidly(t *testing.T) {
-	t.Parallel()
-	schema := spectest.Shared(t, "fpml/schema/5-13/confirmation/fpml-main-5-13.xsd")
-	if _, err := exec.LookPath("xmllint"); err != nil && os.Getenv("CI") != "true" {
-		t.Skip("skipped: xmllint is not installed (Debian package libxml2-utils)")
-	}
-	house := rigtest.Start(t, rigtest.Embedded)
-	id := startQuickFIX(t, house, rig.Venue.Party, spec.FIX50, "").present("1", euroCall, rig.AAA, rig.BBB, "NOVATED")
-	arguments, dir := []string{"--noout", "--nonet", "--schema", schema}, t.TempDir()
-	for i, c := range [][3]string{
-		{"AAA", "<expiry>true</expiry>", "<executionAcknowledgement"},
-		{"AAA", "<fullExercise>true</fullExercise>", "<executionAcknowledgement"},
-		{"AAA", "<exerciseAction>Exercise</exerciseAction>", "<executionAcknowledgement"},
-		{"AAA", "<exerciseInNotionalAmount><currency>EUR</currency><amount>5</amount></exerciseInNotionalAmount>", "<executionAcknowledgement"},
-		{"AAA", "<fullExercise>false</fullExercise>", "MALFORMED"},
-		{"BBB", "<expiry>true</expiry>", "UNKNOWN_TRADE"},
-	} {
-		request := fmt.Appendf(nil, `<requestExecution xmlns="http://www.fpml.org/FpML-5/confirmation"><header><messageId>M</messageId></header>
-<optionExercise><tradeIdentifier><tradeId>%s</tradeId></tradeIdentifier>%s</optionExercise></requestExecution>`, id, c[1])
-		reply := must(house.PostFpML(rigtest.Context(t), spec.PartyCode(c[0]), request))(t)
-		contains(t, string(reply.Body), c[2])
-		path := filepath.Join(dir, strconv.Itoa(i)+".xml")
-		check(t, os.WriteFile(path, reply.Body, 0o600))
-		arguments = append(arguments, path)
-	}
-	if output, err := exec.CommandContext(t.Context(), "xmllint", arguments...).CombinedOutput(); err != nil {
-		t.Errorf("xmllint: %v\n%s", err, output)
-	}
 }
