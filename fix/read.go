@@ -15,9 +15,9 @@ import (
 // messageStart matches a BeginString, and captures whatever stands for SOH after it.
 var messageStart = regexp.MustCompile(`8=FIXT?\.\d\.\d(\\x01|\\001|\\u0001|[^\d=]{1,8})\d+=`)
 
-// notRequests are the session's messages and the house's answers, which a log
+// notRequests are the session's messages, quotes and what the house sends, which a log
 // holds among the trades.
-var notRequests = []string{"0", "1", "2", "3", "4", "5", "A", "AR", "j"}
+var notRequests = []string{"0", "1", "2", "3", "4", "5", "A", "AR", "B", "W", "j"}
 
 // Read returns the requests in a file of FIX messages, in order. Fields may be
 // parted by SOH or by a stand-in such as | or ^A, and text between messages, such

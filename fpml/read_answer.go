@@ -10,7 +10,8 @@ import (
 
 // ReadAnswer reads what the house sends, and returns a notice for each trade:
 // its status, reason, clearing ID and trade ID, and for a request for consent
-// its kind and side. It leaves Trade and Number out. The error for a
+// its kind and side. An event is one notice.
+// It leaves Trade and Number out. The error for a
 // messageRejected is the *spec.Reason that the house gave.
 func ReadAnswer(document []byte) ([]spec.Notice, error) {
 	message, reason := parse(document, answerLimits)
@@ -22,6 +23,8 @@ func ReadAnswer(document []byte) ([]spec.Notice, error) {
 	case "messageRejected":
 		stated := message.child("reason")
 		return nil, spec.Code(stated.child("reasonCode").text()).Because("%s", stated.child("description").text())
+	case "serviceNotification":
+		notices = readEvent(message)
 	case "clearingRefused":
 		notices = readRefusals(message)
 	case "clearingConfirmed", "clearingAcknowledgement", "requestConsent":
@@ -49,7 +52,9 @@ func readAddress(message node, notices []spec.Notice) {
 	for i := range notices {
 		notice := &notices[i]
 		notice.Party, notice.At, notice.Kind, notice.Answers = party, at, spec.StatusNotice, answers
-		if message.name() == "requestConsent" {
+		if notice.Event != nil {
+			notice.Kind = spec.EventNotice
+		} else if message.name() == "requestConsent" {
 			notice.Kind = spec.ConsentRequest
 			_, notice.Side, _ = parseConsentID(correlation)
 		}

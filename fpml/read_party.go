@@ -1,6 +1,7 @@
 package fpml
 
 import (
+	"maps"
 	"slices"
 	"strings"
 
@@ -47,6 +48,23 @@ func readDirectory(message node) directory {
 	}
 	delete(parties, "")
 	return parties
+}
+
+// withSides adds FpML 4's tradeSides, to which a product may refer in place of
+// parties. Each stands for its creditor, whose name is on the trade.
+func (d directory) withSides(trade node) directory {
+	sides := trade.all("tradeSide")
+	if len(sides) == 0 {
+		return d
+	}
+	widened := directory{}
+	for _, side := range sides {
+		if creditor := d.lookUp(side.child("creditor").child("party")); creditor != nobody && side.attr("id") != "" {
+			widened[side.attr("id")] = creditor
+		}
+	}
+	maps.Copy(widened, d)
+	return widened
 }
 
 // lookUp follows a reference on which no term of the trade depends.

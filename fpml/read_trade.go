@@ -45,7 +45,7 @@ func readEnvelope(message node) envelope {
 
 // appendTrades knows a trade by its header too, since events call it oldTrade, newTrade and more.
 func (e envelope) appendTrades(parts []spec.Part, n node) []spec.Part {
-	if n.name() == "trade" || len(n.all("tradeHeader")) > 0 {
+	if n.name() == "trade" || len(n.all("tradeHeader")) > 0 || isContract(n) {
 		return append(parts, e.readTrade(n))
 	}
 	if len(n.all("party")) > 0 {
@@ -57,16 +57,23 @@ func (e envelope) appendTrades(parts []spec.Part, n node) []spec.Part {
 	return parts
 }
 
+// isContract knows FpML 4's contract, which is a trade after allocation.
+func isContract(n node) bool {
+	headers := n.all("header")
+	return len(headers) > 0 && len(headers[0].all("contractDate")) > 0
+}
+
 // readTrade reads one trade, whose faults touch no other. What the product is
 // comes first, so that an exotic is refused as one and not for its spelling.
 func (e envelope) readTrade(trade node) spec.Part {
 	trade = trade.afresh()
+	e.parties = e.parties.withSides(trade)
 	ticket := e.parties.readProduct(findProduct(trade))
 	checkOtherPayments(trade, e.parties, ticket)
 
-	header := trade.need("tradeHeader")
+	header := trade.need("tradeHeader", "header")
 	informations := header.all("partyTradeInformation")
-	ticket.TradeDate = header.need("tradeDate").date()
+	ticket.TradeDate = header.need("tradeDate", "contractDate").date()
 	ticket.First = e.parties.named(ticket.first, informations)
 	ticket.Second = e.parties.named(ticket.second, informations)
 	ids := e.parties.identifiers(header)

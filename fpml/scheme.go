@@ -17,6 +17,7 @@ const (
 	accountScheme     = "urn:novate:account"
 	statusScheme      = "urn:novate:status"
 	reasonScheme      = "urn:novate:reason"
+	eventScheme       = "urn:novate:event"
 	bicScheme         = "http://www.fpml.org/coding-scheme/external/iso9362"
 	leiScheme         = "http://www.fpml.org/coding-scheme/external/iso17442"
 	utiScheme         = "http://www.fpml.org/coding-scheme/external/unique-transaction-identifier"

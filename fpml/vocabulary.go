@@ -1,6 +1,7 @@
 package fpml
 
 import (
+	"regexp"
 	"slices"
 	"strings"
 
@@ -59,7 +60,7 @@ var vocabulary = splitNames(map[string]string{
 })
 
 // besideProduct lists what a trade may hold apart from its product.
-var besideProduct = strings.Fields("tradeHeader otherPartyPayment brokerPartyReference calculationAgent " +
+var besideProduct = strings.Fields("tradeHeader header otherPartyPayment brokerPartyReference calculationAgent " +
 	"calculationAgentBusinessCenter determiningParty barrierDeterminationAgent hedgingParty collateral " +
 	"documentation governingLaw allocations approvals tradeSide")
 
@@ -94,6 +95,9 @@ func holding(n node) string {
 	return ""
 }
 
+// nonDeliverableLabel matches ISDA's taxonomy and the free text that came before it.
+var nonDeliverableLabel = regexp.MustCompile(`^(fx[ :_-]?)?nd[fo]$|non[ _-]?deliverable`)
+
 // checkLabels refuses a product that ISDA's taxonomy calls more than its terms show.
 func checkLabels(product node, read spec.Product) {
 	for label := range product.children() {
@@ -103,7 +107,7 @@ func checkLabels(product node, read spec.Product) {
 		switch kind, _ := strings.CutPrefix(strings.ToLower(label.text()), "foreignexchange:"); {
 		case strings.HasPrefix(kind, "simpleexotic") || strings.HasPrefix(kind, "complexexotic") || kind == "nds":
 			label.fail(spec.ProductNotCleared, "is %.60q; %s", label.text(), whatIsCleared)
-		case (kind == "ndf" || kind == "ndo") && read.IsDeliverable():
+		case nonDeliverableLabel.MatchString(kind) && read.IsDeliverable():
 			label.fail(spec.InconsistentTerms, "is %.60q, but the terms are deliverable; a non-deliverable needs "+
 				"nonDeliverableSettlement, or cashSettlement in an option", label.text())
 		}

@@ -1,7 +1,9 @@
 package spec
 
 import (
+	"fmt"
 	"iter"
+	"strings"
 	"time"
 )
 
@@ -139,12 +141,59 @@ type Notice struct {
 	Trade *Trade `json:"-"`
 }
 
-// Text returns the status line, as in "REJECTED NOT_A_BUSINESS_DAY: ...".
+// Text returns the status line, as in "REJECTED NOT_A_BUSINESS_DAY: ...", or an event's name and text.
 func (n Notice) Text() string {
+	if n.Event != nil {
+		return n.Event.Name + ": " + n.Event.Text
+	}
 	if n.Reason == nil {
 		return string(n.Status)
 	}
 	return string(n.Status) + " " + n.Reason.Error()
+}
+
+// Details lists all but the event's name as KEY=VALUE, for protocols that have
+// only text for it. The event's own text is always there, and comes last.
+func (e Event) Details() (details []string) {
+	if e.Reference != "" {
+		details = append(details, "reference="+e.Reference)
+	}
+	if e.Account != (AccountID{}) {
+		details = append(details, "account="+e.Account.String())
+	}
+	if e.Money != nil {
+		details = append(details, "currency="+string(e.Money.Currency), "amount="+e.Money.Amount.String())
+	}
+	if e.Date != 0 {
+		details = append(details, "date="+e.Date.String())
+	}
+	return append(details, "text="+e.Text)
+}
+
+// ParseEvent undoes Details. It passes over a key that it does not know.
+func ParseEvent(name string, details []string) (_ *Event, err error) {
+	event, money := &Event{Name: name}, &Money{}
+	for _, detail := range details {
+		switch key, value, _ := strings.Cut(detail, "="); key {
+		case "reference":
+			event.Reference = value
+		case "account":
+			event.Account, err = ParseAccountID(value)
+		case "currency":
+			money.Currency, err = ParseCurrency(value)
+		case "amount":
+			event.Money = money
+			money.Amount, err = ParseDecimal(value)
+		case "date":
+			event.Date, err = ParseDate(value)
+		case "text":
+			event.Text = value
+		}
+		if err != nil {
+			return nil, fmt.Errorf("the event's %.60q cannot be read: %w", detail, err)
+		}
+	}
+	return event, nil
 }
 
 // Period is a run of days, both ends included. An end that is zero is open.

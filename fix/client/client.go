@@ -38,7 +38,8 @@ type Options struct {
 	TLS             *tls.Config
 }
 
-// Message is a business message from the house.
+// Message is a business message from the house. Its Kind tells a trade's
+// status from an event, which is about no trade.
 type Message struct {
 	spec.Notice
 	// Repeat says that the message was flagged as possibly sent before.
@@ -135,8 +136,8 @@ func (c *Client) logOn(ctx context.Context) error {
 	}
 }
 
-// Send sends a request: one message, or one for each part of a package. It
-// does not wait for the answer.
+// Send sends a request: one message, one for each part of a package, or one for
+// each pair quoted. It does not wait for the answer.
 func (c *Client) Send(request spec.Request) error {
 	profile := codec.Profile{Version: c.options.Version, Extended: true, House: spec.House{Code: c.options.House}}
 	messages, err := codec.EncodeRequest(request, profile)

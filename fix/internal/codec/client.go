@@ -23,6 +23,8 @@ func EncodeRequest(r spec.Request, p Profile) ([]Message, error) {
 	switch body := r.Body.(type) {
 	case spec.Presentation:
 		return encodeParts(r.MessageID, body.Parts, p)
+	case spec.Contribution:
+		return encodeQuotes(body, p)
 	case spec.Cancellation:
 		if err := checkNamesTrade(body.ClearingID, body.Fault); err != nil {
 			return nil, err
@@ -115,14 +117,17 @@ func (w *writer) submission(messageID string, s spec.Submission) {
 	}
 }
 
-// DecodeNotice reads the house's AR or AE as a client. An AR gives Answers and
+// DecodeNotice reads the house's AR, AE or News as a client. An AR gives Answers and
 // no trade; an AE gives the trade, with those terms that its dialect carries.
 func DecodeNotice(raw []byte) (spec.Notice, error) {
+	if msgType, _ := Frame(string(raw)); msgType == newsType {
+		return decodeNews(raw)
+	}
 	r := parse(raw)
 	defer r.release()
 	msgType := r.get(top, tag.MsgType)
 	if msgType != tradeCaptureReport && msgType != tradeCaptureReportAck {
-		return spec.Notice{}, fmt.Errorf("%w: %s is %+.40q; it must be AE or AR", ErrUnsupported, tag.MsgType, msgType)
+		return spec.Notice{}, fmt.Errorf("%w: %s is %+.40q; it must be AE, AR or B", ErrUnsupported, tag.MsgType, msgType)
 	}
 	version := r.version()
 	n := spec.Notice{

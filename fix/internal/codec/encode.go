@@ -16,14 +16,17 @@ const (
 	reportSize = 768
 )
 
-// Encode writes a notice: an AR if it answers a FIX request, and otherwise an
-// AE, whose TradeReportID follows from the notice alone so that a repeat carries
-// the same one. It returns ErrUnsupported for a notice that FIX cannot carry.
+// Encode writes a notice: News for an event, an AR if it answers a FIX request,
+// and otherwise an AE, whose TradeReportID follows from the notice alone so
+// that a repeat carries the same one.
+// It returns ErrUnsupported for a notice that FIX cannot carry.
 func Encode(n spec.Notice, p Profile) (Message, error) {
 	if !p.Version.IsFIX() {
 		return Message{}, fmt.Errorf("%q is not a version of FIX", p.Version)
 	}
 	switch {
+	case n.Event != nil:
+		return news(n, p), nil
 	case n.Status == "" && n.Kind == spec.ConsentRequest:
 		n.Status = spec.PendingConsent
 	case n.Status == "" && n.Reason != nil:

@@ -12,6 +12,8 @@ import (
 // Limits on one message, far above real use.
 const (
 	maxGroupEntries = 100
+	// maxQuoteEntries has room for a bid and an offer on all that a pair has.
+	maxQuoteEntries = 200
 	// maxFields counts only the fields that we read.
 	maxFields = 1000
 	// maxIdentifier is in bytes.
@@ -59,13 +61,15 @@ type report struct {
 var reports = sync.Pool{New: func() any { return new(report) }}
 
 // parse reads as much as it can. The caller releases the report.
-func parse(raw []byte) *report {
+func parse(raw []byte) *report { return parseBy(places, raw) }
+
+func parseBy(layout map[tag.Tag]place, raw []byte) *report {
 	r := reports.Get().(*report)
 	for s := (scanner{rest: string(raw)}); s.rest != ""; {
 		t, value, fault := s.next()
 		if fault != nil {
 			r.refuse(fault)
-		} else if at, isRead := places[t]; isRead {
+		} else if at, isRead := layout[t]; isRead {
 			r.add(t, value, at)
 		}
 	}
@@ -170,8 +174,12 @@ func (r *report) closeFullGroups() {
 
 func (r *report) openGroup(count tag.Tag, in entry, value string) {
 	stated, isNumber := wholeNumber(value)
-	if !isNumber || stated > maxGroupEntries {
-		r.malformed("%s is %+.40q; it must be a whole number up to %d", count, value, maxGroupEntries)
+	most := maxGroupEntries
+	if count == tag.NoMDEntries {
+		most = maxQuoteEntries
+	}
+	if !isNumber || stated > most {
+		r.malformed("%s is %+.40q; it must be a whole number up to %d", count, value, most)
 		return
 	}
 	r.open = append(r.open, len(r.groups))

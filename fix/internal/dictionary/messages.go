@@ -103,6 +103,11 @@ func applicationMessages(version spec.Protocol) []message {
 				tag.Account, tag.AccountType, tag.Symbol, tag.Currency, tag.TransactTime, tag.Text),
 			positions,
 		)},
+		{"MarketDataSnapshotFullRefresh", "W", slices.Concat(
+			required(tag.Symbol), optional(tag.SecurityType),
+			group(tag.NoMDEntries, required(tag.MDEntryType), optional(tag.MDEntryPx, tag.SettlType, tag.MDEntryForwardPoints, tag.VolatilityQuoteType)),
+		)},
+		{"News", "B", slices.Concat(optional(tag.OrigTime), required(tag.Headline), group(tag.NoLinesOfText, required(tag.Text)))},
 		{"BusinessMessageReject", "j", slices.Concat(
 			required(tag.RefMsgType, tag.BusinessRejectReason),
 			optional(tag.RefSeqNum, tag.BusinessRejectRefID, tag.Text),

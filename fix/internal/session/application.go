@@ -130,8 +130,11 @@ func (a application) decode(received frame.Frame) (request spec.Request, err err
 			err = errors.New("the house could not read this message")
 		}
 	}()
-	if received.Type() == codec.InstructionType {
+	switch received.Type() {
+	case codec.InstructionType:
 		return codec.DecodeInstruction(received), nil
+	case codec.QuotesType:
+		return codec.DecodeQuotes(received), nil
 	}
 	return codec.Decode(received)
 }

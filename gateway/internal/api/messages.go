@@ -19,7 +19,7 @@ func messageRoutes() []Route {
 // Message is one entry in a party's outbox.
 type Message struct {
 	spec.Notice
-	// Text is the status line, as FIX carries it.
+	// Text is the status line, as FIX carries it, or an event's name and text.
 	Text  string `json:"text"`
 	Trade *Trade `json:"trade,omitempty"`
 }
@@ -124,6 +124,9 @@ func (n nextInFpML) respond(w http.ResponseWriter) error {
 	answer, err := n.inFpML(notices)
 	if err != nil {
 		return err
+	}
+	if notices[0].Event != nil {
+		answer.notices = nil // An event has no status for the headers.
 	}
 	w.Header().Set("Novate-Message-Number", strconv.FormatUint(notices[0].Number, 10))
 	return answer.respond(w)

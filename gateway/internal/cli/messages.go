@@ -15,7 +15,7 @@ func messagesCommand() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "messages",
 		Short: "Read a party's outbox",
-		Long: `Read the statuses and requests that the house has sent a party, oldest first.
+		Long: `Read the statuses, requests and events that the house has sent a party, oldest first.
 Reading them here takes nothing from the party's FIX session. --json prints one line a message.`,
 		Example: `  novate messages --house sandbox --as AAA
   novate messages --house sandbox --as AAA --after 120 --follow --json`,
@@ -65,7 +65,7 @@ func (o output) printMessage(m api.Message, first bool) error {
 		return printJSON(o, m)
 	}
 	if first {
-		o.line(row, "NUMBER", "TIME", "CLEARING ID", "TRADE ID", "SIDE", "STATUS")
+		o.line(row, "NUMBER", "TIME", "CLEARING ID", "TRADE ID", "SIDE", "STATUS OR EVENT")
 	}
 	o.line(row, m.Number, instant(m.At), m.ClearingID, m.TradeID, m.Side, m.Text)
 	return nil

@@ -228,3 +228,21 @@ var (
 	PosMaintResult  = define(723, "PosMaintResult", "INT", "")
 	ClearingID      = define(20001, "ClearingID", "STRING", "")
 )
+
+// Quotes. VolatilityQuoteType is our own field.
+var (
+	SettlType            = define(63, "SettlType", "STRING", "")
+	NoMDEntries          = define(268, "NoMDEntries", "NUMINGROUP", "")
+	MDEntryType          = define(269, "MDEntryType", "CHAR", "0=BID 1=OFFER H=MID_PRICE")
+	MDEntryPx            = define(270, "MDEntryPx", "PRICE", "")
+	MDEntryForwardPoints = define(1027, "MDEntryForwardPoints", "PRICEOFFSET", "")
+	VolatilityQuoteType  = define(20002, "VolatilityQuoteType", "STRING",
+		"ATM=AT_THE_MONEY RR25=RISK_REVERSAL_25 BF25=BUTTERFLY_25 RR10=RISK_REVERSAL_10 BF10=BUTTERFLY_10")
+)
+
+// News.
+var (
+	NoLinesOfText = define(33, "NoLinesOfText", "NUMINGROUP", "")
+	OrigTime      = define(42, "OrigTime", "UTCTIMESTAMP", "")
+	Headline      = define(148, "Headline", "STRING", "")
+)
