@@ -89,6 +89,9 @@ func (c *composition) warnings(s *book.State) []string {
 		warnings = append(warnings, fmt.Sprintf("%v; these were left out, and the last sound ones carried forward if there are any", fault.err))
 	}
 	warnings = slices.Concat(warnings, c.omissions, c.flagged())
+	if c.market != nil {
+		warnings = append(warnings, c.market.Repairs()...)
+	}
 	if c.snapshot == nil || c.basis.Synthetic || s.Rules() == nil {
 		return warnings
 	}
