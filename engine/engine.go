@@ -34,7 +34,7 @@ type Engine struct {
 // Open claims the store and loads the open book.
 func Open(ctx context.Context, st store.Store, clock func() time.Time, log zerolog.Logger) (*Engine, error) {
 	e := &Engine{Margin: margin.New(), Log: log}
-	e.Desk = novation.Desk{Risk: e.Margin, Cashier: variation.Cashier{}}
+	e.Desk = novation.Desk{Risk: e.Cover(), Cashier: variation.Cashier{}}
 	tape := new(run.Tape)
 	var err error
 	e.Registrar, err = registrar.Open(ctx, st, registrar.Options{Clock: clock, Followers: []registrar.Follower{e.Margin, tape}, Log: log})

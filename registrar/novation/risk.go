@@ -29,13 +29,14 @@ type Trial struct{ Open, End []*spec.Contract }
 // Standing is an account's liabilities and cover, in USD. Only Cash can be negative.
 type Standing struct {
 	// InitialMargin includes its add-ons.
-	InitialMargin decimal.Decimal
+	InitialMargin decimal.Decimal `json:"initial_margin"`
 	// UnpaidLoss is the fall in the account's value that it has not paid yet.
-	UnpaidLoss decimal.Decimal
+	UnpaidLoss decimal.Decimal `json:"unpaid_loss"`
 	// Cash and Securities are after haircuts.
-	Cash, Securities decimal.Decimal
+	Cash       decimal.Decimal `json:"cash"`
+	Securities decimal.Decimal `json:"securities"`
 	// Tolerance is the part of the member's limit that this account may use.
-	Tolerance decimal.Decimal
+	Tolerance decimal.Decimal `json:"tolerance"`
 }
 
 // Liabilities returns what the account must cover.

@@ -6,10 +6,8 @@ import (
 
 	"github.com/shopspring/decimal"
 
-	"github.com/novate-fx/novate/engine/margin"
-	"github.com/novate-fx/novate/registrar"
+	"github.com/novate-fx/novate/engine/collateral"
 	"github.com/novate-fx/novate/registrar/book"
-	"github.com/novate-fx/novate/registrar/journal"
 	"github.com/novate-fx/novate/spec"
 )
 
@@ -39,10 +37,20 @@ type Account struct {
 	InitialMargin decimal.Decimal `json:"initial_margin"`
 	UnpaidLoss    decimal.Decimal `json:"unpaid_loss"`
 	Liabilities   decimal.Decimal `json:"liabilities"`
-	// Cover is Collateral, after haircuts, plus Tolerance.
+	// Collateral is Cash plus Securities, after haircuts. Cover is Collateral plus Tolerance.
+	Cash       decimal.Decimal `json:"cash"`
+	Securities decimal.Decimal `json:"securities"`
 	Collateral decimal.Decimal `json:"collateral"`
 	Tolerance  decimal.Decimal `json:"tolerance"`
 	Cover      decimal.Decimal `json:"cover"`
+	// ToleranceLimit is the member's. Tolerance is what its other accounts leave of it.
+	ToleranceLimit decimal.Decimal `json:"tolerance_limit"`
+	ToleranceUsed  decimal.Decimal `json:"tolerance_used"`
+	Buffer         decimal.Decimal `json:"buffer"`
+	// CallsOutstanding are in their own currencies.
+	CallsOutstanding map[spec.Currency]decimal.Decimal `json:"calls_outstanding"`
+	// PercentUsed is Liabilities as a percentage of Cover. It is absent if there are some and no cover.
+	PercentUsed *decimal.Decimal `json:"percent_used,omitempty"`
 	// Headroom is Cover less Liabilities, and is negative if the account is short.
 	Headroom decimal.Decimal `json:"headroom"`
 	// Unvalued says what the figures leave out for want of market data.
@@ -58,22 +66,18 @@ func getAccounts(c *call, in accountsRequest) (Accounts, error) {
 	if err != nil {
 		return Accounts{}, err
 	}
-	if !c.house.Ready() {
-		return Accounts{}, errNotReady
-	}
-	// The risk figures live on the writer, which answers once all that they rest on is durable.
-	var accounts Accounts
-	err = c.house.Do(c.ctx, registrar.Command{Cause: journal.Cause{By: c.party.Code, Action: "read accounts"}, Decide: func(tx *book.Tx) error {
-		accounts = Accounts{Accounts: []Account{}, Synthetic: tx.Rules().Sandbox}
-		for _, account := range book.Accounts.Under(tx.State, prefix) {
-			accounts.Accounts = append(accounts.Accounts, accountOf(tx.State, c.house.Margin, account))
+	return onCover(c, "read accounts", "", func(tx *book.Tx, risk collateral.Risk) (Accounts, error) {
+		all := Accounts{Accounts: []Account{}, Synthetic: tx.Rules().Sandbox}
+		for code, party := range book.Parties.All(tx.State) {
+			if party.Role != spec.RoleMember || !strings.HasPrefix(code+"/", prefix) {
+				continue
+			}
+			for _, position := range risk.Positions(tx.State, party.Code) {
+				all.Accounts = append(all.Accounts, accountOf(tx.State, risk, position))
+			}
 		}
-		return nil
-	}})
-	if err != nil {
-		return Accounts{}, err
-	}
-	return accounts, nil
+		return all, nil
+	})
 }
 
 // accountsOf returns the key prefix of the accounts that the caller asks for and may see.
@@ -93,13 +97,15 @@ func (c *call) accountsOf(member spec.PartyCode) (string, error) {
 	}
 }
 
-func accountOf(s *book.State, risk *margin.Book, account spec.Account) Account {
-	id := account.ID
-	standing := risk.Standing(s, id)
+func accountOf(s *book.State, risk collateral.Risk, p collateral.Position) Account {
+	id := p.Account
+	account, _ := s.Account(id)
 	return Account{
 		Member: id.Member, Account: id.Name, Kind: account.Kind, Treatment: account.Treatment, OpenContracts: risk.OpenContracts(id),
-		InitialMargin: standing.InitialMargin, UnpaidLoss: standing.UnpaidLoss, Liabilities: standing.Liabilities(),
-		Collateral: standing.Cash.Add(standing.Securities), Tolerance: standing.Tolerance, Cover: standing.Cover(),
-		Headroom: standing.Cover().Sub(standing.Liabilities()), Unvalued: risk.Unvalued(s, id),
+		InitialMargin: p.InitialMargin, UnpaidLoss: p.UnpaidLoss, Liabilities: p.Liabilities(),
+		Cash: p.Cash, Securities: p.Securities, Collateral: p.Cash.Add(p.Securities), Tolerance: p.Tolerance, Cover: p.Cover(),
+		ToleranceLimit: collateral.ToleranceLimit(s, id.Member), ToleranceUsed: p.ToleranceUsed, Buffer: p.Buffer,
+		CallsOutstanding: collateral.Owed(s, id), PercentUsed: p.PercentUsed(),
+		Headroom: p.Cover().Sub(p.Liabilities()), Unvalued: risk.Unvalued(s, id),
 	}
 }

@@ -1,0 +1,235 @@
+package collateral
+
+import (
+	"errors"
+	"fmt"
+	"strings"
+	"time"
+	"unicode"
+	"unicode/utf8"
+
+	"github.com/shopspring/decimal"
+
+	"github.com/novate-fx/novate/registrar/book"
+	"github.com/novate-fx/novate/spec"
+)
+
+// Instruction asks for collateral to move into or out of an account.
+type Instruction struct {
+	Account spec.AccountID `json:"account"`
+	// Asset is a currency or an ISIN. Amount is cash or nominal, and positive.
+	Asset  string          `json:"asset"`
+	Amount decimal.Decimal `json:"amount"`
+	// Reference names the instruction among its member's, so that a repeat moves nothing.
+	Reference string `json:"reference"`
+}
+
+// MovementStatus says how far an instruction has got.
+type MovementStatus string
+
+// A lodgement is Lodged at once. A withdrawal is Requested, and then Returned or Refused.
+const (
+	Lodged    MovementStatus = "LODGED"
+	Requested MovementStatus = "REQUESTED"
+	Returned  MovementStatus = "RETURNED"
+	Refused   MovementStatus = "REFUSED"
+)
+
+// Movement is an instruction that the house has taken.
+type Movement struct {
+	Instruction
+	Status MovementStatus `json:"status"`
+	// At is when the collateral moves, or was to.
+	At time.Time `json:"at"`
+	// Reason says why a withdrawal was refused when it came to be paid.
+	Reason string `json:"reason,omitempty"`
+}
+
+var (
+	// Movements holds every movement by member and reference, as in AAA/REPAY-7.
+	Movements = book.NewArchive[Movement]("collateral_movement")
+	// requested holds the withdrawals that wait, by account and then order of arrival.
+	requested = book.NewTable[Movement]("collateral_withdrawal")
+)
+
+// WithdrawalTimer is the kind of timer that PayWithdrawals handles.
+const WithdrawalTimer = "collateral withdrawal"
+
+func (i Instruction) key() string {
+	return string(i.Account.Member) + "/" + strings.ToUpper(i.Reference)
+}
+
+func (i Instruction) isCash() bool { return !isinPattern.MatchString(i.Asset) }
+
+func (i Instruction) money() spec.Money {
+	return spec.Money{Currency: spec.Currency(i.Asset), Amount: i.Amount}
+}
+
+func (i Instruction) what() string {
+	if i.isCash() {
+		return i.money().String()
+	}
+	return i.Amount.String() + " nominal of " + i.Asset
+}
+
+const longestLine = 140
+
+func isLine(text string) bool {
+	return utf8.RuneCountInString(text) <= longestLine && !strings.ContainsFunc(text, unicode.IsControl)
+}
+
+func (i Instruction) check(s *book.State) error {
+	currency := spec.Currency(i.Asset)
+	if security, listed := Securities.Get(s, i.Asset); listed {
+		currency = security.Currency
+	}
+	_, exists := s.Account(i.Account)
+	_, accepted := s.Rules().Catalogue.Centres[currency]
+	switch {
+	case !exists:
+		return spec.NotFound.Because("there is no account %.80q", i.Account)
+	case !accepted:
+		return spec.Invalid.Because("the asset is %.40q; it must be a deliverable currency or the ISIN of an eligible security", i.Asset)
+	case !i.Amount.IsPositive() || !currency.Round(i.Amount).Equal(i.Amount):
+		return spec.Invalid.Because("the amount is %s; it must be above zero, in steps of %s", i.Amount, decimal.New(1, -currency.Decimals()))
+	case i.Reference == "" || !isLine(i.Reference):
+		return spec.Invalid.Because("the reference is %.40q; it must be one line of 1 to %d characters", i.Reference, longestLine)
+	default:
+		return nil
+	}
+}
+
+// once carries out an instruction unless its reference has been used, when it returns the earlier movement.
+func (i Instruction) once(tx *book.Tx, status MovementStatus, carryOut func(*Movement) error) (Movement, error) {
+	i.Reference = strings.TrimSpace(i.Reference)
+	if err := i.check(tx.State); err != nil {
+		return Movement{}, err
+	}
+	if earlier, used := Movements.Get(tx, i.key()); used {
+		if earlier.Account != i.Account || earlier.Asset != i.Asset || !earlier.Amount.Equal(i.Amount) || (earlier.Status == Lodged) != (status == Lodged) {
+			return Movement{}, spec.Conflict.Because("the reference %q has been used for %s on %s, now %s; give this instruction one of its own",
+				i.Reference, earlier.what(), earlier.Account, earlier.Status)
+		}
+		return earlier, nil
+	}
+	m := Movement{Instruction: i, Status: status, At: tx.Now}
+	if err := carryOut(&m); err != nil {
+		return Movement{}, err
+	}
+	Movements.Put(tx, m.key(), m)
+	return m, nil
+}
+
+// Lodge credits an account with securities that have reached the house's custodian.
+func Lodge(tx *book.Tx, i Instruction) (Movement, error) {
+	return i.once(tx, Lodged, func(m *Movement) error {
+		switch security, listed := Securities.Get(tx.State, m.Asset); {
+		case !listed:
+			return spec.Invalid.Because("the asset is %s; only securities are lodged, so credit cash as a deposit", m.Asset)
+		case security.Haircut.Equal(hundred):
+			return spec.Conflict.Because("%s has a haircut of 100%% and is no longer accepted; lodge another security", m.Asset)
+		}
+		hold(tx, m.Account, m.Asset, m.Amount)
+		m.tell(tx, "securities lodged", fmt.Sprintf("%s has been lodged in %s.", m.what(), m.Account))
+		return nil
+	})
+}
+
+// Withdraw asks for excess cash to be repaid, or securities released, at 09:30 on the business date.
+func (r Risk) Withdraw(tx *book.Tx, i Instruction) (Movement, error) {
+	const cutOffHour, cutOffMinute = 9, 30
+	return i.once(tx, Requested, func(m *Movement) error {
+		if m.At = tx.Today().At(cutOffHour, cutOffMinute, spec.London).UTC(); !tx.Now.Before(m.At) {
+			return spec.Conflict.Because("it is %s in London, and collateral must be asked for before 09:30; ask from 22:00 for the next business day",
+				tx.Now.In(spec.London).Format("15:04"))
+		}
+		if err := r.rehearse(tx, *m); err != nil {
+			return err
+		}
+		requested.Put(tx, under(m.Account)+book.Serial(tx.Next("collateral withdrawal")), *m)
+		tx.SetTimer(book.Timer{At: m.At, Kind: WithdrawalTimer, Subject: m.Account.String()})
+		return nil
+	})
+}
+
+// rehearse pays a withdrawal on a copy of the state, after those that are waiting and can still be paid.
+func (r Risk) rehearse(tx *book.Tx, m Movement) error {
+	rehearsal := book.Begin(tx.Freeze().Fork(), tx.Now, nil)
+	for _, earlier := range requested.Under(tx.State, under(m.Account)) {
+		_ = r.payOut(rehearsal, earlier) // One that is refused takes nothing.
+	}
+	return r.payOut(rehearsal, m)
+}
+
+// PayWithdrawals checks an account's withdrawals again, and pays or refuses each in order of arrival.
+func (r Risk) PayWithdrawals(tx *book.Tx, timer book.Timer) error {
+	var keys []string
+	for key, m := range requested.Under(tx.State, timer.Subject+" ") {
+		if !m.At.After(timer.At) {
+			keys = append(keys, key)
+		}
+	}
+	for _, key := range keys {
+		m, _ := requested.Get(tx.State, key)
+		requested.Delete(tx, key)
+		if err := r.payOut(tx, m); err == nil {
+			m.Status = Returned
+			m.tell(tx, "collateral returned", fmt.Sprintf("%s has been returned from %s.", m.what(), m.Account))
+		} else if reason, refused := errors.AsType[*spec.Reason](err); refused {
+			m.Status, m.Reason = Refused, reason.Text
+			m.tell(tx, "withdrawal refused", fmt.Sprintf("%s has not been returned: %s.", m.what(), m.Reason))
+		} else {
+			return err
+		}
+		Movements.Put(tx, m.key(), m)
+	}
+	return nil
+}
+
+// payOut takes collateral out of an account, unless the account cannot spare it.
+func (r Risk) payOut(tx *book.Tx, m Movement) error {
+	return tx.Try(func(tx *book.Tx) error {
+		held := m.Instruction
+		if m.isCash() {
+			held.Amount = tx.Balance(book.Cash(m.Account), m.money().Currency)
+			tx.Post(book.Entry{Kind: "repayment", From: book.Cash(m.Account), To: book.Bank, Money: m.money(), Reference: m.Reference})
+		} else {
+			held.Amount = nominalOf(tx.State, m.Account, m.Asset)
+			hold(tx, m.Account, m.Asset, m.Amount.Neg())
+		}
+		if held.Amount.LessThan(m.Amount) {
+			return spec.InsufficientCollateral.Because("the amount is %s, and %s has %s after any earlier requests", m.what(), m.Account, held.what())
+		}
+		return r.checkSpared(tx.State, m.Account)
+	})
+}
+
+// checkSpared judges an account from which collateral has just been taken. Tolerance does not count.
+func (r Risk) checkSpared(s *book.State, account spec.AccountID) error {
+	p := r.position(s, account)
+	kept, required := p.Cash.Add(p.Securities), p.Liabilities().Add(p.Buffer)
+	switch unvalued := r.Unvalued(s, account); {
+	case isDefaulter(s, account.Member):
+		return spec.MemberInDefault.Because("%s is in default, and its collateral stays with the house", account.Member)
+	case unvalued != nil:
+		return unvalued
+	case Owes(s, account):
+		return spec.Conflict.Because("%s has a call outstanding, which must be paid first", account)
+	case kept.LessThan(required):
+		return spec.InsufficientCollateral.Because("%s would keep %s, which is %s less than its liabilities and MER buffer",
+			account, usd(kept), usd(required.Sub(kept)))
+	case p.Cash.LessThan(p.UnpaidLoss):
+		return spec.InsufficientCollateral.Because("%s would keep %s in cash against an unpaid loss of %s, and only cash covers a loss",
+			account, usd(p.Cash), usd(p.UnpaidLoss))
+	default:
+		return nil
+	}
+}
+
+func (m Movement) tell(tx *book.Tx, name, text string) {
+	event := spec.Event{Name: name, Account: m.Account, Reference: m.Reference, Text: text}
+	if m.Status == Returned && m.isCash() {
+		event.Money = new(m.money())
+	}
+	tx.Tell(m.Account.Member, event)
+}

@@ -1,0 +1,92 @@
+package collateral
+
+import (
+	"slices"
+	"time"
+
+	"github.com/shopspring/decimal"
+
+	"github.com/novate-fx/novate/engine/margin"
+	"github.com/novate-fx/novate/registrar/book"
+	"github.com/novate-fx/novate/registrar/novation"
+	"github.com/novate-fx/novate/spec"
+)
+
+// Risk sets cover beside a margin book's liabilities. It is the desk's
+// novation.Risk, and belongs to whichever goroutine the book does.
+type Risk struct{ *margin.Book }
+
+// Standings returns each account that a trial touches, before and after it.
+// Sharing out tolerance means looking at all of a member's accounts, so it is
+// done only for an account whose collateral would not be enough.
+func (r Risk) Standings(s *book.State, now time.Time, trial novation.Trial) ([]novation.Impact, *spec.Reason) {
+	impacts, reason := r.Book.Standings(s, now, trial)
+	for i := range impacts {
+		impact := &impacts[i]
+		cash, securities := r.collateral(s, impact.Account)
+		impact.Before.Cash, impact.Before.Securities = cash, securities
+		impact.After.Cash, impact.After.Securities = cash, securities
+	}
+	for i := range impacts {
+		if impact := &impacts[i]; uncovered(impact.After).IsPositive() && !isBackloaded(trial, impact.Account, now) {
+			impact.After.Tolerance = r.toleranceLeft(s, impact.Account, impacts)
+			impact.Before.Tolerance = impact.After.Tolerance
+		}
+	}
+	return impacts, reason
+}
+
+// Standing returns an account's liabilities and cover now.
+func (r Risk) Standing(s *book.State, account spec.AccountID) novation.Standing {
+	standing := r.secured(s, account)
+	standing.Tolerance = r.toleranceLeft(s, account, nil)
+	return standing
+}
+
+// secured returns an account's standing without tolerance.
+func (r Risk) secured(s *book.State, account spec.AccountID) novation.Standing {
+	standing := r.Book.Standing(s, account)
+	standing.Cash, standing.Securities = r.collateral(s, account)
+	return standing
+}
+
+// collateral returns an account's cash and securities in USD after haircuts.
+func (r Risk) collateral(s *book.State, account spec.AccountID) (cash, securities decimal.Decimal) {
+	for money := range s.Holdings(book.Cash(account)) {
+		cash = cash.Add(r.cashValue(s, money))
+	}
+	for _, held := range holdings.Under(s, under(account)) {
+		securities = securities.Add(r.securityValue(s, held))
+	}
+	return cash, securities
+}
+
+// cashValue returns what money counts for in USD. The haircut shrinks a credit
+// and swells a debt. With no spot rate it counts for nothing, and if it is a
+// debt the margin book refuses the account's trades.
+func (r Risk) cashValue(s *book.State, money spec.Money) decimal.Decimal {
+	if money.Currency == spec.USD {
+		return spec.USD.Round(money.Amount)
+	}
+	spot, reason := r.Spot(money.Currency)
+	if reason != nil {
+		return decimal.Zero
+	}
+	value := money.Amount.Mul(decimal.NewFromFloat(spot))
+	return spec.USD.Round(value.Sub(percentOf(value.Abs(), SettingsOf(s).haircut(money.Currency))))
+}
+
+func (r Risk) securityValue(s *book.State, held holding) decimal.Decimal {
+	security, _ := Securities.Get(s, held.ISIN)
+	value := percentOf(percentOf(held.Nominal, security.Price), hundred.Sub(security.Haircut))
+	return r.cashValue(s, spec.Money{Currency: security.Currency, Amount: value})
+}
+
+// isBackloaded reports whether a trial gives the account a trade dated before the previous business day.
+func isBackloaded(trial novation.Trial, account spec.AccountID, now time.Time) bool {
+	earliest := spec.BusinessDate(now).AddHouseDays(-1)
+	return slices.ContainsFunc(trial.Open, func(c *spec.Contract) bool { return c.Account == account && c.Terms.TradeDate < earliest })
+}
+
+// under returns the prefix of an account's rows in a table that is keyed by account first.
+func under(account spec.AccountID) string { return account.String() + " " }

@@ -1,0 +1,78 @@
+package collateral
+
+import (
+	"regexp"
+
+	"github.com/shopspring/decimal"
+
+	"github.com/novate-fx/novate/registrar/book"
+	"github.com/novate-fx/novate/spec"
+)
+
+// Security is a bond that the house accepts as cover for initial margin.
+type Security struct {
+	ISIN     string        `json:"isin"`
+	Name     string        `json:"name,omitempty"`
+	Currency spec.Currency `json:"currency"`
+	// Price is for 100 of nominal, with accrued interest. Haircut is a
+	// percentage; at 100 the security covers nothing and no more can be lodged.
+	Price    decimal.Decimal `json:"price"`
+	Haircut  decimal.Decimal `json:"haircut"`
+	PricedOn spec.Date       `json:"priced_on"`
+}
+
+type holding struct {
+	ISIN    string          `json:"isin"`
+	Nominal decimal.Decimal `json:"nominal"`
+}
+
+var (
+	// Securities holds the eligible securities by ISIN. Change it through SetSecurity.
+	Securities = book.NewTable[Security]("security")
+	// holdings is keyed by account, then ISIN.
+	holdings = book.NewTable[holding]("security_holding")
+
+	isinPattern = regexp.MustCompile(`^[A-Z]{2}[A-Z0-9]{9}\d$`)
+	// highestPrice catches a price that has lost its decimal point.
+	highestPrice = decimal.NewFromInt(500)
+)
+
+// SetSecurity makes a security eligible, or changes its price or haircut. Cover follows at once.
+func SetSecurity(tx *book.Tx, security Security) (Security, error) {
+	listed, known := Securities.Get(tx.State, security.ISIN)
+	_, deliverable := tx.Rules().Catalogue.Centres[security.Currency]
+	switch {
+	case !isinPattern.MatchString(security.ISIN):
+		return Security{}, spec.Invalid.Because("the ISIN is %.40q; it must be two letters, nine letters or digits, and a digit", security.ISIN)
+	case !isLine(security.Name):
+		return Security{}, spec.Invalid.Because("the name %.40q must be one line of at most %d characters", security.Name, longestLine)
+	case !deliverable:
+		return Security{}, spec.Invalid.Because("the currency is %.40q; a security must be in a deliverable currency", security.Currency)
+	case known && listed.Currency != security.Currency:
+		return Security{}, spec.Conflict.Because("the currency is %s, but %s is listed in %s, which cannot change", security.Currency, security.ISIN, listed.Currency)
+	case !security.Price.IsPositive() || security.Price.GreaterThan(highestPrice):
+		return Security{}, spec.Invalid.Because("the price is %s; it is for 100 of nominal, and must be above zero and at most %s", security.Price, highestPrice)
+	}
+	if err := checkPercentage("the haircut", security.Haircut); err != nil {
+		return Security{}, err
+	}
+	if security.PricedOn = tx.Today(); security.Name == "" {
+		security.Name = listed.Name
+	}
+	Securities.Put(tx, security.ISIN, security)
+	return security, nil
+}
+
+func nominalOf(s *book.State, account spec.AccountID, isin string) decimal.Decimal {
+	held, _ := holdings.Get(s, under(account)+isin)
+	return held.Nominal
+}
+
+// hold adds to an account's holding, or takes from it if the nominal is negative.
+func hold(tx *book.Tx, account spec.AccountID, isin string, nominal decimal.Decimal) {
+	if nominal = nominal.Add(nominalOf(tx.State, account, isin)); nominal.IsZero() {
+		holdings.Delete(tx, under(account)+isin)
+	} else {
+		holdings.Put(tx, under(account)+isin, holding{isin, nominal})
+	}
+}

@@ -1,0 +1,83 @@
+package collateral
+
+import (
+	"fmt"
+	"slices"
+
+	"github.com/shopspring/decimal"
+
+	"github.com/novate-fx/novate/registrar/book"
+	"github.com/novate-fx/novate/registrar/novation"
+	"github.com/novate-fx/novate/spec"
+)
+
+var (
+	// mostTolerance caps the sum of all members' limits.
+	mostTolerance = decimal.NewFromInt(500_000_000)
+	// replenishAt is the percentage of its limit at which a member's use is called at the next day run.
+	replenishAt = decimal.NewFromInt(75)
+)
+
+// ToleranceLimit returns the initial margin that the house forbears from a
+// member, over all its accounts. It is zero unless the member has opted in.
+func ToleranceLimit(s *book.State, member spec.PartyCode) decimal.Decimal {
+	chosen := ChoicesOf(s, member)
+	switch {
+	case !chosen.Tolerance || isDefaulter(s, member):
+		return decimal.Zero
+	case chosen.LoweredLimit != nil:
+		return decimal.Min(*chosen.LoweredLimit, SettingsOf(s).ToleranceLimit)
+	default:
+		return SettingsOf(s).ToleranceLimit
+	}
+}
+
+// uncovered returns the initial margin for which an account has no collateral left.
+func uncovered(s novation.Standing) decimal.Decimal {
+	return decimal.Min(s.InitialMargin, excess(s.Liabilities(), s.Cash.Add(s.Securities)))
+}
+
+// toleranceLeft returns the member's limit less what its other accounts need.
+// Those that a trial touches count as they would be after it.
+func (r Risk) toleranceLeft(s *book.State, account spec.AccountID, trial []novation.Impact) decimal.Decimal {
+	left := ToleranceLimit(s, account.Member)
+	if left.IsZero() {
+		return left
+	}
+	for _, other := range book.Accounts.Under(s, string(account.Member)+"/") {
+		switch at := slices.IndexFunc(trial, func(i novation.Impact) bool { return i.Account == other.ID }); {
+		case other.ID == account:
+		case at >= 0:
+			left = excess(left, uncovered(trial[at].After))
+		default:
+			left = excess(left, uncovered(r.secured(s, other.ID)))
+		}
+	}
+	return left
+}
+
+// changeTolerance makes a change, holds the limits to their total, and tells
+// each member whose limit has moved.
+func changeTolerance(tx *book.Tx, change func()) error {
+	before := map[spec.PartyCode]decimal.Decimal{}
+	for _, chosen := range choices.All(tx.State) {
+		before[chosen.Member] = ToleranceLimit(tx.State, chosen.Member)
+	}
+	change()
+	var total decimal.Decimal
+	for _, chosen := range choices.All(tx.State) {
+		limit := ToleranceLimit(tx.State, chosen.Member)
+		if total = total.Add(limit); !limit.Equal(before[chosen.Member]) {
+			tx.Tell(chosen.Member, spec.Event{Name: "tolerance limit", Text: fmt.Sprintf("The tolerance limit of %s is now %s.", chosen.Member, usd(limit))})
+		}
+	}
+	if total.GreaterThan(mostTolerance) {
+		return spec.Conflict.Because("the members' tolerance limits would come to more than %s in all; the house must lower a limit first", usd(mostTolerance))
+	}
+	return nil
+}
+
+func isDefaulter(s *book.State, member spec.PartyCode) bool {
+	party := s.Party(member)
+	return party != nil && party.Defaulter
+}
