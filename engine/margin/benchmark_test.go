@@ -36,7 +36,7 @@ func busyHouse(b *testing.B, contracts int) *house {
 // cache, so each is revalued in full.
 func BenchmarkCheck(b *testing.B) {
 	var forwards, options []novation.Trial
-	for i := range 2 * cachedVectors {
+	for i := range 2 * cachedOptions {
 		forwards = append(forwards, trade(outright(spec.NDF, "USD/INR", 5e6, 96, 7+i%700)))
 		options = append(options, trade(option(outright(spec.NDO, "USD/INR", 5e6, 95+float64(i)/1000, 60), spec.Put, 50_000)))
 	}
@@ -65,5 +65,13 @@ func BenchmarkRestore(b *testing.B) {
 				h.restored()
 			}
 		})
+	}
+}
+
+// BenchmarkSmallRun times the revaluation that each run makes of a small book.
+func BenchmarkSmallRun(b *testing.B) {
+	h := busyHouse(b, 100)
+	for b.Loop() {
+		h.restored()
 	}
 }

@@ -1,8 +1,9 @@
 // Package margin works out initial margin, and answers the registration check.
 //
 // Margin is expected shortfall over volatility-scaled historical scenarios.
-// Each portfolio keeps its profit in every scenario, so a check adds one
-// trade's vector and takes the tail, whatever the size of the book.
+// Each portfolio keeps its profit in every scenario, and its net exposure to each
+// currency for the add-ons. A check adds one trade to a copy of those and takes
+// the tail, whatever the size of the book.
 // check.go is the place to start reading.
 package margin
 
@@ -10,7 +11,6 @@ import (
 	"math"
 	"slices"
 
-	"github.com/novate-fx/novate/engine/pricing"
 	"github.com/novate-fx/novate/registrar/book"
 	"github.com/novate-fx/novate/spec"
 )
@@ -36,37 +36,52 @@ type account struct {
 	gaps gaps
 }
 
-// totals are an account's figures in USD. The value is negative if it is a loss.
-type totals struct{ margin, value float64 }
-
 type portfolio struct {
 	holdings holdings
-	profits  vector
-	margin   float64
+	risk
+	// totals are the figures that the account counts for it.
+	totals totals
 }
 
 // New returns the book of a house with no contracts and no market.
-func New() *Book {
-	return &Book{newModel(book.NewState()), map[spec.AccountID]*account{}, map[spec.PartyCode]*payer{}}
-}
+func New() *Book { return Empty(book.NewState()) }
 
 // Restore rebuilds the book from a state. It never fails for want of market
 // data: what cannot be valued is refused when it is asked about.
 func (b *Book) Restore(s *book.State) error {
-	b.restore(s)
+	b.restore(s, everyAccount)
 	return nil
 }
 
-func (b *Book) restore(s *book.State) {
+// ForMember returns a book of one member's contracts, for questions that are
+// answered off the writer. It reads every open contract once.
+func ForMember(s *book.State, member spec.PartyCode) *Book {
+	b := new(Book)
+	b.restore(s, func(id spec.AccountID) bool { return id.Member == member })
+	return b
+}
+
+// Empty returns a book with no contracts on a state's market.
+func Empty(s *book.State) *Book {
+	return &Book{newModel(s), map[spec.AccountID]*account{}, map[spec.PartyCode]*payer{}}
+}
+
+func everyAccount(spec.AccountID) bool { return true }
+
+func (b *Book) restore(s *book.State, wanted func(spec.AccountID) bool) {
 	b.accounts = map[spec.AccountID]*account{}
-	var positions []pricing.Position
+	var changes []change
 	for _, contract := range book.Contracts.All(s) {
+		if !wanted(contract.Account) {
+			continue
+		}
 		a := b.open(s, contract.Account)
 		a.contracts++
-		held := a.portfolio(placeOf(contract, a.kind)).holdings
-		positions = pricing.AppendPositions(positions[:0], contract)
-		for _, position := range positions {
-			held[position.Instrument] = position.Amount.Add(held[position.Instrument])
+		at := placeOf(contract, a.kind)
+		changes = appendChanges(changes[:0], contract, at, opening)
+		held := a.portfolio(at).holdings
+		for _, c := range changes {
+			held[c.holding] = c.amount.Add(held[c.holding])
 		}
 	}
 	b.revalue(newModel(s))
@@ -75,7 +90,7 @@ func (b *Book) restore(s *book.State) {
 // Follow takes in one command's changes.
 func (b *Book) Follow(s *book.State, made []book.Change) {
 	if b.kindChanged(s, made) {
-		b.restore(s)
+		b.restore(s, everyAccount)
 		return
 	}
 	var changes []change
@@ -115,18 +130,18 @@ func (b *Book) revalue(m *model) {
 	var changes []change
 	for _, a := range b.accounts {
 		for at, p := range a.portfolios {
-			for instrument, amount := range p.holdings {
-				changes = append(changes, change{at, pricing.Position{Instrument: instrument, Amount: amount}})
+			for held, amount := range p.holdings {
+				changes = append(changes, change{at, held, amount})
 			}
 		}
 		a.portfolios, a.totals, a.gaps = map[place]*portfolio{}, totals{}, gaps{}
 	}
-	// In this order an option is revalued once for all its holders.
+	// In this order an instrument is revalued once for all its holders.
 	slices.SortFunc(changes, func(a, b change) int {
-		if a.Instrument != b.Instrument {
-			return a.Compare(b.Instrument)
+		if a.holding != b.holding {
+			return a.holding.compare(b.holding)
 		}
-		return a.compare(b.place)
+		return a.place.compare(b.place)
 	})
 	b.model, b.payers = m, map[spec.PartyCode]*payer{}
 	b.apply(changes)
@@ -138,9 +153,9 @@ func (b *Book) apply(changes []change) (exact bool) {
 	exact = true
 	var touched []place
 	for _, c := range changes {
-		exact = b.accounts[c.account].apply(b.model, c) && exact
+		exact = b.accounts[c.account].apply(b.model, &c) && exact
 		if c.category == deliverable {
-			b.payer(c.account.Member).apply(b.model, c.Position)
+			b.payer(c.account.Member).apply(b.model, &c)
 		}
 		touched = append(touched, c.place)
 	}
@@ -155,31 +170,26 @@ func (b *Book) apply(changes []change) (exact bool) {
 	return exact
 }
 
-func (a *account) apply(m *model, c change) (exact bool) {
+func (a *account) apply(m *model, c *change) (exact bool) {
 	p := a.portfolio(c.place)
-	step := p.holdings.add(c.Position)
+	step := p.holdings.add(c)
 	unit, reason := m.unit(c.Instrument)
 	if reason != nil {
 		a.gaps.note(reason, step)
 		return true
 	}
-	if p.profits == nil {
-		p.profits = make(vector, m.settings.Scenarios)
-	}
-	p.profits.shift(unit.moves, step.from*unit.scale, step.to*unit.scale)
-	a.value += step.of(unit.value)
-	return math.Abs(step.from)*max(unit.value, unit.scale) < gridRange
+	p.add(m, c, unit, step)
+	return math.Abs(step.from)*unit.size() < gridRange
 }
 
 func (a *account) remargin(m *model, at place) {
 	p := a.portfolios[at]
-	a.margin -= p.margin
+	was := p.totals
+	p.totals = p.measure(m, a.kind)
+	a.replace(was, p.totals)
 	if len(p.holdings) == 0 {
 		delete(a.portfolios, at)
-		return
 	}
-	p.margin = m.margin(p.profits, a.kind)
-	a.margin += p.margin
 }
 
 func (a *account) portfolio(at place) *portfolio {

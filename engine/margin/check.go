@@ -15,9 +15,7 @@ import (
 // Standings returns each account that a trial touches, before and after it, in
 // order of account.
 func (b *Book) Standings(s *book.State, _ time.Time, trial novation.Trial) ([]novation.Impact, *spec.Reason) {
-	changes := changesOf(trial, func(contract *spec.Contract) (place, bool) {
-		return placeOf(contract, b.find(s, contract.Account).kind), true
-	})
+	changes := b.place(s, trial)
 	impacts := make([]novation.Impact, 0, 2)
 	for id, changes := range runs(changes, func(c *change) spec.AccountID { return c.account }) {
 		a := b.find(s, id)
@@ -26,10 +24,17 @@ func (b *Book) Standings(s *book.State, _ time.Time, trial novation.Trial) ([]no
 		if reason = cmp.Or(reason, a.gaps.reason(), cashReason); reason != nil {
 			return nil, reason
 		}
-		paid := b.paid(s, id)
-		impacts = append(impacts, novation.Impact{Account: id, Before: a.standing(cash, paid), After: after.standing(cash, paid)})
+		paid, terms := b.paid(s, id), b.model.termsOf(s, id)
+		impacts = append(impacts, novation.Impact{Account: id, Before: a.standing(terms, cash, paid), After: after.standing(terms, cash, paid)})
 	}
 	return impacts, nil
+}
+
+// place nets a trial's positions in their portfolios.
+func (b *Book) place(s *book.State, trial novation.Trial) []change {
+	return changesOf(trial, func(contract *spec.Contract) (place, bool) {
+		return placeOf(contract, b.find(s, contract.Account).kind), true
+	})
 }
 
 // changesOf nets a trial's positions at the places given, leaving out contracts that have none.
@@ -49,25 +54,25 @@ func changesOf(trial novation.Trial, locate func(*spec.Contract) (place, bool)) 
 	return net(changes)
 }
 
+// noPortfolio stands for one that holds nothing yet. It is never changed.
+var noPortfolio portfolio
+
 // try returns the totals that the account would have after the changes.
 func (a *account) try(m *model, changes []change) (totals, *spec.Reason) {
 	after := a.totals
 	for at, changes := range runs(changes, func(c *change) place { return c.place }) {
-		var p portfolio
-		if held := a.portfolios[at]; held != nil {
-			p = *held
-		}
-		clear(m.trial[copy(m.trial, p.profits):])
-		for _, c := range changes {
+		p := cmp.Or(a.portfolios[at], &noPortfolio)
+		m.trial.copy(&p.risk, changes)
+		for i := range changes {
+			c := &changes[i]
 			unit, reason := m.unit(c.Instrument)
 			if reason != nil {
 				return totals{}, reason
 			}
-			step, _ := p.holdings.try(c.Position)
-			m.trial.shift(unit.moves, step.from*unit.scale, step.to*unit.scale)
-			after.value += step.of(unit.value)
+			step, _ := p.holdings.try(c)
+			m.trial.add(m, c, unit, step)
 		}
-		after.margin += m.margin(m.trial, a.kind) - p.margin
+		after.replace(p.totals, m.trial.measure(m, a.kind))
 	}
 	return after, nil
 }
@@ -84,8 +89,8 @@ func (b *Book) paid(s *book.State, id spec.AccountID) (received float64) {
 	return received
 }
 
-func (t totals) standing(cash decimal.Decimal, paid float64) novation.Standing {
-	return novation.Standing{InitialMargin: dollars(t.margin), UnpaidLoss: dollars(max(0, paid-t.value)), Cash: cash}
+func (t totals) standing(terms accountTerms, cash decimal.Decimal, paid float64) novation.Standing {
+	return novation.Standing{InitialMargin: fromCents(terms.total(t)), UnpaidLoss: dollars(max(0, paid-t.value)), Cash: cash}
 }
 
 // cash returns an account's cash in USD at spot. A balance that cannot be
@@ -108,7 +113,7 @@ func (b *Book) cash(s *book.State, id spec.AccountID) (total decimal.Decimal, un
 // only if Unvalued gives no reason.
 func (b *Book) Standing(s *book.State, account spec.AccountID) novation.Standing {
 	cash, _ := b.cash(s, account)
-	return b.find(s, account).standing(cash, b.paid(s, account))
+	return b.find(s, account).standing(b.model.termsOf(s, account), cash, b.paid(s, account))
 }
 
 // Unvalued says why an account's Standing leaves something out, or returns nil.

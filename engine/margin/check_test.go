@@ -4,6 +4,7 @@ import (
 	"maps"
 	"math"
 	"runtime"
+	"slices"
 	"strings"
 	"testing"
 
@@ -30,7 +31,9 @@ func near(t *testing.T, what string, got, want float64) {
 func TestWhatOffsetsAndWhatDoesNot(t *testing.T) {
 	h := newHouse(t, sandbox())
 	marginOf := func(contracts ...*spec.Contract) float64 {
-		return h.try(opens(contracts...))[0].After.InitialMargin.InexactFloat64()
+		id := contracts[0].Account
+		b, _ := h.risk.BreakdownWith(h.state, id, slices.DeleteFunc(contracts, func(c *spec.Contract) bool { return c.Account != id }))
+		return b.Core.InexactFloat64()
 	}
 	in := func(id spec.AccountID, subAccount string, side spec.Side) *spec.Contract {
 		c := contract(id, side, euros)
@@ -212,27 +215,29 @@ func TestAnOptionIsRevaluedOnceForItsCheckAndBooking(t *testing.T) {
 	h := newHouse(t, sandbox())
 	trial := opens(contract(aaa, spec.Buy, call), contract(bbb, spec.Sell, call))
 	impacts := h.try(trial)
-	// With the scenarios wiped, a second revaluation would give no margin.
-	clear(h.risk.model.moves[spec.EUR].Logs)
-	clear(h.risk.model.moves[spec.EUR].Gains)
+	// With the scenarios wiped, a second revaluation would give another margin.
+	clear(h.risk.model.currencies[spec.EUR].spot.Logs)
+	clear(h.risk.model.currencies[spec.EUR].spot.Gains)
 	h.open(trial.Open...)
 	if want := impacts[1].After.InitialMargin.InexactFloat64(); want == 0 || h.margin(bbb) != want {
 		t.Errorf("the seller's margin is %.2f, want %.2f", h.margin(bbb), want)
 	}
 }
 
-func TestChecksAllocateNoVectorAndTheCacheIsBounded(t *testing.T) {
+func TestOnceTheCacheIsFullChecksAllocateNoVector(t *testing.T) {
 	h := newHouse(t, sandbox())
 	held := contract(aaa, spec.Sell, call)
 	want := text(h.try(opens(held))[0].After)
 	var before, after runtime.MemStats
-	runtime.ReadMemStats(&before)
-	const checks = cachedVectors + 10
-	for i := range checks {
+	const checks = cachedOptions + 10
+	for i := range 2 * checks {
+		if i == checks {
+			runtime.ReadMemStats(&before)
+		}
 		h.try(opens(contract(aaa, spec.Buy, option(outright(spec.NDO, "USD/INR", 1e6, 90+float64(i)/100, 60), spec.Call, 1))))
 	}
 	runtime.ReadMemStats(&after)
-	if each := (after.TotalAlloc - before.TotalAlloc) / checks; each > 8*2500/2 || len(h.risk.model.options.byInstrument) != cachedVectors {
+	if each := (after.TotalAlloc - before.TotalAlloc) / checks; each > 8*2500/2 || len(h.risk.model.options.byInstrument) != cachedOptions {
 		t.Errorf("each check allocates %d bytes, and %d vectors are cached", each, len(h.risk.model.options.byInstrument))
 	}
 	if got := text(h.try(opens(held))[0].After); got != want {
@@ -269,6 +274,10 @@ func TestBadSettingsAreRefused(t *testing.T) {
 		"tail":                func(s *Settings) { s.Tail = 251 },
 		": holding_days":      func(s *Settings) { s.HoldingDays = 0 },
 		"client_holding_days": func(s *Settings) { s.ClientHoldingDays = 4 },
+		"liquidity_days":      func(s *Settings) { s.LiquidityDays[1] = 5 },
+		"credit_multipliers":  func(s *Settings) { s.CreditMultipliers["A"] = 0.9 },
+		"debt_to_reserves":    func(s *Settings) { s.DebtToReserves["inr"] = 1 },
+		"recovery":            func(s *Settings) { s.Recovery = 1 },
 		"decay":               func(s *Settings) { s.Decay = math.NaN() },
 	} {
 		settings, tx := DefaultSettings(), book.Begin(book.NewState(), today.Time(), nil)

@@ -44,10 +44,22 @@ func (p place) compare(other place) int {
 		cmp.Compare(p.subAccount, other.subAccount), cmp.Compare(p.category, other.category))
 }
 
-// change adds a position to a portfolio.
+// holding is an instrument with the date on which it fixes, expires or settles.
+// NDFs that settle together may fix on different days, so they are held apart.
+type holding struct {
+	pricing.Instrument
+	ends spec.Date
+}
+
+func (h holding) compare(other holding) int {
+	return cmp.Or(h.Compare(other.Instrument), cmp.Compare(h.ends, other.ends))
+}
+
+// change adds an amount of a holding to a portfolio.
 type change struct {
 	place
-	pricing.Position
+	holding
+	amount decimal.Decimal
 }
 
 // The two ways in which a contract changes the book.
@@ -62,23 +74,27 @@ func appendChanges(to []change, contract *spec.Contract, at place, direction int
 		if direction == ending {
 			position.Amount = position.Amount.Neg()
 		}
-		to = append(to, change{at, position})
+		ends := position.Date
+		if fixing := contract.Terms.ValuationDate; fixing != 0 && !position.Premium && contract.SettlementAmount == nil {
+			ends = fixing
+		}
+		to = append(to, change{at, holding{position.Instrument, ends}, position.Amount})
 	}
 	return to
 }
 
-// net leaves one change for each place and instrument, in that order.
+// net leaves one change for each place and holding, in that order.
 func net(changes []change) []change {
 	slices.SortFunc(changes, func(a, b change) int {
 		if a.place != b.place {
-			return a.compare(b.place)
+			return a.place.compare(b.place)
 		}
-		return a.Compare(b.Instrument)
+		return a.holding.compare(b.holding)
 	})
 	netted := changes[:0]
 	for _, c := range changes {
-		if last := len(netted) - 1; last >= 0 && netted[last].place == c.place && netted[last].Instrument == c.Instrument {
-			netted[last].Amount = netted[last].Amount.Add(c.Amount)
+		if last := len(netted) - 1; last >= 0 && netted[last].place == c.place && netted[last].holding == c.holding {
+			netted[last].amount = netted[last].amount.Add(c.amount)
 		} else {
 			netted = append(netted, c)
 		}
@@ -102,7 +118,7 @@ func runs[K comparable](changes []change, key func(*change) K) iter.Seq2[K, []ch
 }
 
 // holdings are exact net amounts. None is zero.
-type holdings map[pricing.Instrument]decimal.Decimal
+type holdings map[holding]decimal.Decimal
 
 // step is a net amount before and after a change.
 type step struct{ from, to float64 }
@@ -110,22 +126,22 @@ type step struct{ from, to float64 }
 // of returns what the step adds to a total that counts each unit at a price.
 func (s step) of(price float64) float64 { return snap(s.to, price) - snap(s.from, price) }
 
-// try returns the step that a position would make, and the net amount after it.
-func (h holdings) try(position pricing.Position) (step, decimal.Decimal) {
-	held, holds := h[position.Instrument]
+// try returns the step that a change would make, and the net amount after it.
+func (h holdings) try(c *change) (step, decimal.Decimal) {
+	held, holds := h[c.holding]
 	if !holds {
-		return step{0, pricing.Float(position.Amount)}, position.Amount
+		return step{0, pricing.Float(c.amount)}, c.amount
 	}
-	after := held.Add(position.Amount)
+	after := held.Add(c.amount)
 	return step{pricing.Float(held), pricing.Float(after)}, after
 }
 
-func (h holdings) add(position pricing.Position) step {
-	step, after := h.try(position)
+func (h holdings) add(c *change) step {
+	step, after := h.try(c)
 	if after.IsZero() {
-		delete(h, position.Instrument)
+		delete(h, c.holding)
 	} else {
-		h[position.Instrument] = after
+		h[c.holding] = after
 	}
 	return step
 }

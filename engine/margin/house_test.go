@@ -49,6 +49,7 @@ func newHouse(t failer, data market.Data) *house {
 	h.do(func(tx *book.Tx) {
 		tx.SetRules(book.DefaultRules(spec.House{Code: "NOVATE"}))
 		for id, kind := range kinds {
+			book.Parties.Put(tx, string(id.Member), &spec.Party{Code: id.Member, Role: spec.RoleMember})
 			book.Accounts.Put(tx, id.String(), spec.Account{ID: id, Kind: kind})
 		}
 		h.must(market.Install(tx, data))

@@ -15,21 +15,28 @@ type model struct {
 	// addresses tell whether it is still current.
 	basis    *market.Snapshot
 	history  []*market.Day
+	set      *Settings
 	settings Settings
 
 	// unusable says why nothing can be valued. If it is set, the rest is not.
 	unusable *spec.Reason
 	market   *market.Market
-	// Each currency of the basis has either scenarios or a reason for having none.
-	moves   map[spec.Currency]pricing.Moves
-	unmoved map[spec.Currency]*spec.Reason
-	options *cache
-	// trial and worst are room in which to work out a margin.
-	trial, worst vector
+	// nextDay is the business day after the basis date, and spotDate the one after that.
+	nextDay, spotDate spec.Date
+
+	// Scenarios are made when a currency or a pair is first held or asked about.
+	currencies        map[spec.Currency]*currencyMoves
+	volatilities      map[spec.Pair]*termMoves
+	payments, options *cache
+
+	// The rest is room in which to work.
+	trial          risk
+	worst, scratch vector
+	base, against  pricing.Moves
 }
 
 func newModel(s *book.State) *model {
-	m := &model{basis: market.Basis.Value(s), settings: SettingsOf(s)}
+	m := &model{basis: market.Basis.Value(s), set: settingsCell.Value(s), settings: SettingsOf(s)}
 	if m.basis == nil {
 		m.unusable = spec.NoMarketData.Because("the house has no market data; it must load rates and their history first")
 		return m
@@ -43,19 +50,18 @@ func newModel(s *book.State) *model {
 		m.unusable = spec.NoMarketData.Because("the market of %s cannot be used: %v", m.basis.AsOf, err)
 		return m
 	}
-	m.moves = map[spec.Currency]pricing.Moves{spec.USD: stillMoves(m.settings.Scenarios)}
-	m.unmoved = map[spec.Currency]*spec.Reason{}
-	for currency := range m.basis.Currencies {
-		m.moves[currency], m.unmoved[currency] = spotMoves(m.history, currency, m.settings)
-	}
-	m.options = newCache(m.settings.Scenarios)
-	m.trial, m.worst = make(vector, m.settings.Scenarios), make(vector, m.settings.Tail)
+	m.nextDay, m.spotDate = m.basis.AsOf.AddHouseDays(1), m.basis.AsOf.AddHouseDays(2)
+	m.currencies, m.volatilities = map[spec.Currency]*currencyMoves{}, map[spec.Pair]*termMoves{}
+	m.payments, m.options = newCache(cachedPayments), newCache(cachedOptions)
+	scenarios := m.settings.Scenarios
+	m.worst, m.scratch = make(vector, m.settings.Tail), make(vector, scenarios)
+	m.base, m.against = stillMoves(scenarios), stillMoves(scenarios)
 	return m
 }
 
 // isCurrent reports whether a model made after these changes would be the same.
 func (m *model) isCurrent(s *book.State, changes []book.Change) bool {
-	if market.Basis.Value(s) != m.basis || SettingsOf(s) != m.settings {
+	if market.Basis.Value(s) != m.basis || settingsCell.Value(s) != m.set {
 		return false
 	}
 	for range market.History.Changed(changes) {
@@ -77,42 +83,14 @@ func (m *model) value(instrument pricing.Instrument) (float64, *spec.Reason) {
 	if m.unusable != nil {
 		return 0, m.unusable
 	}
-	for _, currency := range [...]spec.Currency{instrument.Currency, instrument.Against} {
-		if reason := m.unmoved[currency]; reason != nil {
-			return 0, reason
-		}
+	value, reason := instrument.Value(m.market)
+	if reason == nil {
+		reason = m.currency(instrument.Currency).unusable
 	}
-	return instrument.Value(m.market)
-}
-
-// unit is one unit of an instrument, in USD.
-type unit struct {
-	value float64
-	// Its profit in each scenario is scale times moves, which is empty if no
-	// scenario touches it, and good until the model is next asked for a unit.
-	scale float64
-	moves vector
-}
-
-// unit gives a payment its currency's own vector, since scenarios move spot
-// alone, and revalues an option in full.
-func (m *model) unit(instrument pricing.Instrument) (unit, *spec.Reason) {
-	value, reason := m.value(instrument)
-	switch {
-	case reason != nil:
-		return unit{}, reason
-	case instrument.IsOption():
-		moves, found := m.options.take(instrument)
-		if !found {
-			option, _ := instrument.Option(m.market) // It has just been valued.
-			option.Revalue(moves, m.moves[instrument.Currency], m.moves[instrument.Against])
-		}
-		return unit{value, 1, moves}, nil
-	case instrument.Currency == spec.USD:
-		return unit{value: value}, nil
-	default:
-		return unit{value, value, m.moves[instrument.Currency].Gains}, nil
+	if reason == nil && instrument.IsOption() {
+		reason = m.currency(instrument.Against).unusable
 	}
+	return value, reason
 }
 
 // spot returns the USD value of one unit of a currency.
@@ -130,10 +108,10 @@ func (m *model) spot(currency spec.Currency) (float64, *spec.Reason) {
 	return curve.Spot(), nil
 }
 
-// margin returns the initial margin of a portfolio's vector, on the grid.
+// margin returns the core margin of a portfolio's vector, in cents.
 func (m *model) margin(profits vector, kind spec.AccountKind) float64 {
 	if len(profits) == 0 {
 		return 0
 	}
-	return snap(profits.shortfall(m.worst), m.settings.multiplier(kind))
+	return cents(profits.shortfall(m.worst) * m.settings.multiplier(kind))
 }

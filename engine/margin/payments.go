@@ -6,7 +6,6 @@ import (
 	"slices"
 	"time"
 
-	"github.com/novate-fx/novate/engine/pricing"
 	"github.com/novate-fx/novate/registrar/book"
 	"github.com/novate-fx/novate/registrar/novation"
 	"github.com/novate-fx/novate/spec"
@@ -29,31 +28,6 @@ func (d payDay) compare(other payDay) int {
 	return cmp.Or(cmp.Compare(d.date, other.date), cmp.Compare(d.currency, other.currency))
 }
 
-// due is what the holder of one unit of an instrument pays on a day, in USD at spot.
-type due struct {
-	payDay
-	amount float64
-}
-
-// dues counts an option as its forward delta times the exchange at the strike.
-func (m *model) dues(instrument pricing.Instrument) ([]due, *spec.Reason) {
-	if _, reason := m.value(instrument); reason != nil || instrument.IsPaid(m.market) {
-		return nil, reason
-	}
-	// Having a value, the instrument has all that the calls below need.
-	spot, _ := m.spot(instrument.Currency)
-	if !instrument.IsOption() {
-		return []due{{payDay{instrument.Currency, instrument.Date}, -spot}}, nil
-	}
-	option, _ := instrument.Option(m.market)
-	against, _ := m.spot(instrument.Against)
-	delta := option.Delta()
-	return []due{
-		{payDay{instrument.Currency, instrument.Date}, -delta * spot},
-		{payDay{instrument.Against, instrument.Date}, delta * instrument.Strike * against},
-	}, nil
-}
-
 func (b *Book) payer(member spec.PartyCode) *payer {
 	p := b.payers[member]
 	if p == nil {
@@ -63,15 +37,17 @@ func (b *Book) payer(member spec.PartyCode) *payer {
 	return p
 }
 
-func (p *payer) apply(m *model, position pricing.Position) {
-	step := p.holdings.add(position)
-	dues, reason := m.dues(position.Instrument)
+func (p *payer) apply(m *model, c *change) {
+	step := p.holdings.add(c)
+	unit, reason := m.unit(c.Instrument)
 	if reason != nil {
 		p.gaps.note(reason, step)
+		return
 	}
-	for _, due := range dues {
-		if p.payable[due.payDay] += step.of(due.amount); p.payable[due.payDay] == 0 {
-			delete(p.payable, due.payDay)
+	for _, leg := range unit.legs {
+		day := payDay{leg.currency, c.Date}
+		if p.payable[day] += step.of(leg.payable); p.payable[day] == 0 {
+			delete(p.payable, day)
 		}
 	}
 }
@@ -102,13 +78,13 @@ func (b *Book) Payments(_ *book.State, _ time.Time, trial novation.Trial) (payme
 func (p *payer) try(m *model, changes []change) (map[payDay]float64, *spec.Reason) {
 	rises := map[payDay]float64{}
 	for _, c := range changes {
-		dues, reason := m.dues(c.Instrument)
+		unit, reason := m.unit(c.Instrument)
 		if reason != nil {
 			return nil, reason
 		}
-		step, _ := p.holdings.try(c.Position)
-		for _, due := range dues {
-			rises[due.payDay] += step.of(due.amount)
+		step, _ := p.holdings.try(&c)
+		for _, leg := range unit.legs {
+			rises[payDay{leg.currency, c.Date}] += step.of(leg.payable)
 		}
 	}
 	return rises, p.gaps.reason()

@@ -3,9 +3,7 @@ package margin
 import (
 	"cmp"
 	"flag"
-	"fmt"
 	"maps"
-	"math"
 	"os"
 	"slices"
 	"testing"
@@ -13,7 +11,6 @@ import (
 	"pgregory.net/rapid"
 
 	"github.com/novate-fx/novate/engine/market"
-	"github.com/novate-fx/novate/engine/pricing"
 	"github.com/novate-fx/novate/registrar/book"
 	"github.com/novate-fx/novate/registrar/novation"
 	"github.com/novate-fx/novate/spec"
@@ -40,9 +37,12 @@ func drawTerms(t *rapid.T) spec.Terms {
 	pair := rapid.SampledFrom(slices.Sorted(maps.Keys(spots))).Draw(t, "pair")
 	base := float64(rapid.Int64Range(1e5, 1e11).Draw(t, "cents")) / 100
 	rate := spots[pair] * rapid.SampledFrom([]float64{0.95, 1, 1.03}).Draw(t, "moneyness")
-	terms := outright(product, pair, base, rate, rapid.SampledFrom([]int{3, 30, 400}).Draw(t, "days"))
+	terms := outright(product, pair, base, rate, rapid.SampledFrom([]int{1, 3, 4, 30, 200, 400}).Draw(t, "days"))
 	if product == spec.Swap {
 		terms.Far = new(outright(product, pair, base, rate*1.01, 500).Leg)
+	}
+	if product == spec.NDF {
+		terms.ValuationDate = terms.SettlementDate.AddDays(-rapid.IntRange(1, 2).Draw(t, "fixing lag"))
 	}
 	if product.IsOption() {
 		return option(terms, rapid.SampledFrom([]spec.Right{spec.Call, spec.Put}).Draw(t, "right"), int64(base/50))
@@ -60,96 +60,10 @@ func drawTrade(t *rapid.T) (contracts []*spec.Contract) {
 	return contracts
 }
 
-// naive values every contract on a market rebuilt for each scenario, and sorts the losses.
-type naive struct {
-	settings  Settings
-	basis     *market.Market
-	scenarios []*market.Market
-}
-
-func newNaive(h *house) naive {
-	snapshot := market.Basis.Value(h.state)
-	n := naive{settings: SettingsOf(h.state)}
-	n.basis, _ = market.Build(snapshot)
-	history := market.HistoryTo(h.state, snapshot.AsOf)
-	moves := map[spec.Currency]pricing.Moves{}
-	for _, currency := range []spec.Currency{spec.EUR, spec.JPY, "INR"} {
-		moves[currency], _ = spotMoves(history, currency, n.settings)
-	}
-	for i := range n.settings.Scenarios {
-		moved := *snapshot
-		moved.Currencies = map[spec.Currency]market.Forwards{}
-		for currency := range moves {
-			factor := math.Exp(-moves[currency].Logs[i])
-			if currency == spec.EUR {
-				factor = 1 / factor
-			}
-			forwards := market.Forwards{Spot: snapshot.Currencies[currency].Spot * factor, Points: map[market.Tenor]float64{}}
-			for tenor, points := range snapshot.Currencies[currency].Points {
-				forwards.Points[tenor] = points * factor
-			}
-			moved.Currencies[currency] = forwards
-		}
-		scenario, err := market.Build(&moved)
-		h.must(err)
-		n.scenarios = append(n.scenarios, scenario)
-	}
-	return n
-}
-
-// valueIn keeps each strike's volatility as it is on the basis, since a spot scenario does.
-func (n naive) valueIn(scenario *market.Market, c *spec.Contract) (usd float64) {
-	for _, p := range pricing.AppendPositions(nil, c) {
-		unit, _ := p.Value(scenario)
-		if p.IsOption() {
-			now, _ := p.Option(n.basis)
-			then, _ := p.Option(scenario)
-			then.Volatility = now.Volatility
-			unit = then.Value()
-		}
-		usd += pricing.Float(p.Amount) * unit
-	}
-	return usd
-}
-
-func (n naive) figures(s *book.State, id spec.AccountID) (margin, loss float64, count int) {
-	profits := map[string][]float64{}
-	for _, c := range book.Contracts.All(s) {
-		if c.Account != id {
-			continue
-		}
-		key := fmt.Sprint(c.Terms.Product.IsDeliverable())
-		if id == omnibus {
-			key += c.SubAccount
-		}
-		if profits[key] == nil {
-			profits[key] = make([]float64, len(n.scenarios))
-		}
-		now, _ := pricing.Value(n.basis, c)
-		for i, scenario := range n.scenarios {
-			profits[key][i] += n.valueIn(scenario, c) - now.USD
-		}
-		loss -= now.USD
-		count++
-	}
-	for _, portfolio := range profits {
-		slices.Sort(portfolio)
-		var mean float64
-		for _, profit := range portfolio[:n.settings.Tail] {
-			mean -= profit / float64(n.settings.Tail)
-		}
-		margin += max(0, mean)
-	}
-	if id.Name != spec.HouseAccount {
-		margin *= math.Sqrt(7.0 / 5)
-	}
-	return margin, max(0, loss), count
-}
-
 // simulation drives a house, and holds each check to what booking then does.
 type simulation struct {
 	*house
-	naive naive
+	naive *Naive
 }
 
 func (s *simulation) book(trial novation.Trial) {
@@ -187,16 +101,18 @@ func (s *simulation) nextDay(*rapid.T) {
 		market.Basis.Set(tx, next)
 		market.History.Put(tx, next.AsOf.String(), next.Close())
 	})
-	s.naive = newNaive(s.house)
+	s.naive = NewNaive(s.state)
 }
 
 func (s *simulation) compare(t *rapid.T) {
 	restored := s.restored()
 	for _, id := range accounts {
 		got := s.risk.Standing(s.state, id)
-		margin, loss, count := s.naive.figures(s.state, id)
-		if !(math.Abs(got.InitialMargin.InexactFloat64()-margin) < 0.02 && math.Abs(got.UnpaidLoss.InexactFloat64()-loss) < 0.02) || s.risk.OpenContracts(id) != count {
-			t.Fatalf("%s has %s on %d contracts; want %.2f and %.2f on %d", id, text(got), s.risk.OpenContracts(id), margin, loss, count)
+		if fault := s.naive.Compare(s.state, s.risk, id); fault != "" {
+			t.Fatal(fault)
+		}
+		if explained := Explain(s.state, id, false); !explained.Margin.Total.Equal(got.InitialMargin) {
+			t.Fatalf("%s has %s, and is explained as %+v", id, text(got), explained.Margin)
 		}
 		if a, b := s.risk.find(s.state, id).totals, restored.find(s.state, id).totals; a != b {
 			t.Fatalf("%s has %+v, but %+v after a restart", id, a, b)
@@ -215,9 +131,10 @@ func TestIncrementalFiguresEqualANaiveRecomputation(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
 		s := &simulation{house: newHouse(t, data)}
 		s.do(func(tx *book.Tx) {
-			s.must(SetSettings(tx, Settings{Scenarios: 40, Tail: 3, HoldingDays: 5, ClientHoldingDays: 7, Decay: 0.97}))
+			s.must(SetSettings(tx, SmallSettings()))
+			s.must(SetGrade(tx, "AAA", "A-"))
 		})
-		s.naive = newNaive(s.house)
+		s.naive = NewNaive(s.state)
 		t.Repeat(map[string]func(*rapid.T){
 			"trade":   func(t *rapid.T) { s.book(opens(drawTrade(t)...)) },
 			"package": func(t *rapid.T) { s.book(opens(slices.Concat(drawTrade(t), drawTrade(t), drawTrade(t))...)) },

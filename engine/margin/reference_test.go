@@ -54,13 +54,24 @@ func TestMarginMatchesTheReference(t *testing.T) {
 			if (pair.Base == currency) == (held > 0) {
 				side = spec.Buy
 			}
-			contracts = append(contracts, contract(aaa, side, outright(spec.NDF, pair.String(), math.Abs(held), 1, 30)))
+			spotDays := int(asOf.AddHouseDays(2) - today)
+			contracts = append(contracts, contract(aaa, side, outright(spec.Spot, pair.String(), math.Abs(held), 1, spotDays)))
 		}
 
-		checked := h.try(opens(contracts...))[0].After.InitialMargin.InexactFloat64()
+		checked, _ := h.risk.BreakdownWith(h.state, aaa, contracts)
 		opened := h.open(contracts...)
 		want, _ := strconv.ParseFloat(row[2], 64)
-		for way, got := range map[string]float64{"directly": direct.shortfall(make([]float64, 7)), "in the check": checked, "once booked": h.margin(aaa)} {
+		ways := map[string]float64{
+			"directly": direct.shortfall(make([]float64, 7)), "in the check": checked.Core.InexactFloat64(),
+			"once booked": h.risk.Breakdown(h.state, aaa).Core.InexactFloat64(),
+		}
+		if !strings.Contains(row[1], " ") {
+			held, _ := strconv.ParseFloat(row[1][4:], 64)
+			levels, _ := logLevels(market.HistoryTo(h.state, asOf), spec.Currency(row[1][:3]), 2505)
+			long, short := Core(levels, DefaultSettings())
+			ways["from Core"] = max(held*long, -held*short)
+		}
+		for way, got := range ways {
 			if math.Abs(got/want-1) > 1e-6 {
 				t.Errorf("%s on %s is %.2f %s, want %.2f", row[1], asOf, got, way, want)
 			}

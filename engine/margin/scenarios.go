@@ -8,6 +8,40 @@ import (
 	"github.com/novate-fx/novate/spec"
 )
 
+// currencyMoves are all that the scenarios do to one currency.
+type currencyMoves struct {
+	// unusable says why the currency has no scenarios. If it is set, the rest is not.
+	unusable *spec.Reason
+	spot     pricing.Moves
+	rates    *termMoves
+}
+
+func (m *model) currency(currency spec.Currency) *currencyMoves {
+	moves := m.currencies[currency]
+	if moves != nil {
+		return moves
+	}
+	moves = new(currencyMoves)
+	if currency == spec.USD {
+		moves.spot = stillMoves(m.settings.Scenarios)
+	} else {
+		moves.spot, moves.unusable = spotMoves(m.history, currency, m.settings)
+	}
+	if moves.unusable == nil {
+		moves.rates = m.rateMoves(currency)
+	}
+	m.currencies[currency] = moves
+	return moves
+}
+
+// scenarioDate returns the date on which a scenario's move ends, or zero if the history is too short to have it.
+func (m *model) scenarioDate(scenario int) spec.Date {
+	if row := len(m.history) - m.settings.Scenarios + scenario; row >= 0 {
+		return m.history[row].Date
+	}
+	return 0
+}
+
 // spotMoves returns a currency's scenarios, oldest first: its past moves
 // against USD, each scaled halfway from its own day's volatility to today's.
 func spotMoves(history []*market.Day, currency spec.Currency, settings Settings) (pricing.Moves, *spec.Reason) {

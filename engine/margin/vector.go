@@ -2,6 +2,7 @@ package margin
 
 import (
 	"math"
+	"slices"
 
 	"github.com/shopspring/decimal"
 
@@ -26,9 +27,25 @@ func snap(a, b float64) float64 { return float64(a*b) + gridShift - gridShift }
 // vector holds a profit in USD for each scenario; a loss is negative.
 type vector []float64
 
+// begun returns the vector, or zeros in its memory if it is empty.
+func (v vector) begun(scenarios int) vector {
+	if len(v) > 0 {
+		return v
+	}
+	v = slices.Grow(v, scenarios)[:scenarios]
+	clear(v)
+	return v
+}
+
 // shift replaces one multiple of a unit vector with another.
 func (v vector) shift(unit vector, from, to float64) {
 	v = v[:len(unit)]
+	if from == 0 {
+		for i, move := range unit {
+			v[i] += snap(to, move)
+		}
+		return
+	}
 	for i, move := range unit {
 		v[i] += snap(to, move) - snap(from, move)
 	}
@@ -64,6 +81,11 @@ func (v vector) shortfall(worst vector) float64 {
 	}
 	return max(0, -sum/float64(len(worst)))
 }
+
+// cents rounds dollars to whole cents, which floats add exactly.
+func cents(amount float64) float64 { return math.Round(100 * amount) }
+
+func fromCents(amount float64) decimal.Decimal { return dollars(amount / 100) }
 
 // dollars rounds to the cent, halves away from zero.
 func dollars(amount float64) decimal.Decimal {

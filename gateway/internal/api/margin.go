@@ -1,3 +1,158 @@
 package api
 
-func marginRoutes() []Route { return nil }
+import (
+	"bytes"
+	"cmp"
+	"net/http"
+	"reflect"
+	"strings"
+
+	"github.com/shopspring/decimal"
+
+	"github.com/novate-fx/novate/engine/margin"
+	"github.com/novate-fx/novate/engine/margin/whatif"
+	"github.com/novate-fx/novate/gateway/internal/tradefile"
+	"github.com/novate-fx/novate/registrar"
+	"github.com/novate-fx/novate/registrar/book"
+	"github.com/novate-fx/novate/spec"
+	"github.com/novate-fx/novate/spec/sheet"
+)
+
+func marginRoutes() []Route {
+	return []Route{
+		route(http.MethodGet, "/v1/margin", membersAndOperators, "Explain an account's initial margin", getMargin),
+		route(http.MethodPost, "/v1/margin/additional", operators, "Set an account's additional margin", postAdditionalMargin),
+		route(http.MethodPost, "/v1/margin/grades", operators, "Set a member's credit grade", postGrade),
+		route(http.MethodPost, "/v1/what-if", membersAndOperators, "Show margin with some trades, and whether they would register", postWhatIf),
+	}
+}
+
+// marginTurn lets one question be worked out at a time, since each builds a
+// margin book of its own, and registration must keep a processor and its memory.
+var marginTurn = make(chan struct{}, 1)
+
+func inMarginTurn[Answer any](c *call, work func() Answer) (answer Answer, err error) {
+	select {
+	case marginTurn <- struct{}{}:
+		defer func() { <-marginTurn }()
+		return work(), nil
+	case <-c.ctx.Done():
+		return answer, c.ctx.Err()
+	}
+}
+
+// marginAccount finds the account that the caller names, as AAA/H. A member may
+// leave its own code out, and by default means its house account.
+func (c *call) marginAccount(view *book.State, text string) (spec.AccountID, error) {
+	member, name, whole := strings.Cut(strings.ToUpper(text), "/")
+	if !whole {
+		member, name = string(c.party.Code), cmp.Or(member, spec.HouseAccount)
+	}
+	id := spec.AccountID{Member: spec.PartyCode(member), Name: name}
+	switch _, exists := view.Account(id); {
+	case c.isOperator() && !whole:
+		return id, spec.Invalid.Because("the parameter account is %.40q; an operator must give the member too, as in AAA/H", text)
+	case !c.isOperator() && id.Member != c.party.Code:
+		return id, spec.Forbidden.Because("%s may ask only about its own accounts", c.party.Code)
+	case !exists:
+		return id, spec.NotFound.Because("there is no account %.80q; GET /v1/accounts lists them", id.String())
+	}
+	return id, nil
+}
+
+type marginRequest struct {
+	Account      string `query:"account"`
+	Distribution bool   `query:"distribution"`
+}
+
+func getMargin(c *call, in marginRequest) (margin.Explanation, error) {
+	view := c.house.View()
+	id, err := c.marginAccount(view, in.Account)
+	if err != nil {
+		return margin.Explanation{}, err
+	}
+	return inMarginTurn(c, func() margin.Explanation { return margin.Explain(view, id, in.Distribution) })
+}
+
+// WhatIf is the JSON form of a question. The route also takes CSV, FpML and FIX.
+type WhatIf struct {
+	Trades []whatif.Trade `json:"trades" required:"true"`
+}
+
+type whatIfRequest struct {
+	Account string `query:"account"`
+	Alone   bool   `query:"alone"`
+	Body    Document
+}
+
+func postWhatIf(c *call, in whatIfRequest) (whatif.Answer, error) {
+	view, now := c.house.View(), c.house.Now()
+	id, err := c.marginAccount(view, in.Account)
+	if err != nil {
+		return whatif.Answer{}, err
+	}
+	trades, err := readProposals(view, id, in.Body, spec.BusinessDate(now))
+	if err == nil && len(trades) == 0 {
+		err = spec.Invalid.Because("the body has no trade; send at least one")
+	}
+	if err != nil {
+		return whatif.Answer{}, err
+	}
+	return inMarginTurn(c, func() whatif.Answer {
+		return whatif.Ask(view, now, whatif.Question{Account: id, Alone: in.Alone, Trades: trades})
+	})
+}
+
+// readProposals tells the four forms apart by their content.
+func readProposals(view *book.State, id spec.AccountID, body Document, today spec.Date) ([]whatif.Proposal, error) {
+	text, _ := sheet.Text(body) // Whichever reader gets an undecodable body says what is wrong with it.
+	switch start := bytes.TrimSpace([]byte(text)); {
+	case bytes.HasPrefix(start, []byte("{")), bytes.HasPrefix(start, []byte("[")):
+		var question WhatIf
+		if reason := decodeJSON(start, reflect.ValueOf(&question).Elem()); reason != nil {
+			return nil, reason
+		}
+		return whatif.FromTrades(question.Trades, today)
+	case bytes.HasPrefix(start, []byte("<")), tradefile.IsFIX(body):
+		parts, _, reason := tradefile.Read(body)
+		if reason != nil {
+			return nil, reason
+		}
+		return whatif.FromMessages(view, id, parts)
+	default:
+		return whatif.FromCSV(body, today)
+	}
+}
+
+// Grade is a member's credit grade.
+type Grade struct {
+	Member spec.PartyCode `json:"member" required:"true"`
+	Grade  string         `json:"grade" required:"true"`
+}
+
+func postGrade(c *call, in struct{ Body Grade }) (Grade, error) {
+	set := Grade{capitals(in.Body.Member), capitals(in.Body.Grade)}
+	return set, c.house.Do(c.ctx, registrar.Command{
+		Cause:  c.cause("set credit grade", string(set.Member)+" "+set.Grade),
+		Decide: func(tx *book.Tx) error { return margin.SetGrade(tx, set.Member, set.Grade) },
+	})
+}
+
+// AdditionalMargin replaces what an account was last asked for, so a repeat changes nothing.
+type AdditionalMargin struct {
+	Member  spec.PartyCode `json:"member" required:"true"`
+	Account string         `json:"account" required:"true"`
+	// Amount is in USD. Zero ends the requirement.
+	Amount decimal.Decimal `json:"amount" required:"true"`
+	Reason string          `json:"reason" required:"true"`
+}
+
+func postAdditionalMargin(c *call, in struct{ Body AdditionalMargin }) (AdditionalMargin, error) {
+	set := in.Body
+	set.Member, set.Account = capitals(set.Member), capitals(set.Account)
+	id := spec.AccountID{Member: set.Member, Name: set.Account}
+	return set, c.house.Do(c.ctx, registrar.Command{
+		Cause:  c.cause("set additional margin", id.String()+": "+set.Reason),
+		Decide: func(tx *book.Tx) error { return margin.SetAdditional(tx, id, set.Amount, set.Reason, c.party.Code) },
+	})
+}

@@ -1,0 +1,173 @@
+// Package whatif tells a member what trades would do to one of its accounts.
+//
+// It works on a frozen view with a margin book of its own, so it never holds up
+// the writer, changes nothing, and has no other member's figures to give away.
+package whatif
+
+import (
+	"slices"
+	"time"
+
+	"github.com/shopspring/decimal"
+
+	"github.com/novate-fx/novate/engine/margin"
+	"github.com/novate-fx/novate/registrar/book"
+	"github.com/novate-fx/novate/registrar/novation"
+	"github.com/novate-fx/novate/spec"
+)
+
+// Proposal is the member's side of one trade.
+type Proposal struct {
+	// Name says where the trade is in what the member sent, such as "line 3".
+	Name       string
+	SubAccount string
+	Side       spec.Side
+	Terms      spec.Terms
+}
+
+// Question asks about trades that would register together, as a package does.
+type Question struct {
+	Account spec.AccountID
+	// Alone margins the trades as if the account held nothing else.
+	Alone  bool
+	Trades []Proposal
+}
+
+// Answer is in USD.
+type Answer struct {
+	Account   spec.AccountID   `json:"account"`
+	Alone     bool             `json:"alone"`
+	Synthetic bool             `json:"synthetic"`
+	Trades    int              `json:"trades"`
+	Before    margin.Breakdown `json:"before"`
+	After     margin.Breakdown `json:"after"`
+	// Check is absent for trades that stand alone, since they have no cover.
+	Check *Check `json:"check,omitempty"`
+	// Objections are all that would stop the trades on the member's side.
+	Objections []Objection `json:"objections"`
+	Proxies    []string    `json:"proxies"`
+}
+
+// Check is what the registration check would see and decide for the member's side.
+type Check struct {
+	WouldRegister bool  `json:"would_register"`
+	Before        Cover `json:"before"`
+	After         Cover `json:"after"`
+}
+
+// Cover sets an account's liabilities against its cover. Headroom is negative if it is short.
+type Cover struct {
+	UnpaidLoss  decimal.Decimal `json:"unpaid_loss"`
+	Liabilities decimal.Decimal `json:"liabilities"`
+	Cover       decimal.Decimal `json:"cover"`
+	Headroom    decimal.Decimal `json:"headroom"`
+}
+
+// Objection is a reason for rejection. It names no trade if it is about them all.
+type Objection struct {
+	Trade string `json:"trade,omitempty"`
+	spec.Reason
+	// LeftOut marks a trade that cannot be valued, and so is in none of the figures.
+	LeftOut bool `json:"left_out,omitempty"`
+}
+
+// Ask answers a question on a frozen view.
+func Ask(s *book.State, now time.Time, q Question) Answer {
+	risk := margin.Empty(s)
+	a := Answer{Account: q.Account, Alone: q.Alone, Synthetic: s.Rules().Sandbox, Trades: len(q.Trades), Objections: []Objection{}}
+	if !q.Alone {
+		risk = margin.ForMember(s, q.Account.Member)
+	}
+	contracts := a.admit(s, now, risk, q.Trades)
+	a.Before = risk.Breakdown(s, q.Account)
+	a.After, _ = risk.BreakdownWith(s, q.Account, contracts) // Each has been valued.
+	a.Proxies = risk.Proxies()
+	if q.Alone {
+		a.Before, a.After = ofContracts(a.Before), ofContracts(a.After)
+	} else {
+		a.check(s, now, risk, novation.Trial{Open: contracts})
+	}
+	return a
+}
+
+// ofContracts leaves out what the account is charged whatever it holds.
+func ofContracts(b margin.Breakdown) margin.Breakdown {
+	b.Total = b.Total.Sub(b.DefaultFund).Sub(b.Additional)
+	b.DefaultFund, b.Additional = decimal.Zero, decimal.Zero
+	return b
+}
+
+// admit notes what is wrong with each trade, and returns the contracts of those that can be valued.
+func (a *Answer) admit(s *book.State, now time.Time, risk *margin.Book, trades []Proposal) (contracts []*spec.Contract) {
+	member, eligibility := s.Party(a.Account.Member), s.Eligibility()
+	if member.Defaulter {
+		a.object("", spec.MemberInDefault.Because("%s is in default, and can take on no trade", member.Code))
+	} else if member.Suspended {
+		a.object("", spec.MemberNotApproved.Because("%s is suspended", member.Code))
+	}
+	for _, trade := range trades {
+		terms := eligibility.WithDefaults(trade.Terms)
+		if product := productOf(eligibility, terms); !slices.Contains(member.Products, product) {
+			a.object(trade.Name, spec.MemberNotApproved.Because("%s is not approved to clear the product %s", member.Code, product))
+		}
+		for _, reason := range eligibility.Check(terms, spec.BusinessDate(now)) {
+			a.object(trade.Name, reason)
+		}
+		if _, reason := risk.Size(s, now, &terms); reason != nil {
+			a.Objections = append(a.Objections, Objection{trade.Name, *reason, true})
+			continue
+		}
+		contracts = append(contracts, &spec.Contract{Booking: spec.Booking{Account: a.Account, SubAccount: trade.SubAccount}, Side: trade.Side, Terms: terms})
+	}
+	return contracts
+}
+
+// productOf tells spot from forward by the dates, as registration does.
+func productOf(eligibility spec.Eligibility, terms spec.Terms) spec.Product {
+	if terms.Product != spec.Spot && terms.Product != spec.Forward {
+		return terms.Product
+	}
+	if spot, uncovered := eligibility.SpotDate(terms, terms.TradeDate); uncovered == nil && terms.SettlementDate <= spot {
+		return spec.Spot
+	}
+	return spec.Forward
+}
+
+// accountRisk is the desk's view of risk, which can also show an account as it is.
+type accountRisk interface {
+	novation.Risk
+	Standing(*book.State, spec.AccountID) novation.Standing
+}
+
+func (a *Answer) check(s *book.State, now time.Time, risk accountRisk, trial novation.Trial) {
+	standing := coverOf(risk.Standing(s, a.Account))
+	a.Check = &Check{Before: standing, After: standing}
+	impacts, unvalued := risk.Standings(s, now, trial)
+	a.object("", unvalued)
+	for _, impact := range impacts {
+		a.Check.Before, a.Check.After = coverOf(impact.Before), coverOf(impact.After)
+		if shortfall := impact.Shortfall(); shortfall != "" {
+			a.object("", spec.InsufficientCollateral.Because("%s", shortfall))
+		}
+	}
+	payments, reason := risk.Payments(s, now, trial)
+	if unvalued == nil {
+		a.object("", reason)
+	}
+	for _, payment := range payments {
+		if excess := payment.Excess(s, spec.BusinessDate(now)); excess != "" {
+			a.object("", spec.SettlementLimit.Because("%s", excess))
+		}
+	}
+	a.Check.WouldRegister = len(a.Objections) == 0
+}
+
+func (a *Answer) object(trade string, reason *spec.Reason) {
+	if reason != nil {
+		a.Objections = append(a.Objections, Objection{Trade: trade, Reason: *reason})
+	}
+}
+
+func coverOf(s novation.Standing) Cover {
+	return Cover{s.UnpaidLoss, s.Liabilities(), s.Cover(), s.Cover().Sub(s.Liabilities())}
+}
