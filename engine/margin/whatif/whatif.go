@@ -10,6 +10,7 @@ import (
 
 	"github.com/shopspring/decimal"
 
+	"github.com/novate-fx/novate/engine/collateral"
 	"github.com/novate-fx/novate/engine/margin"
 	"github.com/novate-fx/novate/registrar/book"
 	"github.com/novate-fx/novate/registrar/novation"
@@ -85,7 +86,7 @@ func Ask(s *book.State, now time.Time, q Question) Answer {
 	if q.Alone {
 		a.Before, a.After = ofContracts(a.Before), ofContracts(a.After)
 	} else {
-		a.check(s, now, risk, novation.Trial{Open: contracts})
+		a.check(s, now, collateral.Risk{Book: risk}, novation.Trial{Open: contracts})
 	}
 	return a
 }
@@ -133,13 +134,7 @@ func productOf(eligibility spec.Eligibility, terms spec.Terms) spec.Product {
 	return spec.Forward
 }
 
-// accountRisk is the desk's view of risk, which can also show an account as it is.
-type accountRisk interface {
-	novation.Risk
-	Standing(*book.State, spec.AccountID) novation.Standing
-}
-
-func (a *Answer) check(s *book.State, now time.Time, risk accountRisk, trial novation.Trial) {
+func (a *Answer) check(s *book.State, now time.Time, risk collateral.Risk, trial novation.Trial) {
 	standing := coverOf(risk.Standing(s, a.Account))
 	a.Check = &Check{Before: standing, After: standing}
 	impacts, unvalued := risk.Standings(s, now, trial)
