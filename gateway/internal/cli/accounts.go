@@ -1,12 +1,15 @@
 package cli
 
 import (
+	"maps"
 	"net/url"
+	"slices"
 	"strconv"
 
 	"github.com/spf13/cobra"
 
 	"github.com/novate-fx/novate/gateway/internal/api"
+	"github.com/novate-fx/novate/spec"
 )
 
 func accountsCommand() *cobra.Command {
@@ -33,10 +36,14 @@ func accountsCommand() *cobra.Command {
 }
 
 func (o output) printAccounts(all api.Accounts) {
-	t := newTable("ACCOUNT", "KIND", ">CONTRACTS", ">INITIAL MARGIN", ">LIABILITIES", ">COLLATERAL", ">HEADROOM")
+	t := newTable("ACCOUNT", "KIND", ">CONTRACTS", ">INITIAL MARGIN", ">LIABILITIES", ">COLLATERAL", ">HEADROOM", ">COVER USED")
 	for _, a := range all.Accounts {
+		used := "no cover"
+		if a.PercentUsed != nil {
+			used = a.PercentUsed.StringFixed(2) + "%"
+		}
 		t.add(string(a.Member)+"/"+a.Account, string(a.Kind), strconv.Itoa(a.OpenContracts),
-			dollars(a.InitialMargin), dollars(a.Liabilities), dollars(a.Collateral), dollars(a.Headroom))
+			dollars(a.InitialMargin), dollars(a.Liabilities), dollars(a.Collateral), dollars(a.Headroom), used)
 	}
 	t.print(o)
 	if all.Synthetic {
@@ -45,8 +52,26 @@ func (o output) printAccounts(all api.Accounts) {
 		o.line("Amounts are in USD.")
 	}
 	for _, a := range all.Accounts {
-		if a.Unvalued != nil {
-			o.line("The figures of %s/%s are incomplete: %s.", a.Member, a.Account, a.Unvalued.Text)
-		}
+		o.printAccountNotes(a)
+	}
+}
+
+// printAccountNotes gives the figures that most accounts do not have.
+func (o output) printAccountNotes(a api.Account) {
+	id := spec.AccountID{Member: a.Member, Name: a.Account}
+	if a.Securities.IsPositive() {
+		o.line("%s holds %s in cash and %s in securities.", id, dollars(a.Cash), dollars(a.Securities))
+	}
+	if a.ToleranceUsed.IsPositive() {
+		o.line("%s uses %s of its member's tolerance of %s.", id, dollars(a.ToleranceUsed), dollars(a.ToleranceLimit))
+	}
+	if a.Buffer.IsPositive() {
+		o.line("%s has an MER buffer of %s.", id, dollars(a.Buffer))
+	}
+	for _, currency := range slices.Sorted(maps.Keys(a.CallsOutstanding)) {
+		o.line("%s has been called for %s.", id, spec.Money{Currency: currency, Amount: a.CallsOutstanding[currency]})
+	}
+	if a.Unvalued != nil {
+		o.line("The figures of %s are incomplete: %s.", id, a.Unvalued.Text)
 	}
 }
