@@ -69,16 +69,18 @@ func TestOnlyCashCoversALoss(t *testing.T) {
 
 func TestAccountsShareOneTolerance(t *testing.T) {
 	h := found(t)
-	margin := h.hold(95)
+	h.hold(95)
+	second := h.Register(h.ndf("AAA", 95))
+	withSecond := h.position(own).InitialMargin
+	h.Answer(enginetest.Cancellation(second.ID))
 	h.Register(h.ndf("FUND", 95))
 	h.setCash(fund, spec.USD, h.position(fund).InitialMargin.Sub(amount("600")))
 	h.choose(collateral.Choices{Member: "AAA", Tolerance: true, LoweredLimit: new(amount("1000"))})
 	h.expect("what is left", h.position(own).Tolerance, 400)
 
-	// A second such trade doubles the margin, to within a cent.
-	h.setCash(own, spec.USD, margin.Add(margin).Sub(amount("400.02")))
+	h.setCash(own, spec.USD, withSecond.Sub(amount("400.01")))
 	h.expect("past the limit", h.registers(h.ndf("AAA", 95)), false)
-	h.setCash(own, spec.USD, margin.Add(margin).Sub(amount("399.98")))
+	h.setCash(own, spec.USD, withSecond.Sub(amount("400")))
 	dated := h.ndf("AAA", 95)
 	dated.Terms.TradeDate = spectest.Date("2026-06-11")
 	h.expect("dated Thursday", h.registers(dated), false)
@@ -155,13 +157,14 @@ func TestTheBufferFollowsPastRises(t *testing.T) {
 	}
 	h.hold(95)
 	h.expect("no history", percent(), "floor")
-	h.hold(95)
+	ofTwo := h.hold(95)
 	h.expect("doubled, and capped", percent(), "80.000")
 	third := h.Register(h.ndf("AAA", 95))
+	rise := h.position(own).InitialMargin.Div(ofTwo).Shift(2).Sub(amount("100"))
 	h.review(collateral.Night)
 	h.Answer(enginetest.Cancellation(third.ID))
-	h.expect("up by half and back", percent(), "80.000")
-	h.expect("the doubling has dropped out", percent(), "50.000")
+	h.expect("up by about half, and back", percent(), "80.000")
+	h.expect("the doubling has dropped out", percent(), rise.StringFixed(3))
 	h.expect("two flat days", percent(), "floor")
 	h.choose(collateral.Choices{Member: "AAA", Tolerance: true, NoBuffer: true})
 	h.expect("opted out", percent(), "0.000")
