@@ -31,6 +31,7 @@ var chapters = []struct {
 	{"A member that is short may still reduce its risk", (*story).riskReduction},
 	{"A cancellation", (*story).cancellation},
 	{"A crash loses nothing", (*story).crash},
+	{"End of day: a market move, a call and its payment", (*story).endOfDay},
 }
 
 // Options say how the demo is run.

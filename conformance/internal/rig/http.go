@@ -40,13 +40,17 @@ func (h *House) Call(ctx context.Context, token, method, path string, body []byt
 }
 
 // Get reads a JSON route as a party sees it. Any status but 200 is an error.
-func Get[Answer any](ctx context.Context, h *House, party spec.PartyCode, path string) (answer Answer, err error) {
-	reply, err := h.Call(ctx, h.Secrets[party], http.MethodGet, path, nil)
+func Get[Answer any](ctx context.Context, h *House, party spec.PartyCode, path string) (Answer, error) {
+	return exchange[Answer](ctx, h, party, http.MethodGet, path, nil)
+}
+
+func exchange[Answer any](ctx context.Context, h *House, party spec.PartyCode, method, path string, body []byte) (answer Answer, err error) {
+	reply, err := h.Call(ctx, h.Secrets[party], method, path, body)
 	if err != nil {
 		return answer, err
 	}
 	if reply.Status != http.StatusOK {
-		return answer, fmt.Errorf("GET %s as %s: HTTP %d: %s", path, party, reply.Status, reply.Body)
+		return answer, fmt.Errorf("%s %s as %s: HTTP %d: %s", method, path, party, reply.Status, reply.Body)
 	}
 	return answer, json.Unmarshal(reply.Body, &answer)
 }
@@ -79,4 +83,15 @@ func (l fpmlLine) Ask(ctx context.Context, body spec.Body) (spec.Notice, error) 
 		return spec.Notice{}, fmt.Errorf("the answer is about %d trades, and the request was about one", len(notices))
 	}
 	return notices[0], nil
+}
+
+// Post sends JSON to a route as a party, and reads the answer. Any status but 200 is an error.
+func Post[Answer any](ctx context.Context, h *House, party spec.PartyCode, path, body string) (Answer, error) {
+	return exchange[Answer](ctx, h, party, http.MethodPost, path, []byte(body))
+}
+
+// MoveClock moves business time on, and returns when all that fell due has run.
+func (h *House) MoveClock(ctx context.Context, to time.Time) error {
+	_, err := Post[struct{}](ctx, h, Operator, "/v1/clock", fmt.Sprintf(`{"to": %q}`, to.Format(time.RFC3339Nano)))
+	return err
 }

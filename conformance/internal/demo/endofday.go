@@ -1,0 +1,102 @@
+package demo
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"time"
+
+	"github.com/shopspring/decimal"
+
+	"github.com/novate-fx/novate/conformance/internal/rig"
+	"github.com/novate-fx/novate/spec"
+)
+
+type marginRuns struct {
+	Runs []struct {
+		Payments []struct {
+			Account   string
+			Variation decimal.Decimal
+		}
+	}
+}
+
+type call struct {
+	ID, Status, Bank string
+	spec.Money
+	Due time.Time
+}
+
+func (s *story) endOfDay(ctx context.Context) error {
+	today := spec.DateOf(rig.Morning)
+	s.say("The clock moves on. The noon margin run calls CCC for the initial margin that it is short of.")
+	if err := s.house.MoveClock(ctx, today.At(12, 0, spec.London)); err != nil {
+		return err
+	}
+	if err := s.callAndPay(ctx, "CCC"); err != nil {
+		return err
+	}
+
+	s.say("In the evening the real strengthens by 3%%, which goes against CCC. At 22:00 in London the house runs its end of day.")
+	if err := s.house.MoveClock(ctx, today.At(21, 30, spec.London)); err != nil {
+		return err
+	}
+	if _, err := rig.Post[struct{}](ctx, s.house, rig.Operator, "/v1/market", `{"spot": {"USD/BRL": "5.02"}}`); err != nil {
+		return err
+	}
+	if err := s.house.MoveClock(ctx, today.EndOfDay()); err != nil {
+		return err
+	}
+	if err := s.showVariation(ctx); err != nil {
+		return err
+	}
+	return s.callAndPay(ctx, "CCC")
+}
+
+// callAndPay shows a member's latest call, and moves the clock until its bank has paid.
+func (s *story) callAndPay(ctx context.Context, member spec.PartyCode) error {
+	issued, err := s.latestCall(ctx, member)
+	if err != nil {
+		return err
+	}
+	s.row(string(member)+" is called", "%s: %s through its %s bank, due %s",
+		issued.ID, issued.Money, issued.Bank, issued.Due.In(spec.London).Format("Monday 15:04"))
+	if err := s.house.MoveClock(ctx, issued.Due); err != nil {
+		return err
+	}
+	paid, err := s.latestCall(ctx, member)
+	if err != nil {
+		return err
+	}
+	s.row("Its bank", "%s is %s", paid.ID, paid.Status)
+	account, err := s.showAccount(ctx, member)
+	if err == nil && (paid.Status == issued.Status || shortfall(account).IsPositive()) {
+		err = fmt.Errorf("call %s is %s, and the shortfall is %s; it should have been paid", paid.ID, paid.Status, dollars(shortfall(account)))
+	}
+	return err
+}
+
+func (s *story) showVariation(ctx context.Context) error {
+	page, err := rig.Get[marginRuns](ctx, s.house, rig.Operator, "/v1/runs?end_of_day=true&limit=1")
+	if err != nil || len(page.Runs) == 0 {
+		return errors.Join(err, errors.New("there was no end-of-day run"))
+	}
+	var sum decimal.Decimal
+	for _, payment := range page.Runs[0].Payments {
+		s.row(payment.Account, "variation margin %s", dollars(payment.Variation))
+		sum = sum.Add(payment.Variation)
+	}
+	s.row("The house", "keeps %s", dollars(sum.Neg()))
+	if !sum.IsZero() {
+		return errors.New("variation margin does not sum to zero")
+	}
+	return nil
+}
+
+func (s *story) latestCall(ctx context.Context, member spec.PartyCode) (call, error) {
+	page, err := rig.Get[struct{ Calls []call }](ctx, s.house, member, "/v1/calls")
+	if err != nil || len(page.Calls) == 0 {
+		return call{}, errors.Join(err, fmt.Errorf("%s has had no call", member))
+	}
+	return page.Calls[0], nil
+}
