@@ -146,6 +146,17 @@ func (t *Trade) SeenBy(party PartyCode) *Trade {
 	return &seen
 }
 
+// ContractOrigin says how a contract came to be. Only registration is new business.
+type ContractOrigin string
+
+// The ways in which a contract is born.
+const (
+	FromRegistration ContractOrigin = ""
+	FromCompression  ContractOrigin = "compression"
+	FromTransfer     ContractOrigin = "transfer"
+	FromExercise     ContractOrigin = "exercise"
+)
+
 // Contract is one member's side of a trade, against the house.
 type Contract struct {
 	ID    ContractID `json:"id"`
@@ -158,6 +169,8 @@ type Contract struct {
 	Status       Status    `json:"status"`
 	RegisteredAt time.Time `json:"registered_at"`
 	EndedAt      time.Time `json:"ended_at,omitzero"`
+	// Origin is empty for a contract born of a registered trade.
+	Origin ContractOrigin `json:"origin,omitempty"`
 	// Since is the first business date whose end of day margins the contract.
 	// One that replaces others keeps theirs.
 	Since Date `json:"since"`
