@@ -48,5 +48,10 @@ func Open(ctx context.Context, st store.Store, clock func() time.Time, log zerol
 	e.Runs.Schedule(e.Schedule)
 	e.scheduleCollateral()
 	e.scheduleTreasury()
+	e.scheduleFixings()
+	e.scheduleExercise()
+	e.scheduleDelivery()
+	e.scheduleCompression()
+	e.scheduleTransfers()
 	return e, nil
 }

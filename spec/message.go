@@ -134,7 +134,9 @@ type Notice struct {
 	Answers *Origin `json:"answers,omitempty"`
 	// Instruction is what an InstructionNotice answers.
 	Instruction *Instruction `json:"instruction,omitempty"`
-	// Event is what an EventNotice tells.
+	// Contract is what a ContractNotice is about, as it stood then.
+	Contract *Contract `json:"contract,omitempty"`
+	// Event is what an EventNotice or a ContractNotice tells.
 	Event *Event `json:"event,omitempty"`
 	// Trade is the trade of ClearingID as the party may see it. It is stored
 	// once, with the trade, and attached when the notice is read.

@@ -75,6 +75,8 @@ type Clearing struct {
 	// Contract and UTI are set at novation.
 	Contract ContractID `json:"contract,omitempty"`
 	UTI      string     `json:"uti,omitempty"`
+	// Status is the contract's, once it has moved on from NOVATED.
+	Status Status `json:"status,omitempty"`
 	// Private explains a rejection with figures that only this side's member
 	// and the house may see.
 	Private string `json:"private,omitempty"`
@@ -155,6 +157,8 @@ const (
 	FromCompression  ContractOrigin = "compression"
 	FromTransfer     ContractOrigin = "transfer"
 	FromExercise     ContractOrigin = "exercise"
+	// FromMandatorySwap is a swap to which the house has bound a member.
+	FromMandatorySwap ContractOrigin = "mandatory swap"
 )
 
 // Contract is one member's side of a trade, against the house.
@@ -177,6 +181,12 @@ type Contract struct {
 	// Carried is the variation margin that the member had received, in the
 	// pair's margin currency, on the contracts that this one replaced.
 	Carried decimal.Decimal `json:"carried,omitzero"`
+	// Replaces are the contracts from which the house made this one.
+	Replaces []ContractID `json:"replaces,omitempty"`
+	// PremiumPaid and NearLegSettled mark the parts that are no longer in its value.
+	PremiumPaid    bool    `json:"premium_paid,omitempty"`
+	NearLegSettled bool    `json:"near_leg_settled,omitempty"`
+	Fixing         *Fixing `json:"fixing,omitempty"`
 	// SettlementAmount is what the member receives in USD once a
 	// non-deliverable is fixed; it is negative if the member pays.
 	SettlementAmount *decimal.Decimal `json:"settlement_amount,omitempty"`

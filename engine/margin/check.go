@@ -6,6 +6,7 @@ import (
 
 	"github.com/shopspring/decimal"
 
+	"github.com/novate-fx/novate/engine/market"
 	"github.com/novate-fx/novate/engine/pricing"
 	"github.com/novate-fx/novate/registrar/book"
 	"github.com/novate-fx/novate/registrar/novation"
@@ -131,7 +132,10 @@ func (b *Book) OpenContracts(account spec.AccountID) int {
 }
 
 // Size returns a trade's notional in USD: that of its larger leg, for a swap.
-func (b *Book) Size(_ *book.State, _ time.Time, terms *spec.Terms) (decimal.Decimal, *spec.Reason) {
+func (b *Book) Size(s *book.State, now time.Time, terms *spec.Terms) (decimal.Decimal, *spec.Reason) {
+	if reason := market.TooOld(s, spec.BusinessDate(now), terms.Pair.Base, terms.Pair.Quote); reason != nil {
+		return decimal.Zero, reason
+	}
 	var room [4]pricing.Position
 	for _, position := range pricing.AppendPositions(room[:0], &spec.Contract{Side: spec.Buy, Terms: *terms}) {
 		if _, reason := b.model.value(position.Instrument); reason != nil {

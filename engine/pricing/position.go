@@ -62,12 +62,14 @@ func AppendPositions(to []Position, contract *spec.Contract) []Position {
 		to = append(to, Position{Instrument{Currency: spec.USD, Date: terms.SettlementDate}, *contract.SettlementAmount})
 	case terms.Option != nil:
 		to = append(to, Position{series(terms), side.Signed(terms.BaseAmount)})
+	case contract.NearLegSettled:
+		to = appendLeg(to, terms.Pair, *terms.Far, side.Opposite())
 	case terms.Far != nil:
 		to = appendLeg(appendLeg(to, terms.Pair, terms.Leg, side), terms.Pair, *terms.Far, side.Opposite())
 	default:
 		to = appendLeg(to, terms.Pair, terms.Leg, side)
 	}
-	if option := terms.Option; option != nil && !option.Premium.Amount.IsZero() {
+	if option := terms.Option; option != nil && !contract.PremiumPaid && !option.Premium.Amount.IsZero() {
 		premium := Instrument{Currency: option.Premium.Currency, Date: cmp.Or(option.PremiumDate, terms.TradeDate.AddHouseDays(2)), Premium: true}
 		to = append(to, Position{premium, side.Opposite().Signed(option.Premium.Amount)})
 	}

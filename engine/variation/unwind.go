@@ -10,13 +10,23 @@ import (
 // Cashier pays what is due when a trade is ended early. It is the desk's novation.Cashier.
 type Cashier struct{}
 
-// Refund returns the variation margin paid so far on a contract that is being
-// cancelled. Price alignment was interest on it, and stays.
-func (Cashier) Refund(tx *book.Tx, contract *spec.Contract) {
+// Return hands back, out of a purse, all the variation margin that a member has
+// received on a contract that is about to end.
+func Return(tx *book.Tx, contract *spec.Contract, from book.Purse, date spec.Date) {
 	tx.Post(book.Entry{
-		Kind: "variation returned", From: book.Cash(contract.Account), To: book.Variation(contract.Account),
+		Kind: "variation returned", Date: date, From: from, To: book.Variation(contract.Account),
 		Money: Mark(tx.State, contract), Reference: string(contract.ID),
 	})
+}
+
+// Refund returns the variation margin and premium paid so far on a contract
+// that is being cancelled. Price alignment was interest, and stays.
+func (Cashier) Refund(tx *book.Tx, contract *spec.Contract) {
+	cash := book.Cash(contract.Account)
+	Return(tx, contract, cash, tx.Today())
+	if contract.PremiumPaid {
+		tx.Post(book.Entry{Kind: "premium returned", From: cash, To: book.Clearing, Money: contract.Premium(), Reference: string(contract.ID)})
+	}
 }
 
 // Terminate closes a contract out at its value on the latest market: the

@@ -18,8 +18,8 @@ const (
 	// Bank stands for the world outside: money comes in from it and goes out to
 	// it, so its balance is minus the cash that the house holds.
 	Bank Purse = "house:bank"
-	// Clearing is what payments between members pass through. It is empty
-	// between commands, because the house is flat.
+	// Clearing is what payments between members pass through. It is empty once
+	// a day's payments are all made, because the house is flat.
 	Clearing Purse = "house:clearing"
 	// Rounding takes the cents by which the two sides of a payment can differ.
 	Rounding Purse = "house:rounding"

@@ -65,7 +65,7 @@ func (f *filing) parties() []spec.PartyCode {
 }
 
 func (f *filing) contract(side spec.Side) spec.Contract {
-	return spec.Contract{Trade: f.ID, Booking: f.Clearing(side).Booking, Side: side, Terms: f.Terms}
+	return spec.Contract{Trade: f.ID, Booking: f.Clearing(side).Booking, Side: side, Terms: f.Terms, Since: f.SubmissionDate}
 }
 
 // record stores the trade with a new step in its timeline, and returns it as stored.

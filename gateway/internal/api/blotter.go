@@ -24,7 +24,7 @@ type Trades struct {
 type tradesRequest struct {
 	Before  spec.ClearingID `query:"before"`
 	Limit   int             `query:"limit" default:"100" min:"1" max:"1000"`
-	Status  spec.Status     `query:"status" oneof:"PENDING PACKAGE,PENDING CONSENT,NOVATED,REJECTED,CANCELLED,SET ASIDE"`
+	Status  spec.Status     `query:"status" oneof:"PENDING PACKAGE,PENDING CONSENT,NOVATED,REJECTED,CANCELLED,SET ASIDE,FIXED,SETTLED,EXERCISED,EXPIRED,COMPRESSED,TRANSFERRED"`
 	Product spec.Product    `query:"product" oneof:"NDF,NDO,SPOT,FORWARD,SWAP,OPTION"`
 	Pair    spec.Pair       `query:"pair"`
 	Member  spec.PartyCode  `query:"member"`

@@ -53,6 +53,13 @@ func Root() *cobra.Command {
 	root.AddCommand(treasuryCommands()...)
 	root.AddCommand(runsCommands()...)
 	root.AddCommand(valuationCommands()...)
+	root.AddCommand(fixingsCommands()...)
+	root.AddCommand(exerciseCommands()...)
+	root.AddCommand(deliveryCommands()...)
+	root.AddCommand(compressionCommands()...)
+	root.AddCommand(transfersCommands()...)
+	root.AddCommand(redatingCommands()...)
+	root.AddCommand(verifyCommands()...)
 	return root
 }
 

@@ -43,6 +43,9 @@ type Settings struct {
 	Collateral   collateralSection   `toml:"collateral"`
 	Treasury     treasurySection     `toml:"treasury"`
 	Runs         runsSection         `toml:"runs"`
+	Exercise     exerciseSection     `toml:"exercise"`
+	Delivery     deliverySection     `toml:"delivery"`
+	Compression  compressionSection  `toml:"compression"`
 
 	// The file and its text, for errors.
 	file, text string

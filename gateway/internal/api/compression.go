@@ -1,0 +1,3 @@
+package api
+
+func compressionRoutes() []Route { return nil }

@@ -1,0 +1,3 @@
+package api
+
+func deliveryRoutes() []Route { return nil }

@@ -1,0 +1,3 @@
+package api
+
+func exerciseRoutes() []Route { return nil }

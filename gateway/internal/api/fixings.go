@@ -1,0 +1,3 @@
+package api
+
+func fixingsRoutes() []Route { return nil }

@@ -1,0 +1,3 @@
+package api
+
+func redatingRoutes() []Route { return nil }

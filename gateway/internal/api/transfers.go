@@ -1,0 +1,3 @@
+package api
+
+func transfersRoutes() []Route { return nil }
