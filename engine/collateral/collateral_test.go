@@ -146,7 +146,9 @@ func TestDebitsAreCalledInTheirOwnCurrency(t *testing.T) {
 
 func TestTheBufferFollowsPastRises(t *testing.T) {
 	h := found(t)
-	h.set(func(s *collateral.Settings) { s.BufferDays, s.BufferPercentile, s.BufferCap = 2, amount("100"), amount("80") })
+	h.set(func(s *collateral.Settings) {
+		s.BufferDays, s.BufferPercentile, s.BufferCap = 2, amount("100"), amount("80")
+	})
 	percent := func() string {
 		h.review(collateral.EndOfDay)
 		p := h.position(own)
