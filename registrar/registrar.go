@@ -146,6 +146,19 @@ func (r *Registrar) Do(ctx context.Context, command Command) error {
 	}
 }
 
+// Decide is Do for a command that has a result.
+func Decide[Result any](ctx context.Context, r *Registrar, cause journal.Cause, decide func(*book.Tx) (Result, error)) (Result, error) {
+	var result Result
+	err := r.Do(ctx, Command{Cause: cause, Decide: func(tx *book.Tx) (err error) {
+		result, err = decide(tx)
+		return err
+	}})
+	if err != nil {
+		return *new(Result), err // The command may still be writing to result.
+	}
+	return result, nil
+}
+
 // View returns the latest durable state, frozen.
 func (r *Registrar) View() *book.State { return r.durable.Load() }
 

@@ -12,6 +12,8 @@ import (
 	"slices"
 	"time"
 
+	"github.com/shopspring/decimal"
+
 	"github.com/novate-fx/novate/spec"
 )
 
@@ -57,6 +59,17 @@ type VolQuotes struct {
 	Butterfly25    float64 `json:"bf25"`
 	RiskReversal10 float64 `json:"rr10"`
 	Butterfly10    float64 `json:"bf10"`
+}
+
+// OvernightRate returns a currency's overnight rate exactly as it was loaded. A
+// nil snapshot has none.
+func (s *Snapshot) OvernightRate(currency spec.Currency) (rate decimal.Decimal, loaded bool) {
+	const quotedDecimals = 10
+	if s == nil {
+		return rate, false
+	}
+	stored, loaded := s.Overnight[currency]
+	return decimal.NewFromFloat(stored).Round(quotedDecimals), loaded
 }
 
 // Close returns the snapshot as its day's row of history.

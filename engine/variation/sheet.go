@@ -48,8 +48,9 @@ func Revalue(view *book.State, snapshot *market.Snapshot, date spec.Date) (*Shee
 	}
 	s := &Sheet{view: view, date: date, rateDays: map[spec.Currency]decimal.Decimal{}, payments: map[payee]Payment{}, warnings: map[string]bool{}}
 	days := decimal.NewFromInt(int64(date - cmp.Or(MarkedOn(view), date)))
-	for currency, rate := range snapshot.Overnight {
-		s.rateDays[currency] = decimal.NewFromFloat(rate).Round(rateDecimals).Mul(days)
+	for currency := range snapshot.Overnight {
+		rate, _ := snapshot.OvernightRate(currency)
+		s.rateDays[currency] = rate.Mul(days)
 	}
 	for _, contract := range book.Contracts.All(view) {
 		if contract.Since > date {
@@ -67,9 +68,6 @@ func Revalue(view *book.State, snapshot *market.Snapshot, date spec.Date) (*Shee
 	}
 	return s, nil
 }
-
-// rateDecimals takes a quoted rate back out of its float exactly.
-const rateDecimals = 10
 
 var daysInYear = decimal.NewFromInt(360)
 

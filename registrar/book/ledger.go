@@ -3,6 +3,7 @@ package book
 import (
 	"iter"
 	"slices"
+	"strings"
 	"time"
 
 	"github.com/shopspring/decimal"
@@ -32,6 +33,15 @@ func Cash(account spec.AccountID) Purse { return Purse(account.String() + ":cash
 // paid. Its balance is minus what the account has received on open contracts.
 func Variation(account spec.AccountID) Purse { return Purse(account.String() + ":variation") }
 
+// Member returns the member whose purse it is, or nothing for the house's own.
+func (p Purse) Member() spec.PartyCode {
+	member, _, isMembers := strings.Cut(string(p), "/")
+	if !isMembers {
+		return ""
+	}
+	return spec.PartyCode(member)
+}
+
 // Entry moves money from one purse to another. Cash moves in no other way,
 // so every currency's balances always sum to zero.
 type Entry struct {
@@ -59,6 +69,9 @@ var (
 	Balances = NewTable[Balance]("balance")
 	// Entries holds the ledger by date and number, as in 2026-06-15/000000000007.
 	Entries = NewArchive[Entry]("entry")
+	// MemberEntries holds them again under each member whose purse they touch,
+	// as in AAA/2026-06-15/000000000007.
+	MemberEntries = NewArchive[Entry]("member_entry")
 )
 
 func balanceKey(purse Purse, currency spec.Currency) string {
@@ -83,7 +96,19 @@ func (tx *Tx) Post(entry Entry) {
 	entry.Number, entry.At = tx.Next("entry"), tx.Now
 	tx.credit(entry.From, entry.Neg())
 	tx.credit(entry.To, entry.Money)
-	Entries.Put(tx, entry.Date.String()+"/"+Serial(entry.Number), entry)
+	key := entry.Date.String() + "/" + Serial(entry.Number)
+	Entries.Put(tx, key, entry)
+	for _, member := range slices.Compact([]spec.PartyCode{entry.From.Member(), entry.To.Member()}) {
+		if member != "" {
+			MemberEntries.Put(tx, string(member)+"/"+key, entry)
+		}
+	}
+}
+
+// LastEntry returns the number of the last entry that the balances include.
+func (s *State) LastEntry() uint64 {
+	last, _ := counters.Get(s, "entry")
+	return last
 }
 
 func (tx *Tx) credit(purse Purse, money spec.Money) {

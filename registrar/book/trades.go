@@ -1,6 +1,11 @@
 package book
 
 import (
+	"context"
+	"fmt"
+	"iter"
+
+	"github.com/novate-fx/novate/registrar/store"
 	"github.com/novate-fx/novate/spec"
 )
 
@@ -21,9 +26,34 @@ var (
 // TradeKey identifies a trade as its source does.
 func TradeKey(source spec.PartyCode, tradeID string) string { return string(source) + "/" + tradeID }
 
+// ContractID returns the ID of the contract that was born with a number.
+func ContractID(number uint64) spec.ContractID { return spec.ContractID("C" + Serial(number)) }
+
+// ContractsAfter yields, in order of birth, every contract of a durable view
+// that is numbered above after, whether it is open or has ended.
+func (s *State) ContractsAfter(ctx context.Context, from store.Reader, after uint64) iter.Seq2[*spec.Contract, error] {
+	last, _ := counters.Get(s, "contract")
+	return func(yield func(*spec.Contract, error) bool) {
+		for number := after + 1; number <= last; number++ {
+			id := string(ContractID(number))
+			contract, found := Contracts.Get(s, id)
+			var err error
+			if !found {
+				contract, found, err = EndedContracts.Read(ctx, from, id)
+			}
+			if err == nil && !found {
+				err = fmt.Errorf("contract %s is missing from the store", id)
+			}
+			if !yield(contract, err) || err != nil {
+				return
+			}
+		}
+	}
+}
+
 // OpenContract gives a new contract its ID, UTI and time, and books it.
 func (tx *Tx) OpenContract(contract spec.Contract) *spec.Contract {
-	contract.ID = spec.ContractID("C" + Serial(tx.Next("contract")))
+	contract.ID = ContractID(tx.Next("contract"))
 	contract.UTI = tx.Rules().House.LEI + string(contract.ID)
 	contract.Status, contract.RegisteredAt = spec.Novated, tx.Now
 	if contract.Since == 0 {

@@ -1,3 +1,168 @@
 package api
 
-func treasuryRoutes() []Route { return nil }
+import (
+	"cmp"
+	"net/http"
+	"strings"
+
+	"github.com/shopspring/decimal"
+
+	"github.com/novate-fx/novate/engine/treasury"
+	"github.com/novate-fx/novate/registrar"
+	"github.com/novate-fx/novate/registrar/book"
+	"github.com/novate-fx/novate/spec"
+)
+
+func treasuryRoutes() []Route {
+	return []Route{
+		route(http.MethodGet, "/v1/ledger", membersAndOperators, "Show a member's statement", getStatement),
+		route(http.MethodGet, "/v1/ledger/balances", operators, "Show the trial balance", getTrialBalance),
+		route(http.MethodGet, "/v1/charges", membersAndOperators, "Show interest and fees accrued so far, and past invoices", getCharges),
+		route(http.MethodPost, "/v1/members/{code}/tariff", operators, "Set a member's tariff", postTariff),
+		route(http.MethodGet, "/v1/conversions", membersAndOperators, "List the conversions to STM that are waiting", getConversions),
+		route(http.MethodPost, "/v1/conversions", members, "Ask to convert an account to STM", postConversion),
+		route(http.MethodPost, "/v1/conversions/date", operators, "Set the date of a conversion", postConversionDate),
+	}
+}
+
+type statementRequest struct {
+	Member  spec.PartyCode `query:"member"`
+	Account string         `query:"account"`
+	Purse   string         `query:"purse"`
+	From    spec.Date      `query:"from"`
+	To      spec.Date      `query:"to"`
+	Offset  int            `query:"offset" min:"0" max:"1000000000"`
+	Limit   int            `query:"limit" default:"1000" min:"1" max:"10000"`
+}
+
+func getStatement(c *call, in statementRequest) (treasury.Statement, error) {
+	const usualDays = 31
+	prefix, err := c.accountsOf(in.Member)
+	if err != nil {
+		return treasury.Statement{}, err
+	}
+	if prefix == "" {
+		return treasury.Statement{}, spec.Invalid.Because("a statement is one member's; name it in the parameter member")
+	}
+	first := cmp.Or(in.From, cmp.Or(in.To, spec.BusinessDate(c.house.Now())).AddDays(-usualDays))
+	if in.To != 0 && in.To < first {
+		return treasury.Statement{}, spec.Invalid.Because("to is %s; it must not be before from, %s", in.To, first)
+	}
+	return treasury.ReadStatement(c.ctx, c.house.View(), c.house.Archives(), treasury.Selection{
+		Member: spec.PartyCode(strings.TrimSuffix(prefix, "/")), Account: strings.ToUpper(in.Account), Purpose: strings.ToLower(in.Purse),
+		Period: spec.Period{First: first, Last: in.To}, Offset: in.Offset, Limit: in.Limit,
+	})
+}
+
+// TrialBalance is every purse, and the sum in each currency, which must be zero.
+type TrialBalance struct {
+	Balances []book.Balance                    `json:"balances"`
+	Sums     map[spec.Currency]decimal.Decimal `json:"sums"`
+}
+
+func getTrialBalance(c *call, _ none) (TrialBalance, error) {
+	trial := TrialBalance{[]book.Balance{}, map[spec.Currency]decimal.Decimal{}}
+	for _, balance := range book.Balances.All(c.house.View()) {
+		trial.Balances, trial.Sums[balance.Currency] = append(trial.Balances, balance), trial.Sums[balance.Currency].Add(balance.Amount)
+	}
+	return trial, nil
+}
+
+// Charges are what has accrued, and the invoices: those issued, and then the drafts, which have no number.
+type Charges struct {
+	Accruals []Accrual          `json:"accruals"`
+	Invoices []treasury.Invoice `json:"invoices"`
+}
+
+// Accrual is a month so far. Interest is positive if the member receives it; it pays the charge.
+type Accrual struct {
+	Month            treasury.Month  `json:"month"`
+	Account          spec.AccountID  `json:"account"`
+	Currency         spec.Currency   `json:"currency"`
+	Interest         decimal.Decimal `json:"interest"`
+	SecuritiesCharge decimal.Decimal `json:"securities_charge"`
+}
+
+func getCharges(c *call, in accountsRequest) (Charges, error) {
+	prefix, err := c.accountsOf(in.Member)
+	if err != nil {
+		return Charges{}, err
+	}
+	charges, view := Charges{[]Accrual{}, []treasury.Invoice{}}, c.house.View()
+	for _, a := range treasury.Accruals.All(view) {
+		if strings.HasPrefix(a.Account.String(), prefix) {
+			charges.Accruals = append(charges.Accruals, Accrual{a.Month, a.Account, a.Currency, a.Interest().Amount, a.Charge().Amount})
+		}
+	}
+	for invoice, err := range treasury.Invoices.Scan(c.ctx, c.house.Archives(), book.Prefix(prefix)) {
+		if err != nil {
+			return Charges{}, err
+		}
+		charges.Invoices = append(charges.Invoices, invoice)
+	}
+	for _, draft := range treasury.Drafts.All(view) {
+		if strings.HasPrefix(string(draft.Member)+"/", prefix) {
+			charges.Invoices = append(charges.Invoices, draft)
+		}
+	}
+	return charges, nil
+}
+
+// TariffChoice is "by trade" or "flat".
+type TariffChoice struct {
+	Tariff treasury.Tariff `json:"tariff" required:"true"`
+}
+
+type tariffRequest struct {
+	Code spec.PartyCode `path:"code"`
+	Body TariffChoice
+}
+
+func postTariff(c *call, in tariffRequest) (TariffChoice, error) {
+	return in.Body, c.house.Do(c.ctx, registrar.Command{Cause: c.cause("set tariff", string(in.Code)), Decide: func(tx *book.Tx) error {
+		return treasury.SetTariff(tx, capitals(in.Code), in.Body.Tariff)
+	}})
+}
+
+// Conversions are those that have been asked for and have not happened yet.
+type Conversions struct {
+	Conversions []treasury.Conversion `json:"conversions"`
+}
+
+func getConversions(c *call, in accountsRequest) (Conversions, error) {
+	prefix, err := c.accountsOf(in.Member)
+	if err != nil {
+		return Conversions{}, err
+	}
+	waiting := Conversions{[]treasury.Conversion{}}
+	for _, conversion := range treasury.Conversions.Under(c.house.View(), prefix) {
+		waiting.Conversions = append(waiting.Conversions, conversion)
+	}
+	return waiting, nil
+}
+
+// ConversionRequest names one of the caller's accounts, such as H.
+type ConversionRequest struct {
+	Account string `json:"account" required:"true"`
+}
+
+// ConversionDate is the house's answer to a request.
+type ConversionDate struct {
+	Member  spec.PartyCode `json:"member" required:"true"`
+	Account string         `json:"account" required:"true"`
+	Date    spec.Date      `json:"date" required:"true"`
+}
+
+func postConversion(c *call, in struct{ Body ConversionRequest }) (treasury.Conversion, error) {
+	id := spec.AccountID{Member: c.party.Code, Name: strings.ToUpper(in.Body.Account)}
+	return registrar.Decide(c.ctx, c.house.Registrar, c.cause("ask for conversion", id.String()), func(tx *book.Tx) (treasury.Conversion, error) {
+		return treasury.RequestConversion(tx, id)
+	})
+}
+
+func postConversionDate(c *call, in struct{ Body ConversionDate }) (treasury.Conversion, error) {
+	id := spec.AccountID{Member: capitals(in.Body.Member), Name: strings.ToUpper(in.Body.Account)}
+	return registrar.Decide(c.ctx, c.house.Registrar, c.cause("set conversion date", id.String()), func(tx *book.Tx) (treasury.Conversion, error) {
+		return treasury.ScheduleConversion(tx, id, in.Body.Date)
+	})
+}
