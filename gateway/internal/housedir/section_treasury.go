@@ -20,8 +20,12 @@ var filedTreasury = book.NewCell[*treasury.Settings]("filed_treasury")
 func (t *treasurySection) reset() {
 	d := treasury.DefaultSettings()
 	*t = treasurySection{
-		dollars{d.HouseSpread}, dollars{d.ClientSpread}, dollars{d.SecuritiesCharge},
-		dollars{d.FeePerMillion}, dollars{d.OptionFeePerMillion}, dollars{d.FlatFee},
+		dollars{d.HouseSpread},
+		dollars{d.ClientSpread},
+		dollars{d.SecuritiesCharge},
+		dollars{d.FeePerMillion},
+		dollars{d.OptionFeePerMillion},
+		dollars{d.FlatFee},
 	}
 }
 
