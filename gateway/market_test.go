@@ -2,10 +2,13 @@ package gateway_test
 
 import (
 	"path/filepath"
+	"strings"
 	"testing"
 	"time"
 
+	"github.com/novate-fx/novate/engine/margin/whatif"
 	"github.com/novate-fx/novate/spec"
+	"github.com/novate-fx/novate/spec/holidays"
 	"github.com/novate-fx/novate/spec/spectest"
 )
 
@@ -21,4 +24,31 @@ func TestAnEmptyHouseGoesLiveOnRealHistory(t *testing.T) {
 	expect(t, 0, h.as("OPS", "market", "import", swaps, forwards), "next run: 4")
 	contains(t, h.call("OPS", "POST", "/v1/runs", "").body, "missing: spot for AUD", "USD overnight: stale")
 	expect(t, 0, h.as("OPS", "market", "USD/INR"), "The basis is of", "USD/INR points 12M")
+
+	for _, member := range []string{`"AAA","bic":"AAAAGB2L"`, `"BBB","bic":"BBBBUS33"`} {
+		h.run("OPS", 0, `parties add {"role":"member","products":["NDF"],"code":`+member+`}`)
+		h.run("OPS", 0, "deposit "+member[1:4]+"/H USD 1000000 first-"+member[1:4])
+	}
+	h.run("OPS", 0, `parties add {"code":"MATCHER","role":"source"}`)
+	h.secrets["MATCHER"] = strings.TrimSpace(h.run("OPS", 0, "secret MATCHER"))
+	today := spec.BusinessDate(time.Now())
+	fixing := covered(spec.CalendarsOf(holidays.Builtin()).AddBusinessDays(today, 20, "INMU", "USNY"))
+	settlement := covered(spec.CalendarsOf(holidays.Builtin()).AddBusinessDays(fixing, 2, "USNY"))
+	trade := sample("ndf.xml", "<tradeDate>2026-06-15", "<tradeDate>"+today.String(), "2026-07-15", fixing.String(), "2026-07-17", settlement.String())
+	// A live house keeps real hours, so at a weekend only what-if can show that the trade would clear.
+	answer := parse[whatif.Answer](t, h.call("OPS", "POST", "/v1/what-if?account=AAA/H", trade).body)
+	if check := answer.Check; check == nil || !check.WouldRegister || !check.After.Liabilities.IsPositive() {
+		t.Errorf("what-if says %+v", answer)
+	}
+	wasOpen := spec.IsOpen(time.Now())
+	if body := h.call("MATCHER", "POST", "/v1/fpml", trade).body; wasOpen && spec.IsOpen(time.Now()) {
+		contains(t, body, "clearingConfirmed")
+	}
+}
+
+func covered(date spec.Date, reason *spec.Reason) spec.Date {
+	if reason != nil {
+		panic(reason)
+	}
+	return date
 }

@@ -112,7 +112,7 @@ func issue(tx *book.Tx, run Run, account spec.AccountID, currency spec.Currency,
 		return
 	}
 	c := Call{
-		ID: "C" + book.Serial(tx.Next("call")), Account: account, Money: spec.Money{Currency: currency, Amount: parts.total()}, Parts: parts,
+		ID: "CALL" + book.Serial(tx.Next("call")), Account: account, Money: spec.Money{Currency: currency, Amount: parts.total()}, Parts: parts,
 		Status: Called, Bank: "UK", At: tx.Now, Due: tx.Now.Add(SettingsOf(tx.State).TimeToPay), Run: run,
 	}
 	if tx.Now.In(spec.London).Hour() >= ukCloses {
@@ -174,7 +174,7 @@ func Cancel(tx *book.Tx, id string, by spec.PartyCode, reason string) (Call, err
 func conclude(tx *book.Tx, id string, status CallStatus, end func(Call) Call) (Call, error) {
 	switch c, found := Calls.Get(tx, id); {
 	case !found:
-		return Call{}, spec.NotFound.Because("there is no call %.40q; an ID looks like C000000000001", id)
+		return Call{}, spec.NotFound.Because("there is no call %.40q; an ID looks like CALL000000000001", id)
 	case c.Status == status:
 		return c, nil
 	case !c.ClosedAt.IsZero():

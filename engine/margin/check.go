@@ -21,12 +21,11 @@ func (b *Book) Standings(s *book.State, _ time.Time, trial novation.Trial) ([]no
 	for id, changes := range runs(changes, func(c *change) spec.AccountID { return c.account }) {
 		a := b.find(s, id)
 		after, reason := a.try(b.model, changes)
-		cash, cashReason := b.cash(s, id)
-		if reason = cmp.Or(reason, a.gaps.reason(), cashReason); reason != nil {
+		if reason = cmp.Or(reason, b.Unvalued(s, id)); reason != nil {
 			return nil, reason
 		}
 		paid, terms := b.paid(s, id), b.model.termsOf(s, id)
-		impacts = append(impacts, novation.Impact{Account: id, Before: a.standing(terms, cash, paid), After: after.standing(terms, cash, paid)})
+		impacts = append(impacts, novation.Impact{Account: id, Before: a.standing(terms, paid), After: after.standing(terms, paid)})
 	}
 	return impacts, nil
 }
@@ -90,37 +89,24 @@ func (b *Book) paid(s *book.State, id spec.AccountID) (received float64) {
 	return received
 }
 
-func (t totals) standing(terms accountTerms, cash decimal.Decimal, paid float64) novation.Standing {
-	return novation.Standing{InitialMargin: fromCents(terms.total(t)), UnpaidLoss: dollars(max(0, paid-t.value)), Cash: cash}
+func (t totals) standing(terms accountTerms, paid float64) novation.Standing {
+	return novation.Standing{InitialMargin: fromCents(terms.total(t)), UnpaidLoss: dollars(max(0, paid-t.value))}
 }
 
-// cash returns an account's cash in USD at spot. A balance that cannot be
-// valued covers nothing, and if it is a debt the reason says so.
-func (b *Book) cash(s *book.State, id spec.AccountID) (total decimal.Decimal, unvalued *spec.Reason) {
-	for money := range s.Holdings(book.Cash(id)) {
-		switch spot, reason := b.model.spot(money.Currency); {
-		case money.Currency == spec.USD:
-			total = total.Add(money.Amount)
-		case reason == nil:
-			total = total.Add(dollars(pricing.Float(money.Amount) * spot))
-		case money.Amount.IsNegative():
-			unvalued = reason
-		}
-	}
-	return total, unvalued
-}
-
-// Standing returns an account's liabilities and cover now. They are complete
+// Standing returns an account's liabilities now, with no cover. They are complete
 // only if Unvalued gives no reason.
 func (b *Book) Standing(s *book.State, account spec.AccountID) novation.Standing {
-	cash, _ := b.cash(s, account)
-	return b.find(s, account).standing(b.model.termsOf(s, account), cash, b.paid(s, account))
+	return b.find(s, account).standing(b.model.termsOf(s, account), b.paid(s, account))
 }
 
 // Unvalued says why an account's Standing leaves something out, or returns nil.
 func (b *Book) Unvalued(s *book.State, account spec.AccountID) *spec.Reason {
-	_, reason := b.cash(s, account)
-	return cmp.Or(b.find(s, account).gaps.reason(), reason)
+	for money := range s.Holdings(book.Cash(account)) {
+		if _, reason := b.model.spot(money.Currency); reason != nil && money.Amount.IsNegative() {
+			return reason
+		}
+	}
+	return b.find(s, account).gaps.reason()
 }
 
 // OpenContracts returns the number of an account's open contracts.

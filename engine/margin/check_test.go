@@ -76,7 +76,7 @@ func TestAnOffsettingTradeGivesTheOldFiguresBackExactly(t *testing.T) {
 	for _, c := range first {
 		h.end(c)
 	}
-	if got := text(h.risk.Standing(h.state, aaa)); got != "margin 0, loss 0, cash 0" || len(h.risk.accounts) != 0 || len(h.risk.payer("AAA").payable) != 0 {
+	if got := text(h.risk.Standing(h.state, aaa)); got != "margin 0, loss 0" || len(h.risk.accounts) != 0 || len(h.risk.payer("AAA").payable) != 0 {
 		t.Errorf("an empty account has %s", got)
 	}
 }
@@ -91,19 +91,17 @@ func TestAnOffMarketPriceIsAnUnpaidLoss(t *testing.T) {
 	}
 }
 
-func TestCashIsValuedAtSpot(t *testing.T) {
+func TestOnlyADebtThatCannotBeValuedStopsAnAccount(t *testing.T) {
 	h := newHouse(t, sandbox())
 	deposit := func(currency spec.Currency, amount string) {
 		h.do(func(tx *book.Tx) {
 			tx.Post(book.Entry{From: book.Bank, To: book.Cash(aaa), Money: spec.Money{Currency: currency, Amount: spectest.Decimal(amount)}})
 		})
 	}
-	deposit(spec.USD, "0.01")
-	deposit(spec.EUR, "1000")
 	deposit(spec.JPY, "-15820")
 	deposit("NOK", "5")
-	if cash := h.try(opens(contract(aaa, spec.Buy, rupees)))[0].After.Cash; cash.String() != "1039.01" {
-		t.Errorf("the cash is worth %s", cash)
+	if reason := h.risk.Unvalued(h.state, aaa); reason != nil {
+		t.Errorf("a credit that cannot be valued stops the account: %v", reason)
 	}
 	deposit("NOK", "-6")
 	if _, reason := h.risk.Standings(h.state, h.now, opens(contract(aaa, spec.Buy, rupees))); reason == nil || h.risk.Unvalued(h.state, aaa) == nil {

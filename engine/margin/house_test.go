@@ -119,7 +119,7 @@ func (h *house) restored() *Book {
 func opens(contracts ...*spec.Contract) novation.Trial { return novation.Trial{Open: contracts} }
 
 func text(s novation.Standing) string {
-	return fmt.Sprintf("margin %s, loss %s, cash %s", s.InitialMargin, s.UnpaidLoss, s.Cash)
+	return fmt.Sprintf("margin %s, loss %s", s.InitialMargin, s.UnpaidLoss)
 }
 
 func outright(product spec.Product, pair string, base, rate float64, days int) spec.Terms {

@@ -15,7 +15,8 @@ import (
 	"github.com/novate-fx/novate/spec/spectest"
 )
 
-func TestMarginMatchesTheReference(t *testing.T) {
+func readReference(t *testing.T) (market.Data, [][]string) {
+	t.Helper()
 	history, err := os.ReadFile(spectest.Shared(t, "market/fx-spot-history.csv"))
 	if err != nil {
 		t.Fatal(err)
@@ -32,6 +33,11 @@ func TestMarginMatchesTheReference(t *testing.T) {
 	if err != nil || len(rows) < 2 {
 		t.Fatalf("read %d rows: %v", len(rows), err)
 	}
+	return data, rows
+}
+
+func TestMarginMatchesTheReference(t *testing.T) {
+	data, rows := readReference(t)
 	h := newHouse(t, data)
 	for _, row := range rows[1:] {
 		asOf := spectest.Date(row[0])

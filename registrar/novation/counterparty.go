@@ -18,7 +18,7 @@ func checkCounterparties(tx *book.Tx, f *filing) *spec.Reason {
 	if reason := findMembers(tx.State, f); reason != nil {
 		return reason
 	}
-	product := productToApprove(tx.State, f.Terms)
+	product := ProductToApprove(tx.State, f.Terms)
 	for _, side := range spec.Sides() {
 		clearing := f.Clearing(side)
 		member := tx.Party(clearing.Account.Member)
@@ -34,9 +34,9 @@ func checkCounterparties(tx *book.Tx, f *filing) *spec.Reason {
 	return nil
 }
 
-// productToApprove tells spot from forward by the dates. The message's own word
+// ProductToApprove tells spot from forward by the dates. The message's own word
 // will not do: FpML has one for both, and FIX lets a sender call a forward spot.
-func productToApprove(s *book.State, terms spec.Terms) spec.Product {
+func ProductToApprove(s *book.State, terms spec.Terms) spec.Product {
 	if terms.Product != spec.Spot && terms.Product != spec.Forward {
 		return terms.Product
 	}

@@ -29,7 +29,7 @@ type call struct {
 
 func (s *story) endOfDay(ctx context.Context) error {
 	today := spec.DateOf(rig.Morning)
-	s.say("The clock moves on. The noon margin run calls CCC for the initial margin that it is short of.")
+	s.say("The clock moves on. The noon margin run calls CCC for the initial margin that it is short of. Losses wait for the end of day.")
 	if err := s.house.MoveClock(ctx, today.At(12, 0, spec.London)); err != nil {
 		return err
 	}
@@ -70,8 +70,8 @@ func (s *story) callAndPay(ctx context.Context, member spec.PartyCode) error {
 	}
 	s.row("Its bank", "%s is %s", paid.ID, paid.Status)
 	account, err := s.showAccount(ctx, member)
-	if err == nil && (paid.Status == issued.Status || shortfall(account).IsPositive()) {
-		err = fmt.Errorf("call %s is %s, and the shortfall is %s; it should have been paid", paid.ID, paid.Status, dollars(shortfall(account)))
+	if err == nil && (paid.Status == issued.Status || account.Collateral.LessThan(account.InitialMargin)) {
+		err = fmt.Errorf("call %s is %s, and the account stands at %+v; its margin should be covered", paid.ID, paid.Status, account)
 	}
 	return err
 }

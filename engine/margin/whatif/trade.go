@@ -94,8 +94,8 @@ func FromMessages(s *book.State, account spec.AccountID, parts []spec.Part) (pro
 		}
 		before := len(proposals)
 		for _, side := range spec.Sides() {
-			if booking, found := bookingIn(s, account, part.Submission.Party(side)); found {
-				proposals = append(proposals, Proposal{name, booking.SubAccount, side, part.Submission.Terms})
+			if booking, found := bookingIn(s, account, part.Party(side)); found {
+				proposals = append(proposals, Proposal{name, booking.SubAccount, side, part.Terms})
 			}
 		}
 		if len(proposals) == before {

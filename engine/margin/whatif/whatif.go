@@ -108,7 +108,7 @@ func (a *Answer) admit(s *book.State, now time.Time, risk *margin.Book, trades [
 	}
 	for _, trade := range trades {
 		terms := eligibility.WithDefaults(trade.Terms)
-		if product := productOf(eligibility, terms); !slices.Contains(member.Products, product) {
+		if product := novation.ProductToApprove(s, terms); !slices.Contains(member.Products, product) {
 			a.object(trade.Name, spec.MemberNotApproved.Because("%s is not approved to clear the product %s", member.Code, product))
 		}
 		for _, reason := range eligibility.Check(terms, spec.BusinessDate(now)) {
@@ -121,17 +121,6 @@ func (a *Answer) admit(s *book.State, now time.Time, risk *margin.Book, trades [
 		contracts = append(contracts, &spec.Contract{Booking: spec.Booking{Account: a.Account, SubAccount: trade.SubAccount}, Side: trade.Side, Terms: terms})
 	}
 	return contracts
-}
-
-// productOf tells spot from forward by the dates, as registration does.
-func productOf(eligibility spec.Eligibility, terms spec.Terms) spec.Product {
-	if terms.Product != spec.Spot && terms.Product != spec.Forward {
-		return terms.Product
-	}
-	if spot, uncovered := eligibility.SpotDate(terms, terms.TradeDate); uncovered == nil && terms.SettlementDate <= spot {
-		return spec.Spot
-	}
-	return spec.Forward
 }
 
 func (a *Answer) check(s *book.State, now time.Time, risk collateral.Risk, trial novation.Trial) {

@@ -14,8 +14,8 @@ import (
 
 func callsCommand() *cobra.Command {
 	cmd := &cobra.Command{Use: "calls", Short: "List, confirm or cancel payment calls", Args: arguments(0, 0, "no argument"), Example: `  novate calls --outstanding --house sandbox
-  novate calls confirm C000000000001 --house sandbox
-  novate calls cancel C000000000002 "made on a bad quote" --house sandbox
+  novate calls confirm CALL000000000001 --house sandbox
+  novate calls cancel CALL000000000002 "made on a bad quote" --house sandbox
   novate calls bank CCC off --house sandbox`}
 	query := url.Values{}
 	filter(cmd, query, "member", "only the calls of the member with this `CODE`")
