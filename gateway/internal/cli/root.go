@@ -46,6 +46,7 @@ func Root() *cobra.Command {
 		serveCommand(),
 		submitCommand(),
 		tradesCommand(),
+		verifyCommand(),
 	)
 	root.AddCommand(marketCommands()...)
 	root.AddCommand(marginCommands()...)
@@ -59,7 +60,6 @@ func Root() *cobra.Command {
 	root.AddCommand(compressionCommands()...)
 	root.AddCommand(transfersCommands()...)
 	root.AddCommand(redatingCommands()...)
-	root.AddCommand(verifyCommands()...)
 	return root
 }
 

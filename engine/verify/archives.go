@@ -1,0 +1,145 @@
+package verify
+
+import (
+	"context"
+	"maps"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/novate-fx/novate/registrar/book"
+	"github.com/novate-fx/novate/registrar/store"
+	"github.com/novate-fx/novate/spec"
+)
+
+// Archives makes the checks that read the house's whole history. The store must
+// stand at the state's record throughout.
+func Archives(ctx context.Context, s *book.State, from store.Reader) (checks []Check, err error) {
+	h := history{s, from}
+	for _, examine := range []func(context.Context) (Check, error){h.checkEntries, h.checkContracts, h.checkOutboxes} {
+		check, err := examine(ctx)
+		if err != nil {
+			return nil, err
+		}
+		checks = append(checks, check)
+	}
+	return checks, nil
+}
+
+type history struct {
+	*book.State
+	store store.Reader
+}
+
+func (h history) checkEntries(ctx context.Context) (Check, error) {
+	totals, count := sums{}, 0
+	for _, balance := range book.Balances.All(h.State) {
+		totals.add(string(balance.Purse), balance.Money)
+	}
+	for entry, err := range book.Entries.Scan(ctx, h.store, book.Span{}) {
+		if err != nil {
+			return Check{}, err
+		}
+		count++
+		totals.add(string(entry.From), entry.Money)
+		totals.add(string(entry.To), entry.Neg())
+	}
+	check := totals.check("entries", "each balance is the sum of its entries", "the balance of %s less its entries is %s")
+	if check.Examined = count; uint64(count) != h.LastEntry() {
+		check.fail("the ledger has %d entries, and %d were made", count, h.LastEntry())
+	}
+	return check, nil
+}
+
+func (h history) checkContracts(ctx context.Context) (Check, error) {
+	check := Check{Name: "contracts", Claim: "every novated trade has its two contracts, and no other"}
+	for trade, err := range book.Trades.Scan(ctx, h.store, book.Span{}) {
+		if err == nil && hasNovated(trade) {
+			check.Examined++
+			err = h.checkSides(ctx, trade, &check)
+		}
+		if err != nil {
+			return check, err
+		}
+	}
+	for contract, err := range h.ContractsAfter(ctx, h.store, 0) {
+		if err != nil {
+			check.fail("%v", err)
+			return check, ctx.Err()
+		}
+		if err := h.checkParent(ctx, contract, &check); err != nil {
+			return check, err
+		}
+	}
+	return check, nil
+}
+
+func hasNovated(trade *spec.Trade) bool {
+	return slices.ContainsFunc(trade.Timeline, func(step spec.Step) bool { return step.Status == spec.Novated })
+}
+
+func (h history) checkSides(ctx context.Context, trade *spec.Trade, check *Check) error {
+	for _, side := range spec.Sides() {
+		clearing := trade.Clearing(side)
+		contract, open := book.Contracts.Get(h.State, string(clearing.Contract))
+		ended, hasEnded, err := book.EndedContracts.Read(ctx, h.store, string(clearing.Contract))
+		if err != nil {
+			return err
+		}
+		if hasEnded {
+			contract = ended
+		}
+		switch {
+		case contract == nil:
+			check.fail("trade %s has lost its %s contract %s", trade.ID, side, clearing.Contract)
+		case open && hasEnded:
+			check.fail("contract %s is both open and ended", contract.ID)
+		case contract.Trade != trade.ID || contract.Side != side || contract.Account != clearing.Account:
+			check.fail("trade %s has %s as the %s contract of %s, and that is the %s contract of %s under trade %s",
+				trade.ID, contract.ID, side, clearing.Account, contract.Side, contract.Account, contract.Trade)
+		}
+	}
+	return nil
+}
+
+// checkParent finds a contract that claims a trade which does not claim it.
+func (h history) checkParent(ctx context.Context, contract *spec.Contract, check *Check) error {
+	if contract.Origin != spec.FromRegistration {
+		return nil
+	}
+	trade, found, err := book.Trades.Read(ctx, h.store, string(contract.Trade))
+	if err == nil && (!found || !hasNovated(trade) || trade.Clearing(contract.Side).Contract != contract.ID) {
+		check.fail("contract %s is not one of the two contracts of its trade %s", contract.ID, contract.Trade)
+	}
+	return err
+}
+
+// noticeTable is keyed by party and number, as in AAA/000000000007.
+const noticeTable = "notice"
+
+func (h history) checkOutboxes(ctx context.Context) (Check, error) {
+	check := Check{Name: "outboxes", Claim: "no party's outbox has a gap"}
+	last := map[spec.PartyCode]uint64{}
+	for _, party := range book.Parties.All(h.State) {
+		last[party.Code] = 0
+	}
+	for row, err := range book.Rows(ctx, h.store, noticeTable, book.Span{}) {
+		if err != nil {
+			return check, err
+		}
+		check.Examined++
+		code, serial, _ := strings.Cut(row.ID, "/")
+		party := spec.PartyCode(code)
+		number, _ := strconv.ParseUint(serial, 10, 64) // Anything else is 0, and so out of order.
+		if number != last[party]+1 {
+			check.fail("the outbox of %s goes from notice %d to %d", party, last[party], number)
+		}
+		last[party] = number
+	}
+	for _, party := range slices.Sorted(maps.Keys(last)) {
+		if sent := h.LastNotice(party); last[party] != sent {
+			check.fail("the outbox of %s ends at notice %d, and %d were sent", party, last[party], sent)
+		}
+	}
+	return check, nil
+}

@@ -1,0 +1,123 @@
+package verify
+
+import (
+	"fmt"
+	"maps"
+	"slices"
+
+	"github.com/shopspring/decimal"
+
+	"github.com/novate-fx/novate/engine/variation"
+	"github.com/novate-fx/novate/registrar/book"
+	"github.com/novate-fx/novate/spec"
+)
+
+// OpenBook makes the checks that need only what is in memory. No scheduled
+// work may be half done.
+func OpenBook(s *book.State) []Check { return openBook(s, s) }
+
+func openBook(latest, atRest *book.State) []Check {
+	return []Check{checkBalances(latest), checkVariation(latest), checkSeries(atRest), checkFlows(atRest)}
+}
+
+// sums are totals that must each come to zero, by what they are of and then by currency.
+type sums map[string]map[spec.Currency]decimal.Decimal
+
+func (s sums) add(of string, money spec.Money) {
+	if s[of] == nil {
+		s[of] = map[spec.Currency]decimal.Decimal{}
+	}
+	s[of][money.Currency] = s[of][money.Currency].Add(money.Amount)
+}
+
+// check words each total that is not zero with a format that takes its name and its amount.
+func (s sums) check(name, claim, format string) Check {
+	check := Check{Name: name, Claim: claim}
+	for _, of := range slices.Sorted(maps.Keys(s)) {
+		for _, currency := range slices.Sorted(maps.Keys(s[of])) {
+			if check.Examined++; !s[of][currency].IsZero() {
+				check.fail(format, of, spec.Money{Currency: currency, Amount: s[of][currency]})
+			}
+		}
+	}
+	return check
+}
+
+func checkBalances(s *book.State) Check {
+	totals := sums{}
+	for _, balance := range book.Balances.All(s) {
+		totals.add("the balances", balance.Money)
+	}
+	return totals.check("balances", "each currency's balances sum to zero", "%s sum to %s")
+}
+
+func checkVariation(s *book.State) Check {
+	totals := sums{}
+	for _, account := range book.Accounts.All(s) {
+		for held := range s.Holdings(book.Variation(account.ID)) {
+			totals.add(account.ID.String(), held)
+		}
+	}
+	for _, contract := range book.Contracts.All(s) {
+		totals.add(contract.Account.String(), variation.Mark(s, contract))
+	}
+	return totals.check("variation", "each account's variation purse is minus its open marks",
+		"the variation purse and the open marks of %s sum to %s")
+}
+
+// checkSeries covers what hangs on a rate: non-deliverables and options.
+func checkSeries(s *book.State) Check {
+	totals := sums{}
+	for _, contract := range book.Contracts.All(s) {
+		terms := contract.Terms
+		if terms.ValuationDate == 0 {
+			continue
+		}
+		series := seriesOf(contract)
+		totals.add(series, spec.Money{Currency: terms.Pair.Base, Amount: contract.Side.Signed(terms.BaseAmount)})
+		if terms.Option == nil {
+			totals.add(series, spec.Money{Currency: terms.Pair.Quote, Amount: contract.Side.Signed(terms.QuoteAmount).Neg()})
+		}
+	}
+	return totals.check("series", "the house is flat in every series", "in %s the members together hold %s")
+}
+
+// seriesOf names what contracts must share if one is to offset another.
+func seriesOf(contract *spec.Contract) string {
+	terms := contract.Terms
+	series := fmt.Sprint(terms.Product, " ", terms.Pair)
+	if option := terms.Option; option != nil {
+		series += fmt.Sprint(" ", option.Right, " at ", terms.Rate(terms.Pair))
+		if option.Cut != "" {
+			series += " cut " + string(option.Cut)
+		}
+	}
+	if terms.RateOption != "" {
+		series += " on " + terms.RateOption
+	}
+	series += fmt.Sprint(" valued ", terms.ValuationDate, " for ", terms.SettlementDate)
+	if contract.Fixing != nil {
+		series += " fixed at " + contract.Fixing.Rate.String()
+	}
+	return series
+}
+
+// checkFlows covers what is certain to be paid: the open legs of spots, forwards and swaps.
+func checkFlows(s *book.State) Check {
+	totals := sums{}
+	for _, contract := range book.Contracts.All(s) {
+		if contract.Terms.ValuationDate != 0 {
+			continue
+		}
+		for _, flow := range contract.Terms.Flows() {
+			if contract.NearLegSettled && flow.Date == contract.Terms.SettlementDate {
+				continue
+			}
+			if flow.To != contract.Side {
+				flow.Money = flow.Neg()
+			}
+			totals.add(flow.Date.String(), flow.Money)
+		}
+	}
+	return totals.check("flows", "the house is flat in every currency on every date", "on %s the members together receive %s")
+}

@@ -1,0 +1,115 @@
+package verify
+
+import (
+	"context"
+	"time"
+
+	"github.com/novate-fx/novate/registrar/book"
+	"github.com/novate-fx/novate/registrar/journal"
+	"github.com/novate-fx/novate/registrar/store"
+)
+
+// recordsAtOnce bounds the part of the journal that is in memory.
+const recordsAtOnce = 256
+
+// replay rebuilds a house from its journal alone.
+type replay struct {
+	from store.Reader
+	// scratch holds every row as the journal has it, archives included.
+	scratch store.Store
+	state   *book.State
+	// hash is that of the state's last record.
+	hash journal.Hash
+	// atRest is the latest state in which no scheduled work was due.
+	atRest *book.State
+
+	// chain goes on past a fault, to find the others. The state does not.
+	chain journal.Chain
+	// adrift is set when the record before the next is lost, and its hash with it.
+	adrift  bool
+	journal Check
+}
+
+func newReplay(from store.Reader, scratch store.Store) *replay {
+	return &replay{
+		from: from, scratch: scratch, state: book.NewState(), atRest: book.NewState(),
+		journal: Check{Name: "journal", Claim: "every record is whole and follows the one before"},
+	}
+}
+
+func (r *replay) isBroken() bool { return r.journal.FaultCount > 0 }
+
+// catchUp replays as far as the journal goes now, and shows each row that it writes to see.
+func (r *replay) catchUp(ctx context.Context, see func(store.Row)) error {
+	last, err := r.from.Last(ctx)
+	for err == nil && r.chain.Number < last.Number {
+		var records []store.Record
+		if records, err = r.from.Records(ctx, r.chain.Number, recordsAtOnce); err != nil {
+			return err
+		}
+		if len(records) == 0 {
+			r.missing(last.Number)
+			return nil
+		}
+		var batch store.Batch
+		for _, stored := range records {
+			r.take(stored, &batch)
+		}
+		for i := 0; see != nil && i < len(batch.Rows); i++ {
+			see(batch.Rows[i])
+		}
+		err = r.scratch.Commit(ctx, batch)
+	}
+	return err
+}
+
+func (r *replay) take(stored store.Record, batch *store.Batch) {
+	record, sound := r.link(stored)
+	if !sound || r.isBroken() {
+		return
+	}
+	if record.At().Before(r.state.At) {
+		r.journal.fail("journal record %d goes back in time, from %s to %s",
+			record.Number, r.state.At.Format(time.RFC3339Nano), record.At().Format(time.RFC3339Nano))
+		return
+	}
+	if _, err := r.state.Apply(record); err != nil {
+		r.journal.fail("%v", err)
+		return
+	}
+	r.hash = r.chain.Hash
+	if timer, set := r.state.NextTimer(); !set || timer.At.After(r.state.At) {
+		r.atRest = r.state.Freeze()
+	}
+	batch.Records = append(batch.Records, store.Record{Number: record.Number})
+	for _, change := range record.Changes {
+		batch.Rows = append(batch.Rows, store.Row{Key: store.Key{Table: change.Table, ID: change.Key}, Value: change.Value})
+	}
+}
+
+// link checks a record against its own hash and the record before it.
+func (r *replay) link(stored store.Record) (journal.Record, bool) {
+	r.journal.Examined++
+	if stored.Number > r.chain.Number+1 {
+		r.missing(stored.Number - 1)
+	}
+	record, hash, err := journal.Open(stored)
+	switch {
+	case err != nil:
+		r.journal.fail("%v", err)
+	case !r.adrift && record.Previous != r.chain.Hash:
+		r.journal.fail("journal record %d does not follow record %d: one of them has been replaced", stored.Number, r.chain.Number)
+	}
+	r.chain, r.adrift = journal.Chain{Number: stored.Number, Hash: hash}, err != nil
+	return record, err == nil
+}
+
+// missing notes that the records after the chain's end are not there, up to and including last.
+func (r *replay) missing(last uint64) {
+	if first := r.chain.Number + 1; first == last {
+		r.journal.fail("journal record %d is missing", last)
+	} else {
+		r.journal.fail("journal records %d to %d are missing", first, last)
+	}
+	r.chain.Number, r.adrift = last, true
+}
