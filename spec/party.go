@@ -205,4 +205,6 @@ type Account struct {
 	ID        AccountID   `json:"id"`
 	Kind      AccountKind `json:"kind"`
 	Treatment Treatment   `json:"treatment"`
+	// Moving is set while a transfer of the whole account waits. It takes no new trades then.
+	Moving bool `json:"moving,omitempty"`
 }
