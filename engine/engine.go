@@ -6,6 +6,7 @@ package engine
 
 import (
 	"context"
+	"sync"
 	"time"
 
 	"github.com/rs/zerolog"
@@ -29,6 +30,9 @@ type Engine struct {
 	Schedule *schedule.Scheduler
 	Runs     *run.Runner
 	Log      zerolog.Logger
+
+	// instructing is read-locked by each exercise instruction on its way to the writer.
+	instructing sync.RWMutex
 }
 
 // Open claims the store and loads the open book.

@@ -36,8 +36,31 @@ func (e *Engine) route(request spec.Request) (action string, decide func(*book.T
 	}
 }
 
+// Take queues a request for the writer, as Submit does a command.
+func (e *Engine) Take(ctx context.Context, request spec.Request, done func(error)) error {
+	defer e.admit(request)()
+	return e.Submit(ctx, e.Command(request), done)
+}
+
+// admit holds up expiry from before an instruction is stamped until it is at least queued.
+func (e *Engine) admit(request spec.Request) (release func()) {
+	if _, instructs := request.Body.(spec.Instruction); !instructs {
+		return func() {}
+	}
+	e.instructing.RLock()
+	return e.instructing.RUnlock
+}
+
+// awaitInstructions returns once every instruction stamped so far is decided and durable.
+func (e *Engine) awaitInstructions(ctx context.Context) error {
+	e.instructing.Lock()
+	defer e.instructing.Unlock()
+	return e.Do(ctx, registrar.Command{Decide: func(*book.Tx) error { return nil }})
+}
+
 // Command returns the command that decides a request. A refusal is an outcome
 // like any other: it goes to the sender's outbox, and the command succeeds.
+// An instruction must go through Take or Ask, or expiry would not wait for it.
 func (e *Engine) Command(request spec.Request) registrar.Command {
 	action, decide := e.route(request)
 	command := registrar.Command{Cause: journal.Cause{By: request.Party, Action: action, Message: request.Raw}}
@@ -91,6 +114,7 @@ func apologise(tx *book.Tx, request spec.Request) {
 // Ask decides a request and returns the notices that answer it, once they are
 // durable, as the sender may see them.
 func (e *Engine) Ask(ctx context.Context, request spec.Request) ([]spec.Notice, error) {
+	defer e.admit(request)()
 	command := e.Command(request)
 	decide := command.Decide
 	var notices []spec.Notice

@@ -1,8 +1,11 @@
-// Package settlement holds the rules for the end of a contract's life,
-// starting with the instructions that buyers give on their options.
+// Package settlement takes deliverable options through expiry: instructions,
+// automatic exercise, assignment, and the expiry of options that offset.
+//
+// Its sub-packages hold the other ways in which a contract ends.
 package settlement
 
 import (
+	"fmt"
 	"time"
 
 	"github.com/novate-fx/novate/registrar/book"
@@ -12,22 +15,50 @@ import (
 // Election is the instruction that stands on a bought option.
 type Election struct {
 	Contract spec.ContractID `json:"contract"`
-	By       spec.PartyCode  `json:"by"`
-	Received time.Time       `json:"received"`
+	// Account held the option when the instruction came.
+	Account  spec.AccountID `json:"account,omitzero"`
+	By       spec.PartyCode `json:"by"`
+	Received time.Time      `json:"received"`
 	// Exercised is the part to exchange at the strike. Its amounts are zero if
 	// the option is abandoned.
 	Exercised spec.Leg `json:"exercised"`
 }
 
-var (
-	// Elections holds the standing instructions, by the buyer's contract ID.
-	Elections = book.NewTable[Election]("election")
-	// Agents holds, under AgentKey, the parties that may instruct for a member.
-	Agents = book.NewTable[spec.PartyCode]("exercise_agent")
-)
+// Elections holds the standing instructions, by the buyer's contract ID.
+var Elections = book.NewTable[Election]("election")
 
-// AgentKey is the key in Agents of one member's naming of one agent.
-func AgentKey(member, agent spec.PartyCode) string { return string(member) + "/" + string(agent) }
+// Instructed reports whether an instruction stands on a contract.
+func Instructed(s *book.State, id spec.ContractID) bool {
+	_, stands := Elections.Get(s, string(id))
+	return stands
+}
+
+// Lapse drops any instruction on a contract that ends before its cut, and tells
+// the member. An instruction never passes to a contract that replaces its own.
+func Lapse(tx *book.Tx, id spec.ContractID) {
+	election, stands := Elections.Get(tx.State, string(id))
+	if !stands {
+		return
+	}
+	Elections.Delete(tx, string(id))
+	tx.Tell(election.Account.Member, spec.Event{
+		Name: "instruction lapsed", Account: election.Account, Reference: string(id),
+		Text: fmt.Sprintf("Option %s has ended before its cut, so the instruction on it is disregarded. Any option that replaces it needs a new one.", id),
+	})
+}
+
+// lapseStranded catches an instruction whose contract ended with no call to Lapse.
+func lapseStranded(tx *book.Tx) {
+	var stranded []spec.ContractID
+	for id, election := range Elections.All(tx.State) {
+		if _, open := book.Contracts.Get(tx.State, id); !open {
+			stranded = append(stranded, election.Contract)
+		}
+	}
+	for _, id := range stranded {
+		Lapse(tx, id)
+	}
+}
 
 // Instruct records or refuses an instruction, and answers it. The time that
 // counts is when the house received it, which may be well before tx.Now.
@@ -35,10 +66,14 @@ func Instruct(tx *book.Tx, from spec.Origin, instruction spec.Instruction, recei
 	answer := spec.Notice{Party: from.Party, Kind: spec.InstructionNotice, Status: spec.InstructionRejected, Answers: &from, Instruction: &instruction}
 	contract, reason := boughtOption(tx, from.Party, instruction)
 	if reason == nil {
-		reason = elect(tx, contract, instruction, Election{Contract: contract.ID, By: from.Party, Received: received.UTC()})
+		reason = elect(tx, contract, instruction, Election{Contract: contract.ID, Account: contract.Account, By: from.Party, Received: received.UTC()})
 	}
 	if answer.Reason = reason; reason == nil {
-		answer.Status, answer.ClearingID, answer.Side = spec.InstructionAccepted, contract.Trade, spec.Buy
+		answer.Status, answer.Side = spec.InstructionAccepted, spec.Buy
+		// A contract that was transferred may have come from another member's trade.
+		if contract.Origin == spec.FromRegistration {
+			answer.ClearingID = contract.Trade
+		}
 	}
 	tx.Notify(answer)
 }
@@ -48,14 +83,14 @@ func boughtOption(tx *book.Tx, party spec.PartyCode, instruction spec.Instructio
 	if instruction.Fault != nil {
 		return nil, instruction.Fault
 	}
-	contract, open := book.Contracts.Get(tx.State, instruction.Option)
-	if !open {
+	contract := findContract(tx, instruction.Option)
+	if contract == nil {
 		if trade, found := book.Trades.Get(tx, instruction.Option); found {
-			contract, open = book.Contracts.Get(tx.State, string(trade.Buying.Contract))
+			contract = findContract(tx, string(trade.Buying.Contract))
 		}
 	}
 	switch {
-	case !open || contract.Side != spec.Buy || !actsFor(tx.State, party, contract.Account.Member):
+	case contract == nil || contract.Side != spec.Buy || !ActsFor(tx.State, party, contract.Account.Member):
 		return nil, spec.UnknownTrade.Because("%.60q is no open contract that %s has bought; name one by its clearing ID or contract ID", instruction.Option, party)
 	case contract.Terms.Product != spec.Option:
 		return nil, spec.Invalid.Because("the product of %s is %s; only a deliverable option takes an instruction", instruction.Option, contract.Terms.Product)
@@ -63,23 +98,48 @@ func boughtOption(tx *book.Tx, party spec.PartyCode, instruction spec.Instructio
 	return contract, nil
 }
 
-func actsFor(s *book.State, party, member spec.PartyCode) bool {
-	_, named := Agents.Get(s, AgentKey(member, party))
-	return named || party == member
+// findContract returns a contract, open or ended, or nil.
+func findContract(tx *book.Tx, id string) *spec.Contract {
+	contract, open := book.Contracts.Get(tx.State, id)
+	if !open && id != "" {
+		contract, _ = book.EndedContracts.Get(tx, id)
+	}
+	return contract
 }
 
 func elect(tx *book.Tx, contract *spec.Contract, instruction spec.Instruction, election Election) (reason *spec.Reason) {
-	terms, received := contract.Terms, election.Received.Format(time.RFC3339Nano)
-	if cut := terms.Option.Cut.On(terms.ValuationDate); !election.Received.Before(cut) {
-		return spec.Conflict.Because("the instruction was received at %s; it must come before the cut at %s", received, cut.UTC().Format(time.RFC3339))
-	}
-	if standing, _ := Elections.Get(tx.State, string(contract.ID)); standing.Received.After(election.Received) {
+	received, cut := election.Received.Format(time.RFC3339Nano), ExpiryOf(contract).At()
+	switch standing, _ := Elections.Get(tx.State, string(contract.ID)); {
+	case !election.Received.Before(cut):
+		return spec.Conflict.Because("the instruction was received at %s; it must come before the cut at %s", received, cut.Format(time.RFC3339))
+	case contract.Status != spec.Novated:
+		return spec.Conflict.Because("option %s is %s; only an open option takes an instruction, by its own contract ID if it replaced another", contract.ID, contract.Status)
+	case standing.Received.After(election.Received):
 		return spec.Conflict.Because("the instruction was received at %s, and a later one already stands", received)
 	}
-	if election.Exercised, reason = exercised(terms, instruction); reason == nil {
-		Elections.Put(tx, string(contract.ID), election)
+	if election.Exercised, reason = exercised(contract.Terms, instruction); reason != nil {
+		return reason
 	}
-	return reason
+	Elections.Put(tx, string(contract.ID), election)
+	if member := contract.Account.Member; election.By != member {
+		tx.Tell(member, spec.Event{
+			Name: "agent instructed", Account: contract.Account, Reference: string(contract.ID), Date: contract.Terms.ValuationDate,
+			Text: fmt.Sprintf("Your agent %s has instructed on option %s: %s.", election.By, contract.ID, election.Describe(contract.Terms)),
+		})
+	}
+	return nil
+}
+
+// Describe says in a few words what the instruction does to its option.
+func (e Election) Describe(option spec.Terms) string {
+	switch part := e.Exercised.BaseAmount; {
+	case part.IsZero():
+		return "abandon"
+	case part.Equal(option.BaseAmount):
+		return "exercise all"
+	default:
+		return "exercise " + spec.Money{Currency: option.Pair.Base, Amount: part}.String()
+	}
 }
 
 func exercised(terms spec.Terms, instruction spec.Instruction) (spec.Leg, *spec.Reason) {

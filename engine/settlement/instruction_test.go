@@ -13,14 +13,17 @@ import (
 func TestTheLastInstructionReceivedBeforeTheCutStands(t *testing.T) {
 	cut := spectest.Time("2026-09-15T14:00:00Z")
 	tx := book.Begin(book.NewState(), cut.Add(time.Hour), nil)
-	option := &spec.Contract{ID: "C1", Side: spec.Buy, Terms: spec.Terms{
+	option := &spec.Contract{ID: "C1", Side: spec.Buy, Status: spec.Novated, Terms: spec.Terms{
 		Product: spec.Option, Pair: spec.Pair{Base: "EUR", Quote: "USD"}, ValuationDate: spectest.Date("2026-09-15"),
 		Leg:    spec.Leg{BaseAmount: spectest.Decimal("1000000"), QuoteAmount: spectest.Decimal("1150000")},
 		Option: &spec.OptionTerms{Cut: spec.NewYorkCut},
 	}}
 	option.Account.Member = "AAA"
 	book.Contracts.Put(tx, "C1", option)
-	settlement.Agents.Put(tx, settlement.AgentKey("AAA", "AGENT"), "AGENT")
+	book.Parties.Put(tx, "AGENT", &spec.Party{Code: "AGENT", Role: spec.RoleSource})
+	if err := settlement.NameAgent(tx, "AAA", "AGENT"); err != nil {
+		t.Fatal(err)
+	}
 	part := &spec.Money{Currency: "USD", Amount: spectest.Decimal("100")}
 	for i, c := range []struct {
 		from        spec.PartyCode
@@ -39,7 +42,7 @@ func TestTheLastInstructionReceivedBeforeTheCutStands(t *testing.T) {
 		c.instruction.Option = "C1"
 		settlement.Instruct(tx, spec.Origin{Party: c.from}, c.instruction, cut.Add(-c.early))
 		standing, _ := settlement.Elections.Get(tx.State, "C1")
-		if answer := tx.Notices()[i]; answer.Status != c.status || standing.Exercised.BaseAmount.String() != c.euros {
+		if answer := tx.Notices()[len(tx.Notices())-1]; answer.Status != c.status || standing.Exercised.BaseAmount.String() != c.euros {
 			t.Errorf("step %d: %s and EUR %s, want %s and EUR %s", i, answer.Text(), standing.Exercised.BaseAmount, c.status, c.euros)
 		}
 	}

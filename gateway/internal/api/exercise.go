@@ -1,3 +1,213 @@
 package api
 
-func exerciseRoutes() []Route { return nil }
+import (
+	"cmp"
+	"net/http"
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/shopspring/decimal"
+
+	"github.com/novate-fx/novate/engine/settlement"
+	"github.com/novate-fx/novate/registrar"
+	"github.com/novate-fx/novate/registrar/book"
+	"github.com/novate-fx/novate/spec"
+)
+
+func exerciseRoutes() []Route {
+	const member = "/v1/members/{code}/"
+	membersAndAgents := slices.DeleteFunc(slices.Clone(anyParty), func(role spec.Role) bool { return role == spec.RoleOperator })
+	return []Route{
+		route(http.MethodGet, "/v1/options", anyParty, "List open deliverable options, with their standing instructions", getOptions),
+		route(http.MethodPost, "/v1/options/{id}/exercise", membersAndAgents, "Exercise a bought option, or a part of it, at its cut", postExercise),
+		route(http.MethodPost, "/v1/options/{id}/abandon", membersAndAgents, "Let a bought option expire at its cut", postAbandon),
+		route(http.MethodGet, member+"exercise", membersAndOperators, "Show a member's agents, and whether its offsetting options expire", getExerciseChoices),
+		route(http.MethodPost, member+"exercise", membersAndOperators, "Opt in to or out of the expiry of offsetting options", postOffsetting),
+		route(http.MethodPut, member+"agents/{agent}", membersAndOperators, "Let a party instruct for a member", changeAgent("name agent", settlement.NameAgent)),
+		route(http.MethodDelete, member+"agents/{agent}", membersAndOperators, "Withdraw an agent", changeAgent("withdraw agent", settlement.WithdrawAgent)),
+		route(http.MethodGet, "/v1/expiry-prices", membersAndOperators, "List a day's expiry reference prices", getExpiryPrices),
+		route(http.MethodPost, "/v1/expiry-prices", operators, "Load or correct an expiry reference price", postExpiryPrice),
+	}
+}
+
+// OpenOption is a deliverable option that has not expired.
+type OpenOption struct {
+	Contract   spec.ContractID `json:"contract"`
+	ClearingID spec.ClearingID `json:"clearing_id,omitempty"`
+	spec.Booking
+	Side   spec.Side       `json:"side"`
+	Terms  spec.Terms      `json:"terms"`
+	Strike decimal.Decimal `json:"strike"`
+	// Expires is the instant of the cut.
+	Expires     time.Time            `json:"expires"`
+	Instruction *settlement.Election `json:"instruction,omitempty"`
+}
+
+// OpenOptions are the first options to expire.
+type OpenOptions struct {
+	Options []OpenOption `json:"options"`
+	// Count is how many there are, of which the limit may have left some out.
+	Count int `json:"count"`
+}
+
+type optionsRequest struct {
+	Member spec.PartyCode `query:"member"`
+	Expiry spec.Date      `query:"expiry"`
+	Limit  int            `query:"limit" default:"1000" min:"1" max:"100000"`
+}
+
+func getOptions(c *call, in optionsRequest) (OpenOptions, error) {
+	view, member := c.house.View(), capitals(in.Member)
+	if !c.isOperator() && member != "" && !settlement.ActsFor(view, c.party.Code, member) {
+		return OpenOptions{}, spec.Forbidden.Because("the member is %.40q; %s may see only its own options, and those on which it is an agent", member, c.party.Code)
+	}
+	options := []OpenOption{}
+	for _, contract := range book.Contracts.All(view) {
+		if contract.Terms.Product == spec.Option && c.seesOption(view, contract) &&
+			(member == "" || member == contract.Account.Member) && (in.Expiry == 0 || in.Expiry == contract.Terms.ValuationDate) {
+			options = append(options, openOption(view, contract))
+		}
+	}
+	slices.SortStableFunc(options, func(a, b OpenOption) int { return a.Expires.Compare(b.Expires) })
+	return OpenOptions{options[:min(len(options), in.Limit)], len(options)}, nil
+}
+
+// seesOption shows an agent only what it can instruct on.
+func (c *call) seesOption(s *book.State, option *spec.Contract) bool {
+	member := option.Account.Member
+	return c.isOperator() || member == c.party.Code || option.Side == spec.Buy && settlement.ActsFor(s, c.party.Code, member)
+}
+
+func openOption(s *book.State, contract *spec.Contract) OpenOption {
+	option := OpenOption{
+		Contract: contract.ID, ClearingID: contract.Trade, Booking: contract.Booking, Side: contract.Side,
+		Terms: contract.Terms, Strike: contract.Terms.Rate(contract.Terms.Pair), Expires: settlement.ExpiryOf(contract).At(),
+	}
+	if election, stands := settlement.Elections.Get(s, string(contract.ID)); stands {
+		option.Instruction = &election
+	}
+	return option
+}
+
+// ExercisedPart is an amount in either currency of the option. With neither field, all is exercised.
+type ExercisedPart struct {
+	Currency spec.Currency    `json:"currency,omitempty"`
+	Amount   *decimal.Decimal `json:"amount,omitempty"`
+}
+
+type exerciseRequest struct {
+	ID   string `path:"id"`
+	Body ExercisedPart
+}
+
+type abandonRequest struct {
+	ID string `path:"id"`
+}
+
+func postExercise(c *call, in exerciseRequest) (Message, error) {
+	instruction := spec.Instruction{Option: capitals(in.ID)}
+	if part := in.Body; part.Amount != nil {
+		instruction.Amount = &spec.Money{Currency: capitals(part.Currency), Amount: *part.Amount}
+	} else if part.Currency != "" {
+		return Message{}, spec.Invalid.Because("the currency is given and the amount is missing; give both, or neither to exercise all")
+	}
+	return c.instruct(instruction)
+}
+
+func postAbandon(c *call, in abandonRequest) (Message, error) {
+	return c.instruct(spec.Instruction{Option: capitals(in.ID), Abandon: true})
+}
+
+func (c *call) instruct(instruction spec.Instruction) (Message, error) {
+	answer, err := c.house.Instruct(c.ctx, c.party.Code, instruction)
+	if err == nil && answer.Reason != nil {
+		err = answer.Reason
+	}
+	return messageOf(answer), err
+}
+
+func getExerciseChoices(c *call, in choicesRequest) (settlement.Choices, error) {
+	return settlement.ChoicesOf(c.house.View(), capitals(in.Code)), c.checkActsFor(in.Code)
+}
+
+// OffsettingChoice opts a member in or out.
+type OffsettingChoice struct {
+	ExpireOffsetting bool `json:"expire_offsetting" required:"true"`
+}
+
+func postOffsetting(c *call, in choiceRequest[OffsettingChoice]) (settlement.Choices, error) {
+	return c.chooseExercise("choose offsetting expiry", in.Code, func(tx *book.Tx, member spec.PartyCode) error {
+		settlement.ExpireOffsetting(tx, member, in.Body.ExpireOffsetting)
+		return nil
+	})
+}
+
+type agentRequest struct {
+	Code  spec.PartyCode `path:"code"`
+	Agent spec.PartyCode `path:"agent"`
+}
+
+func changeAgent(action string, change func(tx *book.Tx, member, agent spec.PartyCode) error) func(*call, agentRequest) (settlement.Choices, error) {
+	return func(c *call, in agentRequest) (settlement.Choices, error) {
+		return c.chooseExercise(action, in.Code, func(tx *book.Tx, member spec.PartyCode) error { return change(tx, member, capitals(in.Agent)) })
+	}
+}
+
+func (c *call) chooseExercise(action string, member spec.PartyCode, change func(*book.Tx, spec.PartyCode) error) (settlement.Choices, error) {
+	if err := c.checkActsFor(member); err != nil {
+		return settlement.Choices{}, err
+	}
+	member = capitals(member)
+	return registrar.Decide(c.ctx, c.house.Registrar, c.cause(action, string(member)), func(tx *book.Tx) (settlement.Choices, error) {
+		err := change(tx, member)
+		return settlement.ChoicesOf(tx.State, member), err
+	})
+}
+
+// ExpiryPrice is a pair's price at a cut, in the market's quotation. The cut is NEW_YORK unless it says TOKYO.
+type ExpiryPrice struct {
+	Pair  spec.Pair       `json:"pair" required:"true"`
+	Date  spec.Date       `json:"date" required:"true"`
+	Cut   spec.Cut        `json:"cut,omitempty"`
+	Price decimal.Decimal `json:"price" required:"true"`
+}
+
+// ExpiryPrices are one day's reference prices.
+type ExpiryPrices struct {
+	Prices []*settlement.ReferencePrice `json:"prices"`
+}
+
+type expiryPricesRequest struct {
+	Date spec.Date `query:"date"`
+}
+
+func getExpiryPrices(c *call, in expiryPricesRequest) (ExpiryPrices, error) {
+	day, date := ExpiryPrices{[]*settlement.ReferencePrice{}}, cmp.Or(in.Date, spec.BusinessDate(c.house.Now()))
+	for price, err := range settlement.ReferencePrices.Scan(c.ctx, c.house.Archives(), book.Prefix(date.String())) {
+		if err != nil {
+			return ExpiryPrices{}, err
+		}
+		day.Prices = append(day.Prices, price)
+	}
+	return day, nil
+}
+
+// postExpiryPrice answers once the options that waited for the price have expired.
+func postExpiryPrice(c *call, in struct{ Body ExpiryPrice }) (ExpiryPrices, error) {
+	cut := spec.Cut(strings.ReplaceAll(capitals(string(in.Body.Cut)), " ", "_"))
+	price := settlement.ReferencePrice{
+		Expiry: settlement.Expiry{Date: in.Body.Date, Cut: cmp.Or(cut, spec.NewYorkCut), Pair: in.Body.Pair}, Price: in.Body.Price, By: c.party.Code,
+	}
+	err := c.house.Do(c.ctx, registrar.Command{
+		Cause:  c.cause("load expiry price", price.Pair.String()),
+		Decide: func(tx *book.Tx) error { return settlement.LoadPrice(tx, price) },
+	})
+	if err == nil {
+		err = c.house.Schedule.AdvanceTo(c.ctx, time.Time{})
+	}
+	if err != nil {
+		return ExpiryPrices{}, err
+	}
+	return getExpiryPrices(c, expiryPricesRequest{price.Date})
+}

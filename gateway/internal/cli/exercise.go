@@ -1,5 +1,163 @@
 package cli
 
-import "github.com/spf13/cobra"
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"net/http"
+	"net/url"
+	"strings"
 
-func exerciseCommands() []*cobra.Command { return nil }
+	"github.com/spf13/cobra"
+
+	"github.com/novate-fx/novate/engine/settlement"
+	"github.com/novate-fx/novate/gateway/internal/api"
+	"github.com/novate-fx/novate/spec"
+)
+
+func exerciseCommands() []*cobra.Command {
+	cmd := &cobra.Command{
+		Use: "options", Short: "List deliverable options, instruct on them, and load expiry prices", Args: arguments(0, 0, "no argument"),
+		Example: `  novate options --expiry 2026-07-15 --house sandbox --as AAA
+  novate options exercise T000000000001 EUR 400000 --house sandbox --as AAA
+  novate options agent AAA MATCHER --house sandbox --as AAA
+  novate options price EUR/USD 2026-07-15 1.1523 --house sandbox`,
+	}
+	query := url.Values{}
+	filter(cmd, query, "member", "only the options of the member with this `CODE`")
+	filter(cmd, query, "expiry", "only the options that expire on this `DATE`")
+	filter(cmd, query, "limit", "the largest `NUMBER` of options to show (default 1000)")
+	cmd.AddCommand(instructCommand(), abandonCommand(), agentCommand(), offsettingCommand(), expiryPriceCommand(), expiryPricesCommand())
+	return []*cobra.Command{asClient(cmd, func(c *client, _ []string) error {
+		return exchange(c, http.MethodGet, "/v1/options", query, "", nil, c.showOptions)
+	})}
+}
+
+func instructCommand() *cobra.Command {
+	const takes = "a clearing ID or contract ID, and for a part its currency and amount"
+	cmd := &cobra.Command{Use: "exercise ID [CURRENCY AMOUNT]", Short: "Exercise a bought option, or a part of it, at its cut", Args: arguments(1, 3, takes)}
+	return asClient(cmd, func(c *client, args []string) error {
+		var part api.ExercisedPart
+		switch len(args) {
+		case 2:
+			return usageError{cmd, errors.New("a part needs both its currency and its amount, as in EUR 400000")}
+		case 3:
+			amount, err := spec.ParseDecimal(args[2])
+			if err != nil {
+				return usageError{cmd, err}
+			}
+			part = api.ExercisedPart{Currency: spec.Currency(args[1]), Amount: &amount}
+		}
+		return act(c, http.MethodPost, "/v1/options/"+segment(args[0])+"/exercise", part, c.showInstructed)
+	})
+}
+
+func abandonCommand() *cobra.Command {
+	cmd := &cobra.Command{Use: "abandon ID", Short: "Let a bought option expire at its cut", Args: arguments(1, 1, "a clearing ID or contract ID")}
+	return asClient(cmd, func(c *client, args []string) error {
+		return exchange(c, http.MethodPost, "/v1/options/"+segment(args[0])+"/abandon", nil, "", nil, c.showInstructed)
+	})
+}
+
+func agentCommand() *cobra.Command {
+	cmd := &cobra.Command{Use: "agent MEMBER [AGENT]", Short: "Show a member's agents, or name or withdraw one", Args: arguments(1, 2, "a member, and perhaps an agent")}
+	withdraw := cmd.Flags().Bool("withdraw", false, "withdraw the agent")
+	return asClient(cmd, func(c *client, args []string) error {
+		method, path := http.MethodGet, "/exercise"
+		switch {
+		case *withdraw && len(args) == 1:
+			return usageError{cmd, errors.New("name the agent to withdraw")}
+		case *withdraw:
+			method, path = http.MethodDelete, "/agents/"+segment(args[1])
+		case len(args) == 2:
+			method, path = http.MethodPut, "/agents/"+segment(args[1])
+		}
+		return exchange(c, method, "/v1/members/"+segment(args[0])+path, nil, "", nil, c.showExerciseChoices)
+	})
+}
+
+func offsettingCommand() *cobra.Command {
+	cmd := &cobra.Command{Use: "offsetting MEMBER on|off", Short: "Say whether a member's offsetting options expire together", Args: arguments(2, 2, "a member, and on or off")}
+	return asClient(cmd, func(c *client, args []string) error {
+		if args[1] != "on" && args[1] != "off" {
+			return usageError{cmd, fmt.Errorf("%.40q must be on or off", args[1])}
+		}
+		return act(c, http.MethodPost, "/v1/members/"+segment(args[0])+"/exercise", api.OffsettingChoice{ExpireOffsetting: args[1] == "on"}, c.showExerciseChoices)
+	})
+}
+
+func expiryPriceCommand() *cobra.Command {
+	cmd := &cobra.Command{Use: "price PAIR DATE PRICE", Short: "Load or correct an expiry reference price", Args: arguments(3, 3, "a pair, a date and a price")}
+	cut := cmd.Flags().String("cut", string(spec.NewYorkCut), "the `CUT`: NEW_YORK or TOKYO")
+	return asClient(cmd, func(c *client, args []string) error {
+		pair, pairErr := spec.ParsePair(args[0])
+		date, dateErr := spec.ParseDate(args[1])
+		price, priceErr := spec.ParseDecimal(args[2])
+		if err := cmp.Or(pairErr, dateErr, priceErr); err != nil {
+			return usageError{cmd, err}
+		}
+		return act(c, http.MethodPost, "/v1/expiry-prices", api.ExpiryPrice{Pair: pair, Date: date, Cut: spec.Cut(*cut), Price: price}, c.showExpiryPrices)
+	})
+}
+
+func expiryPricesCommand() *cobra.Command {
+	cmd := &cobra.Command{Use: "prices", Short: "List a day's expiry reference prices", Args: arguments(0, 0, "no argument")}
+	query := url.Values{}
+	filter(cmd, query, "date", "the expiry `DATE` (default today)")
+	return asClient(cmd, func(c *client, _ []string) error {
+		return exchange(c, http.MethodGet, "/v1/expiry-prices", query, "", nil, c.showExpiryPrices)
+	})
+}
+
+func (o output) showOptions(open api.OpenOptions) {
+	if open.Count == 0 {
+		o.line("There is no such option.")
+		return
+	}
+	t := newTable("CONTRACT", "CLEARING ID", "ACCOUNT", "SIDE", "OPTION", ">AMOUNT", ">STRIKE", "EXPIRES", "INSTRUCTION")
+	for _, option := range open.Options {
+		terms, instruction := option.Terms, ""
+		if standing := option.Instruction; standing != nil {
+			instruction = standing.Describe(terms) + ", from " + string(standing.By)
+		}
+		t.add(string(option.Contract), string(option.ClearingID), option.Account.String(), string(option.Side), fmt.Sprint(terms.Pair, " ", terms.Option.Right),
+			spec.Money{Currency: terms.Pair.Base, Amount: terms.BaseAmount}.String(), option.Strike.String(), instant(option.Expires), instruction)
+	}
+	t.print(o)
+	if open.Count > len(open.Options) {
+		o.line("For the rest, add --limit %d.", open.Count)
+	}
+}
+
+func (o output) showInstructed(answer api.Message) {
+	o.line("%s. It takes effect at the cut, unless a later one replaces it.", answer.Text)
+}
+
+func (o output) showExerciseChoices(choices settlement.Choices) {
+	var agents []string
+	for _, agent := range choices.Agents {
+		agents = append(agents, string(agent))
+	}
+	o.line("Agents of %s: %s.", choices.Member, cmp.Or(strings.Join(agents, ", "), "none"))
+	if choices.ExpireOffsetting {
+		o.line("Its offsetting options expire together.")
+	} else {
+		o.line("It has opted out of the expiry of offsetting options.")
+	}
+}
+
+func (o output) showExpiryPrices(day api.ExpiryPrices) {
+	if len(day.Prices) == 0 {
+		o.line("There is no expiry price for that date.")
+		return
+	}
+	t := newTable("DATE", "CUT", "PAIR", ">PRICE", "FROM", "USED")
+	for _, p := range day.Prices {
+		used := "not yet"
+		if p.Used {
+			used = "yes"
+		}
+		t.add(p.Date.String(), string(p.Cut), p.Pair.String(), p.Price.String(), cmp.Or(string(p.By), "the house's spot"), used)
+	}
+	t.print(o)
+}

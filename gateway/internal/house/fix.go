@@ -40,5 +40,5 @@ func (h fixHouse) Session(party spec.PartyCode) spec.Session {
 }
 
 func (h fixHouse) Submit(ctx context.Context, request spec.Request, done func(error)) error {
-	return h.Registrar.Submit(ctx, h.Command(request), done)
+	return h.Take(ctx, request, done)
 }

@@ -1,11 +1,54 @@
 package housedir
 
-import "github.com/novate-fx/novate/registrar/book"
+import (
+	"fmt"
+	"maps"
+	"slices"
 
-type exerciseSection struct{}
+	"github.com/shopspring/decimal"
 
-func (*exerciseSection) reset() {}
+	"github.com/novate-fx/novate/engine/settlement"
+	"github.com/novate-fx/novate/registrar/book"
+	"github.com/novate-fx/novate/spec"
+)
 
-func (*exerciseSection) template() string { return "" }
+// exerciseSection reads its basis points as dollars are read: plain decimals, zero or more.
+type exerciseSection struct {
+	Threshold    dollars            `toml:"threshold"`
+	NDOThreshold dollars            `toml:"ndo_threshold"`
+	Thresholds   map[string]dollars `toml:"thresholds"`
+	PriceWait    period             `toml:"price_wait"`
+}
 
-func (*exerciseSection) adopt(*book.Tx) error { return nil }
+var filedExercise = book.NewCell[*settlement.Settings]("filed_exercise")
+
+func (e *exerciseSection) reset() {
+	d := settlement.DefaultSettings()
+	*e = exerciseSection{Threshold: dollars{d.Threshold}, NDOThreshold: dollars{d.NDOThreshold}, PriceWait: period{d.PriceWait}}
+}
+
+func (*exerciseSection) template() string {
+	return `# These numbers are this house's own choices, not LCH's.
+# Basis points of its amount by which an option must be in the money to exercise by itself.
+# A deliverable pair may have its own, as in: thresholds = { "USD/JPY" = "2" }
+threshold = "{{.Threshold}}"
+ndo_threshold = "{{.NDOThreshold}}"
+# How long expiry waits for a reference price before the house's spot stands in. A sandbox does not wait.
+price_wait = "{{.PriceWait}}"
+`
+}
+
+func (e *exerciseSection) adopt(tx *book.Tx) error {
+	now := settlement.Settings{
+		Threshold: e.Threshold.Decimal, NDOThreshold: e.NDOThreshold.Decimal,
+		Thresholds: map[spec.Pair]decimal.Decimal{}, PriceWait: e.PriceWait.Duration,
+	}
+	for _, name := range slices.Sorted(maps.Keys(e.Thresholds)) {
+		pair, _ := spec.ParsePair(name)
+		if pairs := tx.Rules().Catalogue.Pairs; !slices.Contains(pairs, pair) {
+			return fmt.Errorf("thresholds has the pair %.40q; it must be one of %v", name, pairs)
+		}
+		now.Thresholds[pair] = e.Thresholds[name].Decimal
+	}
+	return adoptChanges(tx, filedExercise, settlement.SettingsOf(tx.State), now, settlement.SetSettings)
+}

@@ -1,0 +1,184 @@
+package settlement
+
+import (
+	"cmp"
+	"fmt"
+	"slices"
+
+	"github.com/shopspring/decimal"
+
+	"github.com/novate-fx/novate/registrar/book"
+	"github.com/novate-fx/novate/spec"
+)
+
+// assignment is options whose buyers exercise against its sellers and no others:
+// a trade's two contracts, or those of a series that have lost their counterpart.
+type assignment []*spec.Contract
+
+// class is all that the options of a series share but their strike.
+type class struct {
+	Expiry
+	right   spec.Right
+	settles spec.Date
+}
+
+func classOf(option *spec.Contract) class {
+	return class{ExpiryOf(option), option.Terms.Option.Right, option.Terms.SettlementDate}
+}
+
+func assignments(options []*spec.Contract) (all []assignment) {
+	var alone []*spec.Contract
+	for _, ofTrade := range groupBy(options, originalTrade) {
+		if len(ofTrade) == 2 && isFlat(ofTrade) {
+			all = append(all, ofTrade)
+		} else {
+			alone = append(alone, ofTrade...)
+		}
+	}
+	for _, ofClass := range groupBy(alone, classOf) {
+		all = append(all, series(ofClass)...)
+	}
+	return all
+}
+
+// originalTrade is the same only for the two contracts with which a trade was registered.
+func originalTrade(c *spec.Contract) string {
+	if c.Origin == spec.FromRegistration {
+		return string(c.Trade)
+	}
+	return string(c.ID)
+}
+
+// series parts a class by strike. Amounts govern, and rounding in a compression
+// or a transfer can move a contract's strike in the last decimals, so a series
+// runs on into the next strike until the house is flat in it.
+func series(options []*spec.Contract) (all []assignment) {
+	slices.SortFunc(options, func(a, b *spec.Contract) int {
+		return cmp.Or(a.Terms.QuoteAmount.Mul(b.Terms.BaseAmount).Cmp(b.Terms.QuoteAmount.Mul(a.Terms.BaseAmount)), cmp.Compare(a.ID, b.ID))
+	})
+	var net position
+	first := 0
+	for i, option := range options {
+		net = net.with(option)
+		if next := i + 1; next == len(options) || net.isFlat() && !strike(option).Equal(strike(options[next])) {
+			all, first = append(all, options[first:next]), next
+		}
+	}
+	return all
+}
+
+func strike(option *spec.Contract) decimal.Decimal { return option.Terms.Rate(option.Terms.Pair) }
+
+// position is the amounts bought less the amounts sold.
+type position struct{ base, quote decimal.Decimal }
+
+func (p position) with(option *spec.Contract) position {
+	return position{p.base.Add(option.Side.Signed(option.Terms.BaseAmount)), p.quote.Add(option.Side.Signed(option.Terms.QuoteAmount))}
+}
+
+func (p position) isFlat() bool { return p.base.IsZero() && p.quote.IsZero() }
+
+func isFlat(options []*spec.Contract) bool {
+	var net position
+	for _, option := range options {
+		net = net.with(option)
+	}
+	return net.isFlat()
+}
+
+func bySide(options []*spec.Contract) (bought, sold []*spec.Contract) {
+	for _, option := range options {
+		if option.Side == spec.Buy {
+			bought = append(bought, option)
+		} else {
+			sold = append(sold, option)
+		}
+	}
+	return bought, sold
+}
+
+// expire ends every option. The price may be nil if all the buyers have instructed.
+func (a assignment) expire(tx *book.Tx, price *ReferencePrice) {
+	if !isFlat(a) {
+		tx.Alert(spec.Event{Name: "house not flat", Reference: string(a[0].ID), Date: a[0].Terms.ValuationDate, Text: fmt.Sprintf(
+			"The bought and sold amounts differ in the series of option %s. Its buyers exercise as usual, and the house holds the difference.", a[0].ID)})
+	}
+	bought, sold := bySide(a)
+	var outcomes []outcome
+	var exercised spec.Leg
+	for _, option := range bought {
+		o := decide(tx, option, price)
+		outcomes, exercised = append(outcomes, o), add(exercised, o.part)
+	}
+	for i, part := range share(exercised, sold) {
+		why := "by assignment"
+		if part.BaseAmount.IsZero() {
+			why = "with no exercise assigned to it"
+		}
+		outcomes = append(outcomes, outcome{sold[i], part, why})
+	}
+	conclude(tx, outcomes)
+}
+
+func decide(tx *book.Tx, option *spec.Contract, price *ReferencePrice) outcome {
+	if election, stands := Elections.Get(tx.State, string(option.ID)); stands {
+		Elections.Delete(tx, string(option.ID))
+		return outcome{option, election.Exercised, "on the instruction of " + string(election.By)}
+	}
+	o := outcome{option: option, why: "automatically at " + price.basis()}
+	if SettingsOf(tx.State).Exercises(option.Terms, price.Price) {
+		o.part = option.Terms.Leg
+	}
+	return o
+}
+
+func add(a, b spec.Leg) spec.Leg {
+	return spec.Leg{BaseAmount: a.BaseAmount.Add(b.BaseAmount), QuoteAmount: a.QuoteAmount.Add(b.QuoteAmount)}
+}
+
+// share divides what was exercised among the sellers, exactly in both
+// currencies: the base pro rata, and the quote by what each one's base is worth
+// at its own strike. So if all is exercised, each delivers just its own amounts.
+func share(exercised spec.Leg, sold []*spec.Contract) []spec.Leg {
+	const weightDecimals = 12
+	parts, weights := make([]spec.Leg, len(sold)), make([]decimal.Decimal, len(sold))
+	if len(sold) == 0 || exercised.BaseAmount.IsZero() {
+		return parts
+	}
+	pair := sold[0].Terms.Pair
+	for i, option := range sold {
+		weights[i] = option.Terms.BaseAmount
+	}
+	for i, base := range apportion(exercised.BaseAmount, pair.Base, weights) {
+		parts[i].BaseAmount, weights[i] = base, base.Mul(sold[i].Terms.QuoteAmount).DivRound(sold[i].Terms.BaseAmount, weightDecimals)
+	}
+	largest := 0
+	for i, quote := range apportion(exercised.QuoteAmount, pair.Quote, weights) {
+		if parts[i].QuoteAmount = quote; quote.GreaterThan(parts[largest].QuoteAmount) {
+			largest = i
+		}
+	}
+	// A share worth less than one minor unit cannot be a contract.
+	for i, part := range parts {
+		if part.QuoteAmount.IsZero() && i != largest {
+			parts[largest], parts[i] = add(parts[largest], part), spec.Leg{}
+		}
+	}
+	return parts
+}
+
+// apportion rounds each share down to the minor unit, and gives the units that
+// are left to the largest remainders, the earlier first among equals.
+func apportion(total decimal.Decimal, currency spec.Currency, weights []decimal.Decimal) []decimal.Decimal {
+	sum, left := decimal.Sum(decimal.Zero, weights...), total
+	shares, remainders, order := make([]decimal.Decimal, len(weights)), make([]decimal.Decimal, len(weights)), make([]int, len(weights))
+	for i, weight := range weights {
+		shares[i], remainders[i] = total.Mul(weight).QuoRem(sum, currency.Decimals())
+		order[i], left = i, left.Sub(shares[i])
+	}
+	slices.SortStableFunc(order, func(a, b int) int { return remainders[b].Cmp(remainders[a]) })
+	for _, i := range order[:left.Shift(currency.Decimals()).IntPart()] {
+		shares[i] = shares[i].Add(decimal.New(1, -currency.Decimals()))
+	}
+	return shares
+}
