@@ -1,3 +1,12 @@
 package engine
 
-func (e *Engine) scheduleFixings() {}
+import "github.com/novate-fx/novate/engine/settlement/fixing"
+
+// Fixings returns the agent that fixes and settles non-deliverables.
+func (e *Engine) Fixings() fixing.Agent {
+	return fixing.Agent{House: e.Registrar, Scheduler: e.Schedule}
+}
+
+func (e *Engine) scheduleFixings() {
+	e.Fixings().Schedule()
+}

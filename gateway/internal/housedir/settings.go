@@ -43,6 +43,7 @@ type Settings struct {
 	Collateral   collateralSection   `toml:"collateral"`
 	Treasury     treasurySection     `toml:"treasury"`
 	Runs         runsSection         `toml:"runs"`
+	Fixing       fixingSection       `toml:"fixing"`
 	Exercise     exerciseSection     `toml:"exercise"`
 	Delivery     deliverySection     `toml:"delivery"`
 	Compression  compressionSection  `toml:"compression"`

@@ -1,0 +1,15 @@
+package scenario
+
+import (
+	"fmt"
+	"net/http"
+
+	"github.com/novate-fx/novate/conformance/internal/rig"
+)
+
+func init() {
+	say(`<currency> fixes at <number> on <date>`, func(r *run, words []string) error {
+		fixing := fmt.Sprintf(`{"currency": %q, "rate": "%s", "date": %q}`, words[0], number(words[1]), words[2])
+		return r.callAPI(rig.Operator, http.MethodPost, "/v1/fixings", fixing)
+	})
+}

@@ -1,0 +1,178 @@
+package fixing
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"math"
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/shopspring/decimal"
+
+	"github.com/novate-fx/novate/engine/market"
+	"github.com/novate-fx/novate/registrar/book"
+	"github.com/novate-fx/novate/registrar/journal"
+	"github.com/novate-fx/novate/spec"
+)
+
+// Posting is a rate as an operator gives it.
+type Posting struct {
+	Currency spec.Currency   `json:"currency" required:"true"`
+	Date     spec.Date       `json:"date" required:"true"`
+	Rate     decimal.Decimal `json:"rate" required:"true"`
+	// Source is survey or house for a fallback, and otherwise may be left out.
+	Source Source `json:"source,omitempty"`
+	// Confirm takes a rate that is far from spot.
+	Confirm bool `json:"confirm,omitempty"`
+	// Reason makes the posting a correction of the rate that the house holds.
+	Reason string `json:"reason,omitempty"`
+
+	// place is its file and line, for errors.
+	place string
+}
+
+// Outcome says what became of a posting.
+type Outcome string
+
+// The outcomes.
+const (
+	Recorded  Outcome = "recorded"
+	Corrected Outcome = "corrected"
+	Unchanged Outcome = "unchanged"
+)
+
+// Receipt answers a posting.
+type Receipt struct {
+	Rate
+	Outcome Outcome `json:"outcome"`
+	// Contracts counts the open contracts that are now fixed at the rate.
+	Contracts int    `json:"contracts"`
+	Note      string `json:"note,omitempty"`
+}
+
+// Post records rates, all or none, and returns when the contracts that wait for them are fixed.
+func (a Agent) Post(ctx context.Context, cause journal.Cause, postings ...Posting) ([]Receipt, error) {
+	receipts := make([]Receipt, len(postings))
+	err := a.request(ctx, cause, func(tx *book.Tx, now time.Time) error {
+		for _, p := range postings {
+			rates.Get(tx, p.tidy().key()) // Asking for all at once fetches them together.
+		}
+		for i, p := range postings {
+			var refused *spec.Reason
+			if receipts[i], refused = p.tidy().record(tx, now, cause.By); refused != nil {
+				return refused.Code.Because("%s%s", p.place, refused.Text)
+			}
+		}
+		return nil
+	})
+	if err != nil {
+		return nil, err
+	}
+	fixed := map[string]int{}
+	for _, c := range book.Contracts.All(a.House.View()) {
+		if c.Fixing != nil {
+			fixed[keyOfFixing(c)]++
+		}
+	}
+	for i := range receipts {
+		receipts[i].Contracts = fixed[receipts[i].key()]
+	}
+	return receipts, nil
+}
+
+func (p Posting) tidy() Posting {
+	p.Currency = spec.Currency(strings.ToUpper(string(p.Currency)))
+	p.Source = cmp.Or(Source(strings.ToLower(string(p.Source))), Published)
+	p.Reason = strings.TrimSpace(p.Reason)
+	return p
+}
+
+func (p Posting) key() string { return rateKey(p.Currency, p.Date, p.Source) }
+
+func (p Posting) record(tx *book.Tx, now time.Time, by spec.PartyCode) (Receipt, *spec.Reason) {
+	if refused := p.check(tx.State, momentAt(now)); refused != nil {
+		return Receipt{}, refused
+	}
+	held, known := rates.Get(tx, p.key())
+	receipt := Receipt{Rate: Rate{p.Currency, p.Date, p.Rate, p.Source, tx.Now, by, nil}, Outcome: Recorded}
+	if known && held.Rate.Equal(p.Rate) {
+		receipt.Rate, receipt.Outcome = held, Unchanged
+		if _, inUse := ratesInUse.Get(tx.State, p.key()); inUse {
+			return receipt, nil
+		}
+	} else if refused := p.checkAgainstSpot(tx.State); refused != nil {
+		return Receipt{}, refused
+	} else if known {
+		if p.Reason == "" {
+			return Receipt{}, spec.Conflict.Because("the %s rate for %s is already %s; to correct it to %s, give a reason", p.Currency, p.Date, held.Rate, p.Rate)
+		}
+		receipt.Outcome, receipt.Corrections = Corrected, append(slices.Clip(held.Corrections), Correction{held.Rate, tx.Now, by, p.Reason})
+		receipt.Note = "Open contracts are fixed again. Any that have settled are final: they keep the old rate, and no cash moves for them."
+		tx.SetTimer(book.Timer{At: now, Kind: fixTimer, Subject: string(p.Currency)})
+	}
+	receipt.keep(tx)
+	if start := p.Date.At(0, 0, spec.London); start.After(now) {
+		now, receipt.Note = start, fmt.Sprintf("The sandbox keeps the rate until %s comes.", p.Date)
+	}
+	Prompt(tx, now)
+	return receipt, nil
+}
+
+const longestReason = 500
+
+func (p Posting) check(s *book.State, now moment) *spec.Reason {
+	listing, refused := findListing(s, p.Currency)
+	switch {
+	case refused != nil:
+		return refused
+	case p.Date == 0 || p.Date.IsWeekend():
+		return spec.Invalid.Because("date is %q; it must be a weekday, such as 2026-07-15", p.Date)
+	case !now.hasCome(p.Date) && !s.Rules().Sandbox:
+		return spec.Invalid.Because("date is %s, which has not come; only a sandbox takes a rate ahead of its date", p.Date)
+	case !p.Rate.IsPositive():
+		return spec.Invalid.Because("rate is %s; it must be above zero", p.Rate)
+	case len(p.Reason) > longestReason:
+		return spec.Invalid.Because("reason has %d characters; it may have %d", len(p.Reason), longestReason)
+	case p.Source == Published:
+		return nil
+	case p.Source != Survey && p.Source != HouseRate:
+		return spec.Invalid.Because("source is %.40q; it must be %s, %s or %s", p.Source, Published, Survey, HouseRate)
+	}
+	if series := (series{s, listing}); !now.hasMissed(series, series.lastDay(p.Date)) {
+		return spec.Conflict.Because("valuation of %s for %s can be postponed until the end of day on %s; a %s rate is taken only after that",
+			p.Currency, p.Date, series.publishedOn(series.lastDay(p.Date)), p.Source)
+	}
+	return nil
+}
+
+func findListing(s *book.State, currency spec.Currency) (spec.Listing, *spec.Reason) {
+	var listed []string
+	for _, listing := range s.Rules().Catalogue.Listings {
+		if listing.Currency == currency {
+			return listing, nil
+		}
+		listed = append(listed, string(listing.Currency))
+	}
+	return spec.Listing{}, spec.Invalid.Because("currency is %.20q; it must be one of %s", currency, strings.Join(listed, ", "))
+}
+
+// checkAgainstSpot catches a slipped decimal point, and a rate quoted the other way round.
+func (p Posting) checkAgainstSpot(s *book.State) *spec.Reason {
+	// Near parity a rate and its inverse are both ordinary, and cannot be told apart.
+	const ordinaryMove = 0.05
+	basis := market.Basis.Value(s)
+	if p.Confirm || basis == nil || basis.Currencies[p.Currency].Spot == 0 {
+		return nil
+	}
+	rate, spot := p.Rate.InexactFloat64(), basis.Currencies[p.Currency].Spot
+	pair, tolerance := spec.MarketPair(spec.USD, p.Currency), SettingsOf(s).RateTolerance
+	switch move := math.Abs(rate/spot - 1); {
+	case move > ordinaryMove && math.Abs(rate*spot-1) < ordinaryMove:
+		return spec.Invalid.Because("rate is %s, which looks upside down: %s spot is %.6g; give %s for one %s, or confirm it", p.Rate, pair, spot, pair.Quote, pair.Base)
+	case 100*move > tolerance.InexactFloat64():
+		return spec.Invalid.Because("rate is %s, more than %s%% from the %s spot of %.6g; correct it, or confirm it", p.Rate, tolerance, pair, spot)
+	}
+	return nil
+}

@@ -1,0 +1,135 @@
+package fixing
+
+import (
+	"context"
+	"fmt"
+	"maps"
+	"slices"
+
+	"github.com/shopspring/decimal"
+
+	"github.com/novate-fx/novate/engine/schedule"
+	"github.com/novate-fx/novate/engine/variation"
+	"github.com/novate-fx/novate/registrar/book"
+	"github.com/novate-fx/novate/registrar/journal"
+	"github.com/novate-fx/novate/spec"
+)
+
+// Settlement is what a fixed contract comes to. Its amounts are in USD, and positive if the member receives.
+type Settlement struct {
+	Contract   spec.ContractID `json:"contract_id"`
+	ClearingID spec.ClearingID `json:"clearing_id,omitempty"`
+	Account    spec.AccountID  `json:"account"`
+	Pair       spec.Pair       `json:"pair"`
+	Fixing     spec.Fixing     `json:"fixing"`
+	Date       spec.Date       `json:"settlement_date"`
+	Amount     decimal.Decimal `json:"settlement_amount"`
+	// Variation is all the variation margin received so far, and Net is Amount
+	// less that. Both are final after the last end of day before settlement.
+	Variation decimal.Decimal `json:"variation"`
+	Net       decimal.Decimal `json:"net_settlement_amount"`
+}
+
+func settlementOf(s *book.State, c *spec.Contract) Settlement {
+	amount, mark := *c.SettlementAmount, variation.Mark(s, c).Amount
+	return Settlement{c.ID, c.Trade, c.Account, c.Terms.Pair, *c.Fixing, c.Terms.SettlementDate, amount, mark, amount.Sub(mark)}
+}
+
+// Settlements returns the contracts that are fixed and have yet to settle, for one member or, if that is empty, for all.
+func Settlements(s *book.State, member spec.PartyCode) []Settlement {
+	fixed := []Settlement{}
+	for _, c := range book.Contracts.All(s) {
+		if c.Fixing != nil && (member == "" || c.Account.Member == member) {
+			fixed = append(fixed, settlementOf(s, c))
+		}
+	}
+	return fixed
+}
+
+// settlesOn reports whether what is due on one date is paid by another. Dollars move only while New York is open.
+func settlesOn(s *book.State, due, date spec.Date) bool {
+	return due <= date && spec.Calendars(s.Calendar).CheckBusinessDay("the date", date, spec.CentreNewYork) == nil
+}
+
+func settlementsOn(s *book.State, date spec.Date) []Settlement {
+	return slices.DeleteFunc(Settlements(s, ""), func(due Settlement) bool { return !settlesOn(s, due.Date, date) })
+}
+
+func (a Agent) adviseOnEve(ctx context.Context, turn schedule.Turn) error {
+	tomorrow := turn.Date.AddHouseDays(1)
+	due := settlementsOn(a.House.View(), tomorrow)
+	return a.do(ctx, journal.Cause{Action: adviceTimer, Note: turn.Date.String()}, func(tx *book.Tx) {
+		advise(tx, due, tomorrow)
+		turn.Done(tx)
+	})
+}
+
+// restatedBy returns today's settlements of each account whose advice a correction in a currency may have overtaken.
+func restatedBy(s *book.State, currency spec.Currency, today spec.Date) []Settlement {
+	due, touched := settlementsOn(s, today), map[spec.AccountID]bool{}
+	for _, settlement := range due {
+		touched[settlement.Account] = touched[settlement.Account] || settlement.Pair.Has(currency)
+	}
+	return slices.DeleteFunc(due, func(settlement Settlement) bool { return !touched[settlement.Account] })
+}
+
+// advise tells each account the sum of its net settlement amounts for a date.
+func advise(tx *book.Tx, due []Settlement, date spec.Date) {
+	sums := map[spec.AccountID]Settlement{}
+	for _, settlement := range due {
+		sum := sums[settlement.Account]
+		sums[settlement.Account] = Settlement{Amount: sum.Amount.Add(settlement.Amount), Variation: sum.Variation.Add(settlement.Variation)}
+	}
+	for _, account := range slices.SortedFunc(maps.Keys(sums), compareAccounts) {
+		sum := sums[account]
+		net := usd(sum.Amount.Sub(sum.Variation))
+		tx.Tell(account.Member, spec.Event{
+			Name: "net settlement amount", Account: account, Money: &net, Date: date,
+			Text: fmt.Sprintf("The non-deliverables of %s that settle on %s net to %s: settlement amounts of %s, less variation margin of %s.",
+				account, date, net, usd(sum.Amount), usd(sum.Variation)),
+		})
+	}
+}
+
+func (a Agent) settleDay(ctx context.Context, turn schedule.Turn) error {
+	cause := journal.Cause{Action: settleTimer, Note: turn.Date.String()}
+	err := a.each(ctx, cause,
+		func(s *book.State, c *spec.Contract) bool {
+			return c.Fixing != nil && settlesOn(s, c.Terms.SettlementDate, turn.Date)
+		},
+		func(tx *book.Tx, c spec.Contract) { settle(tx, c, turn.Date) })
+	if err != nil {
+		return err
+	}
+	return a.do(ctx, cause, func(tx *book.Tx) {
+		tx.SweepClearing(turn.Date, "settlement")
+		releaseResidue(tx, turn.Date)
+		turn.Done(tx)
+	})
+}
+
+func settle(tx *book.Tx, c spec.Contract, date spec.Date) {
+	if c.OwesPremium() {
+		c = payPremium(tx, c, date)
+	}
+	due, cash := settlementOf(tx.State, &c), book.Cash(c.Account)
+	tx.Post(book.Entry{Kind: "settlement amount", Date: date, From: book.Clearing, To: cash, Money: usd(due.Amount), Reference: string(c.ID)})
+	variation.Return(tx, &c, cash, date)
+	status, name, net := spec.Settled, "settled", usd(due.Net)
+	if c.Terms.Option != nil && due.Amount.IsZero() {
+		status, name = spec.Expired, "expired"
+	}
+	tx.ConcludeContract(c, status, spec.Event{
+		Name: name, Money: &net, Date: date,
+		Text: fmt.Sprintf("The net settlement amount is %s: the settlement amount of %s, less variation margin of %s.", net, usd(due.Amount), usd(due.Variation)),
+	})
+}
+
+// releaseResidue gives back to rounding the cents that the house bore on marks which have now been returned.
+func releaseResidue(tx *book.Tx, date spec.Date) {
+	spare := tx.Balance(variation.Residue, spec.USD)
+	for _, account := range book.Accounts.All(tx.State) {
+		spare = spare.Add(tx.Balance(book.Variation(account.ID), spec.USD))
+	}
+	tx.Post(book.Entry{Kind: "rounding", Date: date, From: variation.Residue, To: book.Rounding, Money: usd(spare), Reference: "settlement"})
+}

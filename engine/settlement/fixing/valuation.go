@@ -1,0 +1,97 @@
+package fixing
+
+import (
+	"time"
+
+	"github.com/novate-fx/novate/registrar/book"
+	"github.com/novate-fx/novate/spec"
+)
+
+// series is the run of days for which one currency's rate is published.
+type series struct {
+	*book.State
+	spec.Listing
+}
+
+func seriesOf(s *book.State, currency spec.Currency) series {
+	listing, _ := findListing(s, currency) // A currency with open contracts cannot be delisted.
+	return series{s, listing}
+}
+
+// after moves by business days of some centres. Past the end of a calendar it
+// counts weekdays, which only sets how long the house waits.
+func after(s *book.State, date spec.Date, days int, centres ...spec.Centre) spec.Date {
+	moved, uncovered := spec.Calendars(s.Calendar).AddBusinessDays(date, days, centres...)
+	if uncovered != nil {
+		return date.AddHouseDays(days)
+	}
+	return moved
+}
+
+func (s series) next(date spec.Date) spec.Date { return after(s.State, date, 1, s.Centres...) }
+
+func (s series) publishedOn(date spec.Date) spec.Date {
+	return after(s.State, date, s.PublicationLag, s.Centres...)
+}
+
+// lastDay is the last date to which a valuation can be postponed. If the days run out on a day off, it is the next business day.
+func (s series) lastDay(valuation spec.Date) spec.Date {
+	if s.PostponementDays == 0 {
+		return valuation
+	}
+	return s.next(valuation.AddDays(s.PostponementDays - 1))
+}
+
+// moment is when a job was due, and the business day to which its work belongs.
+type moment struct {
+	at  time.Time
+	day spec.Date
+}
+
+func momentAt(at time.Time) moment { return moment{at, spec.BusinessDate(at)} }
+
+func (m moment) hasCome(date spec.Date) bool { return date <= spec.DateOf(m.at.In(spec.London)) }
+
+// hasMissed reports whether the day on which a date's rate is published has ended.
+func (m moment) hasMissed(s series, date spec.Date) bool {
+	return !s.publishedOn(date).EndOfDay().After(m.at)
+}
+
+// search finds the rate for a valuation date: its own, or once that is missed
+// the next day's, and so on to the last day, and then a fallback. With no rate
+// it returns the date whose rate is awaited, which is zero if only a fallback is.
+func (m moment) search(s series, valuation spec.Date) (rate Rate, found bool, awaited spec.Date) {
+	for date, last := valuation, s.lastDay(valuation); date <= last; date = s.next(date) {
+		if rate, found = ratesInUse.Get(s.State, rateKey(s.Currency, date, Published)); found && m.hasCome(date) {
+			return rate, true, 0
+		}
+		if !m.hasMissed(s, date) {
+			return Rate{}, false, date
+		}
+	}
+	rate, found = ratesInUse.Get(s.State, rateKey(s.Currency, valuation, HouseRate))
+	return rate, found, 0
+}
+
+// rateFor returns the rate that should fix a contract, if it is unfixed or its rate has been corrected.
+func (m moment) rateFor(s *book.State, c *spec.Contract) (Rate, bool) {
+	if c.Fixing != nil {
+		rate, found := ratesInUse.Get(s, keyOfFixing(c))
+		return rate, found && !rate.Rate.Equal(c.Fixing.Rate)
+	}
+	if !m.isDue(c) {
+		return Rate{}, false
+	}
+	rate, found, _ := m.search(seriesOf(s, currencyOf(c)), c.Terms.ValuationDate)
+	return rate, found
+}
+
+// isDue reports whether a contract is a non-deliverable that waits for its rate.
+func (m moment) isDue(c *spec.Contract) bool {
+	return !c.Terms.Product.IsDeliverable() && c.Fixing == nil && c.Terms.ValuationDate <= m.day && c.Since <= m.day
+}
+
+func (m moment) canFix(s *book.State, c *spec.Contract) bool {
+	_, found := m.rateFor(s, c)
+	return found
+}
