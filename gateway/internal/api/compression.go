@@ -1,3 +1,106 @@
 package api
 
-func compressionRoutes() []Route { return nil }
+import (
+	"cmp"
+	"net/http"
+	"strings"
+	"time"
+
+	"github.com/novate-fx/novate/engine/margin/reduction"
+	"github.com/novate-fx/novate/engine/settlement/compression"
+	"github.com/novate-fx/novate/registrar"
+	"github.com/novate-fx/novate/registrar/book"
+	"github.com/novate-fx/novate/spec"
+)
+
+func compressionRoutes() []Route {
+	return []Route{
+		route(http.MethodGet, "/v1/compression", membersAndOperators, "Show the orders for compression, and a day's results", getCompression),
+		route(http.MethodPost, "/v1/compression", members, "Ask for an account to be compressed, today or every day", postCompression),
+		route(http.MethodGet, "/v1/margin-reduction", membersAndOperators, "Show the trades that the last cycle proposed", getMarginReduction),
+		route(http.MethodPost, "/v1/margin-reduction", members, "Opt in to the margin reduction service, or out", postMarginReduction),
+		route(http.MethodPost, "/v1/margin-reduction/cycles", operators, "Search for trades that lower members' margin", postMarginReductionCycle),
+	}
+}
+
+// Compression is today's cut-off and orders, and the results of Date.
+type Compression struct {
+	CutOff  time.Time            `json:"cut_off"`
+	Orders  []compression.Order  `json:"orders"`
+	Date    spec.Date            `json:"date"`
+	Results []compression.Result `json:"results"`
+}
+
+type compressionQuery struct {
+	Member spec.PartyCode `query:"member"`
+	Date   spec.Date      `query:"date"`
+}
+
+func getCompression(c *call, in compressionQuery) (Compression, error) {
+	prefix, err := c.accountsOf(in.Member)
+	if err != nil {
+		return Compression{}, err
+	}
+	view, today := c.house.View(), spec.BusinessDate(c.house.Now())
+	out := Compression{compression.CutOff(view, today).UTC(), []compression.Order{}, cmp.Or(in.Date, today.AddHouseDays(-1)), []compression.Result{}}
+	for _, account := range book.Accounts.Under(view, prefix) {
+		if order := compression.OrderOf(view, account.ID, today); order != (compression.Order{Account: account.ID}) {
+			out.Orders = append(out.Orders, order)
+		}
+		if account.ID.Name == spec.HouseAccount { // Each member has one.
+			results, err := compression.Read(c.ctx, c.house.Archives(), account.ID.Member, out.Date)
+			if err != nil {
+				return Compression{}, err
+			}
+			out.Results = append(out.Results, results...)
+		}
+	}
+	return out, nil
+}
+
+// CompressionOrder names one of the caller's accounts, such as H. Without Standing it is a request for today.
+type CompressionOrder struct {
+	Account  string `json:"account" required:"true"`
+	Standing *bool  `json:"standing,omitempty"`
+}
+
+func postCompression(c *call, in struct{ Body CompressionOrder }) (compression.Order, error) {
+	id := spec.AccountID{Member: c.party.Code, Name: strings.ToUpper(in.Body.Account)}
+	return registrar.Decide(c.ctx, c.house.Registrar, c.cause("order compression", id.String()), func(tx *book.Tx) (compression.Order, error) {
+		if in.Body.Standing == nil {
+			return compression.Request(tx, id)
+		}
+		return compression.SetStanding(tx, id, *in.Body.Standing)
+	})
+}
+
+// MarginReduction lists the participants that the caller may see: for a member, itself if it has opted in.
+type MarginReduction struct {
+	Participants []reduction.Participant `json:"participants"`
+}
+
+func getMarginReduction(c *call, _ none) (MarginReduction, error) {
+	out := MarginReduction{[]reduction.Participant{}}
+	for _, p := range reduction.Participants.All(c.house.View()) {
+		if c.isOperator() || p.Member == c.party.Code {
+			out.Participants = append(out.Participants, p)
+		}
+	}
+	return out, nil
+}
+
+// MarginReductionChoice says whether the caller takes part.
+type MarginReductionChoice struct {
+	OptIn bool `json:"opt_in" required:"true"`
+}
+
+func postMarginReduction(c *call, in struct{ Body MarginReductionChoice }) (MarginReductionChoice, error) {
+	return in.Body, c.house.Do(c.ctx, registrar.Command{Cause: c.cause("choose margin reduction", ""), Decide: func(tx *book.Tx) error {
+		reduction.Choose(tx, c.party.Code, in.Body.OptIn)
+		return nil
+	}})
+}
+
+func postMarginReductionCycle(c *call, _ none) (reduction.Cycle, error) {
+	return reduction.Run(c.ctx, c.house.Registrar, c.party.Code)
+}
