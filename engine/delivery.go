@@ -1,3 +1,5 @@
 package engine
 
-func (e *Engine) scheduleDelivery() {}
+import "github.com/novate-fx/novate/engine/settlement/delivery"
+
+func (e *Engine) scheduleDelivery() { delivery.Schedule(e.Registrar, e.Schedule) }

@@ -14,6 +14,7 @@ import (
 	"github.com/novate-fx/novate/engine/margin"
 	"github.com/novate-fx/novate/engine/run"
 	"github.com/novate-fx/novate/engine/schedule"
+	"github.com/novate-fx/novate/engine/settlement/delivery"
 	"github.com/novate-fx/novate/engine/variation"
 	"github.com/novate-fx/novate/registrar"
 	"github.com/novate-fx/novate/registrar/novation"
@@ -38,7 +39,7 @@ type Engine struct {
 // Open claims the store and loads the open book.
 func Open(ctx context.Context, st store.Store, clock func() time.Time, log zerolog.Logger) (*Engine, error) {
 	e := &Engine{Margin: margin.New(), Log: log}
-	e.Desk = novation.Desk{Risk: e.Cover(), Cashier: variation.Cashier{}}
+	e.Desk = novation.Desk{Risk: e.Cover(), Cashier: variation.Cashier{}, Restrictions: delivery.Restrictions}
 	tape := new(run.Tape)
 	var err error
 	e.Registrar, err = registrar.Open(ctx, st, registrar.Options{Clock: clock, Followers: []registrar.Follower{e.Margin, tape}, Log: log})

@@ -34,7 +34,7 @@ func (d Desk) register(tx *book.Tx, filings []*filing) {
 		refused = d.checkIncrementalRisk(tx, filings)
 	}
 	if refused == nil {
-		refused = d.checkSettlementExposure(tx, filings, opening(filings))
+		refused = d.checkSettlement(tx, filings, opening(filings))
 	}
 	if refused != nil {
 		reject(tx, filings, refused)

@@ -86,6 +86,22 @@ func (i Impact) Shortfall() string {
 	}
 }
 
+// checkSettlement holds new trades to the exposure limits, and then to any settlement event.
+func (d Desk) checkSettlement(tx *book.Tx, filings []*filing, trial Trial) *refusal {
+	refused := d.checkSettlementExposure(tx, filings, trial)
+	if refused != nil || d.Restrictions == nil {
+		return refused
+	}
+	for _, broken := range d.Restrictions(tx.State, tx.Now, trial.Open) {
+		whose := confide(filings, broken.Text, func(a spec.AccountID) bool { return a.Member == broken.Member })
+		if refused == nil {
+			refused = &refusal{Reason: spec.SettlementLimit.Because("the settlement limit of %s member allows only trades that reduce what it pays in %s on %s",
+				whose, broken.Currency, broken.Date)}
+		}
+	}
+	return refused
+}
+
 func (d Desk) checkSettlementExposure(tx *book.Tx, filings []*filing, trial Trial) (refused *refusal) {
 	payments, reason := d.Risk.Payments(tx.State, tx.Now, trial)
 	if reason != nil {

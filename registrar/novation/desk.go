@@ -6,6 +6,8 @@
 package novation
 
 import (
+	"time"
+
 	"github.com/novate-fx/novate/registrar/book"
 	"github.com/novate-fx/novate/spec"
 )
@@ -15,6 +17,17 @@ import (
 type Desk struct {
 	Risk    Risk
 	Cashier Cashier
+	// Restrictions returns those that new contracts would break. Nil restricts nothing.
+	Restrictions func(s *book.State, now time.Time, contracts []*spec.Contract) []Restriction
+}
+
+// Restriction is a payment that a member in a settlement event may only reduce.
+type Restriction struct {
+	Member   spec.PartyCode
+	Currency spec.Currency
+	Date     spec.Date
+	// Text has the figures, which only the member may see.
+	Text string
 }
 
 // Cashier makes the payments that are due when an open contract is about to end early.

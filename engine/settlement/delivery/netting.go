@@ -1,0 +1,196 @@
+package delivery
+
+import (
+	"context"
+	"fmt"
+	"time"
+
+	"github.com/shopspring/decimal"
+
+	"github.com/novate-fx/novate/engine/schedule"
+	"github.com/novate-fx/novate/engine/variation"
+	"github.com/novate-fx/novate/registrar/book"
+	"github.com/novate-fx/novate/registrar/journal"
+	"github.com/novate-fx/novate/spec"
+)
+
+// subtotal is what the contracts netted so far have put on an account, for one cause.
+type subtotal struct {
+	Account spec.AccountID `json:"account"`
+	Cause   cause          `json:"cause"`
+	spec.Money
+}
+
+var (
+	// subtotals has rows only while a day is being netted, so that a restart can go on from them.
+	subtotals = book.NewTable[subtotal]("delivery_subtotal")
+	// netted is the last date whose funding is final.
+	netted = book.NewCell[spec.Date]("delivery_date")
+)
+
+// expected returns a date's funding as the book stands, from the payments dated first or later.
+func expected(s *book.State, first, date spec.Date) *Day {
+	day := newDay(s, date)
+	for _, contract := range book.Contracts.All(s) {
+		for _, d := range duesOn(s, contract, date) {
+			if d.date >= first && !d.Amount.IsZero() {
+				day.add(contract.Account, d.cause, d.Money)
+			}
+		}
+	}
+	return day
+}
+
+// newDay starts a day with whatever has been netted for it already.
+func newDay(s *book.State, date spec.Date) *Day {
+	day := (&Day{Date: date, Stage: Expected, CutOff: date.At(cutOffHour, 0, centralEurope).UTC(), Funding: []Funding{}}).draft()
+	if last := netted.Value(s); last == 0 || date == last.AddHouseDays(1) {
+		for _, sum := range subtotals.All(s) {
+			day.add(sum.Account, sum.Cause, sum.Money)
+		}
+	}
+	return day
+}
+
+func (t timetable) tellExpected(ctx context.Context, turn schedule.Turn) error {
+	day := expected(t.house.View(), 0, turn.Date)
+	return t.finish(ctx, expectedTimer, turn, func(tx *book.Tx) { day.announce(tx, "expected funding", "is expected to") })
+}
+
+func (d *Day) announce(tx *book.Tx, name, verb string) {
+	for _, f := range d.Funding {
+		text := fmt.Sprintf("%s %s receive %s on %s.", f.Member, verb, f.Money, d.Date)
+		if f.isPayIn() {
+			text = fmt.Sprintf("%s %s pay in %s by %s.", f.Member, verb, f.Neg(), d.deadline())
+		}
+		tx.Tell(f.Member, d.event(name, f.Money, text))
+	}
+}
+
+// net turns the contracts' payments into the day's final funding.
+func (t timetable) net(ctx context.Context, turn schedule.Turn) error {
+	why := journal.Cause{Action: finalTimer, Note: turn.Date.String()}
+	err := schedule.InBatches(ctx, t.scheduler, why, dueTrades(t.house.View(), turn.Date), func(tx *book.Tx, ids []string) error {
+		for _, id := range ids {
+			if contract, open := book.Contracts.Get(tx.State, id); open {
+				netContract(tx, *contract, turn.Date)
+			}
+		}
+		return nil
+	})
+	if err != nil {
+		return err
+	}
+	return t.finish(ctx, finalTimer, turn, func(tx *book.Tx) { finalise(tx, turn.Date) })
+}
+
+// dueTrades lists the contracts that pay on a date. A trade's two go together,
+// so that a cancellation never finds the premium paid on one side only.
+func dueTrades(s *book.State, date spec.Date) (trades [][]string) {
+	var last spec.ClearingID
+	for id, contract := range book.Contracts.All(s) {
+		switch {
+		case len(duesOn(s, contract, date)) == 0:
+		case contract.Origin == spec.FromRegistration && contract.Trade == last:
+			trades[len(trades)-1] = append(trades[len(trades)-1], id)
+		default:
+			trades, last = append(trades, []string{id}), contract.Trade
+		}
+	}
+	return trades
+}
+
+func netContract(tx *book.Tx, contract spec.Contract, date spec.Date) {
+	dues := duesOn(tx.State, &contract, date)
+	if len(dues) == 0 {
+		return
+	}
+	for _, d := range dues {
+		if d.cause == returned {
+			variation.Return(tx, &contract, Purse(contract.Account), date)
+		} else {
+			post(tx, &contract, d, date)
+		}
+		count(tx, contract.Account, d)
+	}
+	event := spec.Event{Date: date, Text: fmt.Sprintf("%s and %s are netted into the funding of %s.", dues[0].Money, dues[min(1, len(dues)-1)].Money, date)}
+	switch last := dues[len(dues)-1]; {
+	case dues[0].cause == premium:
+		event.Name, event.Money, event.Text = "premium", &dues[0].Money, fmt.Sprintf("The premium of %s is netted into the funding of %s.", dues[0].Money, date)
+		contract.PremiumPaid = true
+		tx.AmendContract(contract, event)
+	case last.cause == returned:
+		event.Name = "settlement"
+		tx.ConcludeContract(contract, spec.Settled, event)
+	default:
+		event.Name, contract.NearLegSettled = "near leg settled", true
+		tx.AmendContract(contract, event)
+	}
+}
+
+func post(tx *book.Tx, contract *spec.Contract, d due, date spec.Date) {
+	tx.Post(book.Entry{Kind: string(d.cause), Date: date, From: book.Clearing, To: Purse(contract.Account), Money: d.Money, Reference: string(contract.ID)})
+}
+
+func count(tx *book.Tx, account spec.AccountID, d due) {
+	if d.Amount.IsZero() {
+		return
+	}
+	key := account.String() + " " + string(d.Currency) + " " + string(d.cause)
+	sum, _ := subtotals.Get(tx.State, key)
+	subtotals.Put(tx, key, subtotal{account, d.cause, spec.Money{Currency: d.Currency, Amount: sum.Amount.Add(d.Amount)}})
+}
+
+// finalise opens the day for pay-ins. After downtime the cut-off moves, since
+// nobody can miss a payment of which it has not been told.
+func finalise(tx *book.Tx, date spec.Date) {
+	day := newDay(tx.State, date)
+	for key := range subtotals.All(tx.Freeze()) {
+		subtotals.Delete(tx, key)
+	}
+	netted.Set(tx, date)
+	if len(day.Funding) > 0 {
+		day.Stage, day.CutOff = PayingIn, later(day.CutOff, tx.Now.Add(SettingsOf(tx.State).LeastNotice))
+		day.bearRounding(tx)
+		day.announce(tx, "final funding", "is to")
+		for _, timer := range day.deadlines() {
+			tx.SetTimer(timer)
+		}
+		if tx.Rules().Sandbox {
+			tx.SetTimer(day.timer(bankTimer, date.At(sandboxHour, 0, centralEurope)))
+		}
+		day.store(tx)
+	}
+	release(tx)
+}
+
+func later(a, b time.Time) time.Time {
+	if b.After(a) {
+		return b
+	}
+	return a
+}
+
+// bearRounding has the house put in the cents by which pay-outs exceed pay-ins,
+// as they can when one contract faces several. It never puts in more than cents.
+func (d *Day) bearRounding(tx *book.Tx) {
+	const mostMinorUnits = 10_000
+	reference := "funding " + d.Date.String()
+	tx.SweepClearing(d.Date, reference)
+	for _, currency := range d.currencies() {
+		gap, marks := spec.Money{Currency: currency}, spec.Money{Currency: currency}
+		for _, f := range d.where(func(f *Funding) bool { return f.Currency == currency }) {
+			gap.Amount = gap.Amount.Add(f.Amount)
+			for _, share := range f.Accounts {
+				marks.Amount = marks.Amount.Add(share.VariationReturned)
+			}
+		}
+		tx.Post(book.Entry{Kind: "rounding", Date: d.Date, From: book.Rounding, To: variation.Residue, Money: marks, Reference: reference})
+		switch {
+		case gap.Amount.Abs().GreaterThan(decimal.New(mostMinorUnits, -currency.Decimals())):
+			tx.Alert(d.event("funding out of balance", gap, fmt.Sprintf("The pay-outs of %s less its pay-ins come to %s, and should come to nothing.", d.Date, gap)))
+		case gap.Amount.IsPositive():
+			d.take(tx, "rounding", book.Bank, gap)
+		}
+	}
+}
