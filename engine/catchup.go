@@ -1,6 +1,7 @@
 package engine
 
 import (
+	"cmp"
 	"context"
 	"iter"
 	"slices"
@@ -12,8 +13,14 @@ import (
 // tradesPage is how many trades a query holds in memory at once.
 const tradesPage = 256
 
-// PresentStatus returns where a trade stands now.
-func PresentStatus(trade *spec.Trade) spec.Status { return trade.Status }
+// presentStatus returns where a trade stands now or, for a member's side, its
+// contract: that may have been compressed, or assigned though its buyer's expired.
+func presentStatus(trade *spec.Trade, side spec.Side) spec.Status {
+	if side == "" {
+		return trade.Status
+	}
+	return cmp.Or(trade.Clearing(side).Status, trade.Status)
+}
 
 // Find returns a status notice for each of the party's trades that a query
 // selects, in order of arrival. It reads the store and never troubles the
@@ -78,7 +85,7 @@ func (e *Engine) reports(ctx context.Context, party spec.PartyCode, ids []string
 			}
 			for _, side := range sidesReported(trade, party) {
 				if !yield(spec.Notice{
-					Party: party, At: e.Now(), Kind: spec.StatusNotice, Status: PresentStatus(trade), Reason: trade.Reason,
+					Party: party, At: e.Now(), Kind: spec.StatusNotice, Status: presentStatus(trade, side), Reason: trade.Reason,
 					ClearingID: trade.ID, TradeID: trade.TradeID, Side: side, Trade: trade.SeenBy(party),
 				}, nil) {
 					return

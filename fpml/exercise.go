@@ -47,3 +47,32 @@ func answerExercise(n spec.Notice, house spec.House) []byte {
 	w.correlation(correlation)
 	return w.Finish()
 }
+
+func readExerciseAnswer(message node) []spec.Notice {
+	answer := spec.Notice{Kind: spec.InstructionNotice, Status: spec.InstructionAccepted}
+	if message.name() == "executionException" {
+		stated := message.need("reason")
+		answer.Status, answer.Reason = spec.InstructionRejected, spec.Code(stated.need("reasonCode").text()).Because("%s", stated.child("description").text())
+	}
+	return []spec.Notice{answer}
+}
+
+// writeExercise leaves out of a part the outstandingNotionalAmount that the
+// schema asks for: an instruction does not know it, and the house does not read it.
+func writeExercise(i spec.Instruction, h heading, correlation string, house spec.House) []byte {
+	w := newWriter("requestExecution", house)
+	w.openRequest(h, correlation)
+	w.Open("optionExercise")
+	w.identifier("tradeIdentifier", w.houseParty(), clearingIDScheme, i.Option)
+	if i.Amount != nil {
+		w.money("exerciseInNotionalAmount", i.Amount.Currency, i.Amount.Amount)
+	}
+	if i.Abandon {
+		w.Leaf("expiry", "true")
+	} else if i.Amount == nil {
+		w.Leaf("fullExercise", "true")
+	}
+	w.Close()
+	w.partiesAndAccounts()
+	return w.Finish()
+}

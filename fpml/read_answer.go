@@ -1,6 +1,7 @@
 package fpml
 
 import (
+	"cmp"
 	"errors"
 	"strings"
 	"time"
@@ -10,7 +11,7 @@ import (
 
 // ReadAnswer reads what the house sends, and returns a notice for each trade:
 // its status, reason, clearing ID and trade ID, and for a request for consent
-// its kind and side. An event is one notice.
+// its kind and side. An event, about a contract or not, is one notice.
 // It leaves Trade and Number out. The error for a
 // messageRejected is the *spec.Reason that the house gave.
 func ReadAnswer(document []byte) ([]spec.Notice, error) {
@@ -25,6 +26,10 @@ func ReadAnswer(document []byte) ([]spec.Notice, error) {
 		return nil, spec.Code(stated.child("reasonCode").text()).Because("%s", stated.child("description").text())
 	case "serviceNotification":
 		notices = readEvent(message)
+	case "clearingStatus":
+		notices = readContractStatus(message)
+	case "executionAcknowledgement", "executionException":
+		notices = readExerciseAnswer(message)
 	case "clearingRefused":
 		notices = readRefusals(message)
 	case "clearingConfirmed", "clearingAcknowledgement", "requestConsent":
@@ -51,10 +56,8 @@ func readAddress(message node, notices []spec.Notice) {
 	}
 	for i := range notices {
 		notice := &notices[i]
-		notice.Party, notice.At, notice.Kind, notice.Answers = party, at, spec.StatusNotice, answers
-		if notice.Event != nil {
-			notice.Kind = spec.EventNotice
-		} else if message.name() == "requestConsent" {
+		notice.Party, notice.At, notice.Kind, notice.Answers = party, at, cmp.Or(notice.Kind, spec.StatusNotice), answers
+		if message.name() == "requestConsent" {
 			notice.Kind = spec.ConsentRequest
 			_, notice.Side, _ = parseConsentID(correlation)
 		}

@@ -21,6 +21,8 @@ func WriteAnswer(notices []spec.Notice, house spec.House) ([]byte, error) {
 	}
 	first := notices[0]
 	switch {
+	case first.Kind == spec.ContractNotice:
+		return contractStatus(first, house), nil
 	case first.Event != nil:
 		return serviceNotification(first, house), nil
 	case first.Kind == spec.InstructionNotice:
@@ -43,7 +45,7 @@ func checkNotices(notices []spec.Notice) error {
 		switch {
 		case n.Event != nil && len(notices) > 1:
 			return fmt.Errorf("notice %d is an event; it needs a document of its own", n.Number)
-		case n.Event != nil:
+		case n.Event != nil, n.Kind == spec.InstructionNotice:
 		case n.Kind == spec.ConsentRequest && (len(notices) > 1 || !hasTerms(n)):
 			return fmt.Errorf("notice %d asks for consent; it needs its trade and a document of its own", n.Number)
 		case n.Kind != spec.ConsentRequest && !isRefusal(n) && (n.Status == "" || n.ClearingID == ""):

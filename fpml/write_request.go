@@ -10,8 +10,8 @@ import (
 )
 
 // WriteRequest writes a client's request: a trade, a package or one part of it,
-// a cancellation by clearing ID, or an answer to a request for consent. With no
-// MessageID, the message is named by its sender and its time.
+// a cancellation by clearing ID, an answer to a request for consent, or an exercise
+// instruction. With no MessageID, the message is named by its sender and its time.
 func WriteRequest(r spec.Request, house spec.House, at time.Time) ([]byte, error) {
 	h := heading{id: cmp.Or(r.MessageID, fmt.Sprintf("%s-%d", r.Party, at.UnixNano())), sentBy: r.Party, sendTo: house.Code, at: at}
 	switch body := r.Body.(type) {
@@ -19,6 +19,8 @@ func WriteRequest(r spec.Request, house spec.House, at time.Time) ([]byte, error
 		return writePresentation(body, h, r.Correlation, house)
 	case spec.Cancellation:
 		return writeCancellation(body, h, r.Correlation, house)
+	case spec.Instruction:
+		return writeExercise(body, h, r.Correlation, house), nil
 	case spec.ConsentAnswer:
 		return writeConsent(body, h, house)
 	}

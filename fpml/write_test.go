@@ -36,7 +36,11 @@ func answerCases(trade, other spec.Submission, reason *spec.Reason) []answerCase
 	ask := toMember(pending, "AAA", spec.Buy)
 	ask.Kind = spec.ConsentRequest
 	noTrade := spec.Notice{Party: matcher.Code, At: now, Kind: spec.StatusNotice, Status: spec.Rejected, Reason: reason, Answers: &origin}
-	return []answerCase{
+	var repeats []answerCase
+	for _, status := range laterStatuses {
+		repeats = append(repeats, one("clearingConfirmed", noticeOf(trade, status, nil)))
+	}
+	return append(repeats, []answerCase{
 		one("clearingConfirmed", novated),
 		one("clearingConfirmed", bare(novated)),
 		one("clearingConfirmed", toMember(novated, "AAA", spec.Buy)),
@@ -58,7 +62,7 @@ func answerCases(trade, other spec.Submission, reason *spec.Reason) []answerCase
 		two("clearingRefused", spec.Rejected, spec.Rejected, reason),
 		two("clearingRefused", spec.Novated, spec.Rejected, reason),
 		two("clearingAcknowledgement", spec.PendingPackage, spec.PendingConsent, nil),
-	}
+	}...)
 }
 
 var holiday = spec.NotABusinessDay.Because("the date: <2026-07-15> is a holiday & more")

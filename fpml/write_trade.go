@@ -113,10 +113,7 @@ func (w *writer) submittedTrades(trades []submitted) {
 func (w *writer) clearedTrade(t *spec.Trade, p product, side spec.Side) {
 	clearing := t.Clearing(side)
 	member := w.party(string(clearing.Account.Member))
-	s := sides{buyer: member, seller: w.houseParty()}
-	if side == spec.Sell {
-		s = s.reversed()
-	}
+	s := w.facingHouse(member, side)
 	w.Open("trade")
 	w.Open("tradeHeader")
 	w.contractUTI(clearing.UTI, t)
@@ -139,6 +136,13 @@ func (w *writer) clearedTrade(t *spec.Trade, p product, side spec.Side) {
 	w.Close()
 	w.product(p, s, anchor)
 	w.Close()
+}
+
+func (w *writer) facingHouse(member string, side spec.Side) sides {
+	if side == spec.Sell {
+		return sides{buyer: w.houseParty(), seller: member}
+	}
+	return sides{buyer: member, seller: w.houseParty()}
 }
 
 func (w *writer) contractUTI(uti string, t *spec.Trade) {

@@ -38,8 +38,8 @@ type Options struct {
 	TLS             *tls.Config
 }
 
-// Message is a business message from the house. Its Kind tells a trade's
-// status from an event, which is about no trade.
+// Message is a business message from the house. Its Kind tells a trade's status
+// from an event in a contract's life, the answer to an instruction, and other news.
 type Message struct {
 	spec.Notice
 	// Repeat says that the message was flagged as possibly sent before.

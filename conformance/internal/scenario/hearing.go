@@ -72,7 +72,9 @@ func (r *run) eachHearing(parties, labels string, check func(notice)) error {
 
 // consider makes a notice the subject, and checks that its protocol carried it faithfully.
 func (r *run) consider(n notice, message client.Message) {
-	if outcomeOf(n.Notice) != outcomeOf(message.Notice) || n.ClearingID != message.ClearingID || n.Kind != message.Kind {
+	// The answer to an instruction names the message, and not the trade.
+	sameTrade := n.ClearingID == message.ClearingID || n.Kind == spec.InstructionNotice
+	if outcomeOf(n.Notice) != outcomeOf(message.Notice) || !sameTrade || n.Kind != message.Kind {
 		r.differs("as in the outbox, "+n.describe(), notice{Notice: message.Notice}.describe())
 	}
 	r.subject = noticeSubject(n, message.Raw)

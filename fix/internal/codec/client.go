@@ -25,6 +25,12 @@ func EncodeRequest(r spec.Request, p Profile) ([]Message, error) {
 		return encodeParts(r.MessageID, body.Parts, p)
 	case spec.Contribution:
 		return encodeQuotes(body, p)
+	case spec.Instruction:
+		if body.Fault != nil {
+			return nil, body.Fault
+		}
+		w.instruction(r.MessageID, body)
+		return []Message{{InstructionType, w.body}}, nil
 	case spec.Cancellation:
 		if err := checkNamesTrade(body.ClearingID, body.Fault); err != nil {
 			return nil, err
@@ -117,8 +123,8 @@ func (w *writer) submission(messageID string, s spec.Submission) {
 	}
 }
 
-// DecodeNotice reads the house's AR, AE or News as a client. An AR gives Answers and
-// no trade; an AE gives the trade, with those terms that its dialect carries.
+// DecodeNotice reads the house's AR, AM, AE or News as a client. An AR or AM gives Answers
+// and no trade; an AE gives the trade or contract, with those terms that its dialect carries.
 func DecodeNotice(raw []byte) (spec.Notice, error) {
 	if msgType, _ := Frame(string(raw)); msgType == newsType {
 		return decodeNews(raw)
@@ -126,27 +132,43 @@ func DecodeNotice(raw []byte) (spec.Notice, error) {
 	r := parse(raw)
 	defer r.release()
 	msgType := r.get(top, tag.MsgType)
-	if msgType != tradeCaptureReport && msgType != tradeCaptureReportAck {
-		return spec.Notice{}, fmt.Errorf("%w: %s is %+.40q; it must be AE, AR or B", ErrUnsupported, tag.MsgType, msgType)
+	if msgType != tradeCaptureReport && msgType != tradeCaptureReportAck && msgType != instructionReportType {
+		return spec.Notice{}, fmt.Errorf("%w: %s is %+.40q; it must be AE, AR, AM or B", ErrUnsupported, tag.MsgType, msgType)
 	}
-	version := r.version()
 	n := spec.Notice{
 		Party:      spec.PartyCode(r.get(top, tag.TargetCompID)),
 		Kind:       spec.StatusNotice,
-		ClearingID: spec.ClearingID(r.get(top, clearingIDTag(version))),
+		ClearingID: spec.ClearingID(r.get(top, clearingIDTag(r.version()))),
 		TradeID:    r.get(top, tag.ExecID),
 	}
 	n.At, _ = time.Parse("20060102-15:04:05", r.get(top, tag.TransactTime)) // It is optional.
-	n.Status, n.Reason = r.status()
-	if msgType == tradeCaptureReportAck {
-		n.Answers = &spec.Origin{Party: n.Party, Protocol: version, MessageID: r.get(top, tag.TradeReportID)}
-	} else {
+	switch {
+	case msgType == tradeCaptureReportAck:
+		r.answer(&n, tag.TradeReportID)
+	case msgType == instructionReportType:
+		n.Kind = spec.InstructionNotice
+		r.answer(&n, tag.PosReqID)
+	case r.get(top, tag.ExecType) == execStatus:
+		r.contractNotice(&n)
+	default:
 		r.announcement(&n)
 	}
 	if r.fault != nil {
 		return spec.Notice{}, r.fault
 	}
 	return n, nil
+}
+
+func (r *report) answer(n *spec.Notice, echo tag.Tag) {
+	n.Status, n.Reason = r.status()
+	n.Answers = &spec.Origin{Party: n.Party, Protocol: r.version(), MessageID: r.get(top, echo)}
+}
+
+// noticeNumber returns zero for a report that is in no outbox.
+func (r *report) noticeNumber() uint64 {
+	id := r.get(top, tag.TradeReportID)
+	number, _ := strconv.ParseUint(id[strings.LastIndexByte(id, '-')+1:], 10, 64)
+	return number
 }
 
 // status reads a status line: capitals, then perhaps a code, a colon and a text.
@@ -166,10 +188,11 @@ func (r *report) status() (spec.Status, *spec.Reason) {
 }
 
 func (r *report) announcement(n *spec.Notice) {
-	if id := r.get(top, tag.TradeReportID); r.get(top, tag.TradeReportType) == reportAlleged {
+	n.Status, n.Reason = r.status()
+	if r.get(top, tag.TradeReportType) == reportAlleged {
 		n.Kind = spec.ConsentRequest
 	} else {
-		n.Number, _ = strconv.ParseUint(id[strings.LastIndexByte(id, '-')+1:], 10, 64) // Zero means unknown.
+		n.Number = r.noticeNumber()
 	}
 	trade := &spec.Trade{ID: n.ClearingID, Status: n.Status, Reason: n.Reason}
 	trade.Submission = spec.Submission{TradeID: n.TradeID, Deal: r.deal(announced), Package: r.packageOf()}

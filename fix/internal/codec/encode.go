@@ -16,15 +16,18 @@ const (
 	reportSize = 768
 )
 
-// Encode writes a notice: News for an event, an AR if it answers a FIX request,
-// and otherwise an AE, whose TradeReportID follows from the notice alone so
-// that a repeat carries the same one.
+// Encode writes a notice: News for an event that is about no contract, an AR or
+// AM if it answers a FIX request, and otherwise an AE.
 // It returns ErrUnsupported for a notice that FIX cannot carry.
 func Encode(n spec.Notice, p Profile) (Message, error) {
 	if !p.Version.IsFIX() {
 		return Message{}, fmt.Errorf("%q is not a version of FIX", p.Version)
 	}
 	switch {
+	case n.Kind == spec.ContractNotice && isWhole(n.Contract.Terms):
+		w := writer{p, make([]byte, 0, reportSize)}
+		w.contractReport(n)
+		return Message{tradeCaptureReport, w.body}, nil
 	case n.Event != nil:
 		return news(n, p), nil
 	case n.Status == "" && n.Kind == spec.ConsentRequest:
@@ -45,9 +48,12 @@ func Encode(n spec.Notice, p Profile) (Message, error) {
 		return Message{}, fmt.Errorf("%w: notice %d has no trade to report", ErrUnsupported, n.Number)
 	}
 	w := writer{p, make([]byte, 0, reportSize)}
-	w.report(n, string(n.Party)+"-"+strconv.FormatUint(n.Number, 10))
+	w.report(n, noticeID(n))
 	return Message{tradeCaptureReport, w.body}, nil
 }
+
+// noticeID follows from the notice alone, so that a repeat carries the same one.
+func noticeID(n spec.Notice) string { return string(n.Party) + "-" + strconv.FormatUint(n.Number, 10) }
 
 // reportsOnTrade is false for the refusal of a request, such as a late consent
 // over HTTP, which as an AE would say that a live trade had been rejected.
@@ -193,18 +199,22 @@ func (w *writer) utis(n spec.Notice, sides []spec.Side) {
 	}
 	w.count(tag.NoRegulatoryTradeIDs, len(utis)+len(oneID(n.Trade.PriorUTI)))
 	for _, uti := range utis {
-		const bornOfClearing = "2"
-		w.text(tag.RegulatoryTradeID, uti)
-		if strings.HasPrefix(uti, w.House.LEI) {
-			w.text(tag.RegulatoryTradeIDSource, w.House.LEI)
-		}
-		w.text(tag.RegulatoryTradeIDEvent, bornOfClearing)
-		w.text(tag.RegulatoryTradeIDType, utiCurrent)
+		w.contractUTI(uti)
 	}
 	if n.Trade.PriorUTI != "" {
 		w.text(tag.RegulatoryTradeID, n.Trade.PriorUTI)
 		w.text(tag.RegulatoryTradeIDType, utiPrevious)
 	}
+}
+
+func (w *writer) contractUTI(uti string) {
+	const bornOfClearing = "2"
+	w.text(tag.RegulatoryTradeID, uti)
+	if strings.HasPrefix(uti, w.House.LEI) {
+		w.text(tag.RegulatoryTradeIDSource, w.House.LEI)
+	}
+	w.text(tag.RegulatoryTradeIDEvent, bornOfClearing)
+	w.text(tag.RegulatoryTradeIDType, utiCurrent)
 }
 
 func (w *writer) reportSide(n spec.Notice, side spec.Side) {

@@ -1,7 +1,7 @@
 package codec
 
 import (
-	"strconv"
+	"cmp"
 
 	"github.com/novate-fx/novate/fix/internal/dictionary/tag"
 	"github.com/novate-fx/novate/spec"
@@ -60,15 +60,12 @@ func (r *report) partExercised(raw []byte) *spec.Money {
 // instructionReport writes an AM, with every field that stock FIX 4.4 requires.
 func (w *writer) instructionReport(n spec.Notice) {
 	const houseTrader = "3"
-	kind, status, result, account := exercise, "0", "0", ""
-	if n.Instruction.Abandon {
-		kind = abandon
-	}
+	status, result, account := "0", "0", ""
 	if n.Reason != nil {
 		status, result = "2", "1"
 	}
-	w.text(tag.PosMaintRptID, string(n.Party)+"-"+strconv.FormatUint(n.Number, 10))
-	w.text(tag.PosTransType, kind)
+	w.text(tag.PosMaintRptID, noticeID(n))
+	w.text(tag.PosTransType, kindOf(*n.Instruction))
 	w.required(tag.PosReqID, n.Answers.MessageID)
 	w.text(tag.PosMaintAction, maintainNew)
 	w.required(tag.OrigPosReqRefID, n.Answers.MessageID)
@@ -87,11 +84,32 @@ func (w *writer) instructionReport(n spec.Notice) {
 	w.required(tag.Account, account)
 	w.text(tag.AccountType, houseTrader)
 	w.time(tag.TransactTime, n.At.UTC(), timestampLayout)
-	if part := n.Instruction.Amount; part != nil && n.Reason == nil {
+	if n.Reason == nil {
+		w.partExercised(n.Instruction.Amount)
+	}
+	w.text(tag.Text, n.Text())
+}
+
+// instruction writes an AL, as a client sends it.
+func (w *writer) instruction(messageID string, i spec.Instruction) {
+	w.text(tag.PosReqID, cmp.Or(messageID, "INSTRUCT-"+i.Option))
+	w.text(tag.PosTransType, kindOf(i))
+	w.required(tag.ClearingID, i.Option)
+	w.partExercised(i.Amount)
+}
+
+func kindOf(i spec.Instruction) string {
+	if i.Abandon {
+		return abandon
+	}
+	return exercise
+}
+
+func (w *writer) partExercised(part *spec.Money) {
+	if part != nil {
 		w.text(tag.Currency, string(part.Currency))
 		w.count(tag.NoPositions, 1)
 		w.text(tag.PosType, "EX")
 		w.decimal(tag.LongQty, part.Amount)
 	}
-	w.text(tag.Text, n.Text())
 }

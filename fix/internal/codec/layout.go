@@ -49,7 +49,10 @@ var groups = map[tag.Tag][]tag.Tag{
 }
 
 // FIX 4.4 has the currencies in each side, and 5.0 at the top level.
-var anywhere = []tag.Tag{tag.Currency, tag.SettlCurrency, tag.Text, tag.Account, tag.SecuritySubType, tag.PriceType}
+var anywhere = []tag.Tag{
+	tag.Currency, tag.SettlCurrency, tag.Text, tag.Account, tag.SecuritySubType, tag.PriceType,
+	tag.SecondaryExecID, tag.SettlCurrFxRate,
+}
 
 var places = layOut()
 

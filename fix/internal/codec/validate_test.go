@@ -22,6 +22,7 @@ func everyNotice(version spec.Protocol) (notices []spec.Notice) {
 		trade := sampleTrade(product)
 		for _, status := range []spec.Status{
 			spec.PendingPackage, spec.PendingConsent, spec.Novated, spec.Rejected, spec.Cancelled, spec.CancelRejected, spec.SetAside,
+			spec.Fixed, spec.Settled, spec.Exercised, spec.Expired, spec.Compressed, spec.Transferred,
 		} {
 			member, source := notice(trade, "BBB", spec.Sell, status), notice(trade, "VENUE", "", status)
 			if status == spec.Rejected || status == spec.CancelRejected {
@@ -89,12 +90,13 @@ func TestEveryMessageValidates(t *testing.T) {
 		later44: {ours44},
 		fix50:   {ours50},
 	} {
-		for _, n := range everyNotice(profile.Version) {
+		for _, n := range append(everyNotice(profile.Version), contractNotices()...) {
 			for _, e := range engines {
 				e.check(t, encode(t, n, profile))
 			}
 		}
 		bodies := []spec.Body{spec.Cancellation{ClearingID: "C-1"}, spec.ConsentAnswer{ClearingID: "C-1"}}
+		bodies = append(bodies, spec.Instruction{Option: "C-1", Amount: &spec.Money{Currency: spec.EUR, Amount: number("5")}})
 		for _, product := range spec.Products() {
 			bodies = append(bodies, spec.Presentation{Parts: []spec.Part{{Submission: sampleTrade(product).Submission}}})
 		}
@@ -111,7 +113,7 @@ func TestEveryMessageValidates(t *testing.T) {
 // An AE has later tags, so a stock dictionary can judge only what it requires.
 func TestAStockSP2EngineTakesOurMessages(t *testing.T) {
 	e := engine{app: stock(t, "FIX50SP2"), transport: stock(t, "FIXT11")}
-	for _, n := range everyNotice(spec.FIX50) {
+	for _, n := range append(everyNotice(spec.FIX50), contractNotices()...) {
 		e.requiredOnly = n.Answers == nil
 		e.check(t, encode(t, n, fix50))
 	}

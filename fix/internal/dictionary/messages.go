@@ -123,7 +123,7 @@ func tradeCaptureReport(version spec.Protocol) []member {
 	return slices.Concat(
 		required(tag.TradeReportID),
 		optional(tag.TradeReportTransType, tag.TradeReportType, tag.PreviouslyReported, tag.ExecType, tag.TradeReportRefID,
-			tag.TradeID, tag.SecondaryTradeReportID, tag.ExecID, tag.TransactTime, tag.TrdRptStatus, tag.ClearedIndicator,
+			tag.TradeID, tag.SecondaryTradeReportID, tag.ExecID, tag.SecondaryExecID, tag.TransactTime, tag.TrdRptStatus, tag.ClearedIndicator,
 			tag.PackageID, tag.TotNumTradeReports, tag.TradeRequestID, tag.LastRptRequested,
 			tag.Symbol, tag.SecurityType, tag.MaturityDate, tag.StrikePrice, tag.StrikeCurrency, tag.CFICode,
 			tag.PutOrCall, tag.SettlMethod, tag.ExerciseStyle, tag.MaturityTime,
@@ -139,6 +139,6 @@ func tradeCaptureReport(version spec.Protocol) []member {
 		group(tag.NoRegulatoryTradeIDs, optional(tag.RegulatoryTradeID, tag.RegulatoryTradeIDSource,
 			tag.RegulatoryTradeIDEvent, tag.RegulatoryTradeIDType)),
 		group(tag.NoSides, required(tag.Side), optional(tag.OrderID), parties, optional(tag.Account),
-			only(version == spec.FIX44, currencies), optional(tag.Text)),
+			only(version == spec.FIX44, currencies), optional(tag.SettlCurrFxRate, tag.Text)),
 	)
 }

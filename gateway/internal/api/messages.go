@@ -19,14 +19,18 @@ func messageRoutes() []Route {
 // Message is one entry in a party's outbox.
 type Message struct {
 	spec.Notice
-	// Text is the status line, as FIX carries it, or an event's name and text.
+	// Text is the status line, as FIX carries it, or an event's name and text. An event
+	// in a contract's life has the contract's status before them.
 	Text  string `json:"text"`
 	Trade *Trade `json:"trade,omitempty"`
 }
 
 func messageOf(notice spec.Notice) Message {
 	message := Message{Notice: notice, Text: notice.Text()}
-	if notice.Trade != nil {
+	if notice.Kind == spec.ContractNotice {
+		// The trade is left out, since after a transfer it is another member's.
+		message.Text = string(notice.Status) + "; " + message.Text
+	} else if notice.Trade != nil {
 		message.Trade = new(tradeOf(notice.Trade))
 	}
 	return message
@@ -125,7 +129,7 @@ func (n nextInFpML) respond(w http.ResponseWriter) error {
 	if err != nil {
 		return err
 	}
-	if notices[0].Event != nil {
+	if notices[0].Kind == spec.EventNotice {
 		answer.notices = nil // An event has no status for the headers.
 	}
 	w.Header().Set("Novate-Message-Number", strconv.FormatUint(notices[0].Number, 10))

@@ -65,8 +65,12 @@ func (o output) printMessage(m api.Message, first bool) error {
 		return printJSON(o, m)
 	}
 	if first {
-		o.line(row, "NUMBER", "TIME", "CLEARING ID", "TRADE ID", "SIDE", "STATUS OR EVENT")
+		o.line(row, "NUMBER", "TIME", "CLEARING ID", "TRADE OR CONTRACT", "SIDE", "STATUS OR EVENT")
 	}
-	o.line(row, m.Number, instant(m.At), m.ClearingID, m.TradeID, m.Side, m.Text)
+	about := m.TradeID
+	if m.Contract != nil {
+		about = string(m.Contract.ID)
+	}
+	o.line(row, m.Number, instant(m.At), m.ClearingID, about, m.Side, m.Text)
 	return nil
 }

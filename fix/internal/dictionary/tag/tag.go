@@ -84,8 +84,9 @@ var (
 // What a report asks for or announces, and its identifiers.
 var (
 	ExecID                  = define(17, "ExecID", "STRING", "")
+	SecondaryExecID         = define(527, "SecondaryExecID", "STRING", "")
 	TransactTime            = define(60, "TransactTime", "UTCTIMESTAMP", "")
-	ExecType                = define(150, "ExecType", "CHAR", "8=REJECTED A=PENDING_NEW F=TRADE H=TRADE_CANCEL")
+	ExecType                = define(150, "ExecType", "CHAR", "8=REJECTED A=PENDING_NEW F=TRADE H=TRADE_CANCEL I=ORDER_STATUS")
 	TradeReportTransType    = define(487, "TradeReportTransType", "INT", "0=NEW 1=CANCEL")
 	PreviouslyReported      = define(570, "PreviouslyReported", "BOOLEAN", "")
 	TradeReportID           = define(571, "TradeReportID", "STRING", "")
@@ -114,6 +115,7 @@ var (
 	SettlDate            = define(64, "SettlDate", "LOCALMKTDATE", "")
 	TradeDate            = define(75, "TradeDate", "LOCALMKTDATE", "")
 	SettlCurrency        = define(120, "SettlCurrency", "CURRENCY", "")
+	SettlCurrFxRate      = define(155, "SettlCurrFxRate", "FLOAT", "")
 	SecurityType         = define(167, "SecurityType", "STRING", "FOR=FOREIGN_EXCHANGE FXNDF=NDF FXSPOT=SPOT FXFWD=FORWARD FXSWAP=SWAP OPT=OPTION")
 	CFICode              = define(461, "CFICode", "STRING", "")
 	MaturityDate         = define(541, "MaturityDate", "LOCALMKTDATE", "")
