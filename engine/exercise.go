@@ -17,13 +17,13 @@ type lapsingCashier struct{ novation.Cashier }
 
 func (c lapsingCashier) Refund(tx *book.Tx, contract *spec.Contract) {
 	c.Cashier.Refund(tx, contract)
-	settlement.Lapse(tx, contract.ID)
+	settlement.Lapse(tx, contract)
 }
 
 func (c lapsingCashier) Terminate(tx *book.Tx, contract *spec.Contract) *spec.Reason {
 	reason := c.Cashier.Terminate(tx, contract)
 	if reason == nil {
-		settlement.Lapse(tx, contract.ID)
+		settlement.Lapse(tx, contract)
 	}
 	return reason
 }

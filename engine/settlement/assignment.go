@@ -1,7 +1,6 @@
 package settlement
 
 import (
-	"cmp"
 	"fmt"
 	"slices"
 
@@ -49,25 +48,29 @@ func originalTrade(c *spec.Contract) string {
 	return string(c.ID)
 }
 
-// series parts a class by strike. Amounts govern, and rounding in a compression
-// or a transfer can move a contract's strike in the last decimals, so a series
-// runs on into the next strike until the house is flat in it.
+// series parts a class by strike. Amounts govern, so one quoted strike can round
+// to several exact ones. A series also runs on until the house is flat in it,
+// in case dividing a contract has moved a strike in its last decimals.
 func series(options []*spec.Contract) (all []assignment) {
-	slices.SortFunc(options, func(a, b *spec.Contract) int {
-		return cmp.Or(a.Terms.QuoteAmount.Mul(b.Terms.BaseAmount).Cmp(b.Terms.QuoteAmount.Mul(a.Terms.BaseAmount)), cmp.Compare(a.ID, b.ID))
-	})
+	slices.SortStableFunc(options, compareStrikes)
 	var net position
 	first := 0
 	for i, option := range options {
 		net = net.with(option)
-		if next := i + 1; next == len(options) || net.isFlat() && !strike(option).Equal(strike(options[next])) {
+		if next := i + 1; next == len(options) || net.isFlat() && !sameStrike(option, options[next]) {
 			all, first = append(all, options[first:next]), next
 		}
 	}
 	return all
 }
 
-func strike(option *spec.Contract) decimal.Decimal { return option.Terms.Rate(option.Terms.Pair) }
+func compareStrikes(a, b *spec.Contract) int {
+	return a.Terms.QuoteAmount.Mul(b.Terms.BaseAmount).Cmp(b.Terms.QuoteAmount.Mul(a.Terms.BaseAmount))
+}
+
+func sameStrike(a, b *spec.Contract) bool {
+	return compareStrikes(a, b) == 0 || a.Terms.Rate(a.Terms.Pair).Equal(b.Terms.Rate(b.Terms.Pair))
+}
 
 // position is the amounts bought less the amounts sold.
 type position struct{ base, quote decimal.Decimal }
@@ -126,7 +129,7 @@ func decide(tx *book.Tx, option *spec.Contract, price *ReferencePrice) outcome {
 		return outcome{option, election.Exercised, "on the instruction of " + string(election.By)}
 	}
 	o := outcome{option: option, why: "automatically at " + price.basis()}
-	if SettingsOf(tx.State).Exercises(option.Terms, price.Price) {
+	if SettingsOf(tx.State).exercises(option.Terms, price.Price) {
 		o.part = option.Terms.Leg
 	}
 	return o

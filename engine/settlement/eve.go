@@ -56,7 +56,7 @@ func expireTogether(tx *book.Tx, pair offset) error {
 	if !expiresOffsetting(tx.State, pair.bought.Account.Member) {
 		return nil
 	}
-	Lapse(tx, pair.bought.ID)
+	Lapse(tx, pair.bought)
 	conclude(tx, []outcome{
 		{option: pair.bought, why: "together with " + string(pair.sold.ID) + ", which offsets it"},
 		{option: pair.sold, why: "together with " + string(pair.bought.ID) + ", which offsets it"},

@@ -108,32 +108,6 @@ func (h house) hears(party spec.PartyCode, words string, times int) {
 	}
 }
 
-func TestTheThresholdIsMetByCallsAndExceededByPuts(t *testing.T) {
-	settings := settlement.DefaultSettings()
-	for _, c := range []struct {
-		product spec.Product
-		right   spec.Right
-		price   string
-		want    bool
-	}{
-		{spec.Option, spec.Call, "1.150115", true},
-		{spec.Option, spec.Call, "1.150114999", false},
-		{spec.Option, spec.Put, "1.149885", false},
-		{spec.Option, spec.Put, "1.149884999", true},
-		{spec.NDO, spec.Put, "1.15", true},
-		{spec.NDO, spec.Put, "1.150000001", false},
-	} {
-		terms := option(c.right, "1000000", "1150000")
-		if terms.Product = c.product; settings.Exercises(terms, spectest.Decimal(c.price)) != c.want {
-			t.Errorf("%+v", c)
-		}
-	}
-	settings.Thresholds = map[spec.Pair]decimal.Decimal{eurUSD: decimal.NewFromInt(2)}
-	if settings.Exercises(option(spec.Call, "1000000", "1150000"), spectest.Decimal("1.1502")) {
-		t.Error("the pair's own threshold was ignored")
-	}
-}
-
 func TestExerciseCarriesMarginAndExpiryReturnsIt(t *testing.T) {
 	h := newHouse(t)
 	h.trade("AAA", "BBB", option(spec.Put, "1000000", "1200000"))
@@ -181,6 +155,17 @@ func TestSellersWithNoOriginalBuyerShareProRata(t *testing.T) {
 	h.Restart()
 	h.AdvanceTo(cut)
 	h.holds("AAA/FUND BUY SPOT 1000000 1150000", "BBB/H SELL SPOT 333333.33 383333.33", "CCC/H SELL SPOT 666666.67 766666.67")
+	for party, want := range map[spec.PartyCode]spec.Status{"AAA": spec.Expired, "BBB": spec.Exercised} {
+		found, err := h.Find(t.Context(), party, spec.Query{ClearingID: disregarded.ID})
+		h.Must(err)
+		var statuses []spec.Status
+		for report := range found.Reports {
+			statuses = append(statuses, report.Status)
+		}
+		if !slices.Equal(statuses, []spec.Status{want}) {
+			t.Errorf("%s catches up on %v, want %s", party, statuses, want)
+		}
+	}
 }
 
 func TestOptionsOffsetOnlyWithinOneBookingAndUnlessOptedOut(t *testing.T) {
@@ -266,18 +251,25 @@ func TestARealHouseWaitsForItsPrice(t *testing.T) {
 func TestAnInstructionGoesWithItsContract(t *testing.T) {
 	h := newHouse(t)
 	cancelled, replaced := h.trade("AAA", "BBB", option(spec.Call, "1000000", "1150000")), h.trade("AAA", "BBB", option(spec.Put, "1000000", "1000000"))
-	h.instruct("AAA", spec.Instruction{Option: string(cancelled.ID)})
-	h.instruct("AAA", spec.Instruction{Option: string(replaced.ID)})
+	bequeathed := h.trade("AAA", "BBB", option(spec.Call, "1000000", "1400000"))
+	for _, trade := range []*spec.Trade{cancelled, replaced, bequeathed} {
+		h.instruct("AAA", spec.Instruction{Option: string(trade.ID)})
+	}
 	h.Answer(enginetest.Cancellation(cancelled.ID))
 	h.hears("AAA", "instruction lapsed", 1)
 	h.Change(func(tx *book.Tx) error {
-		old, _ := book.Contracts.Get(tx.State, string(replaced.Buying.Contract))
-		next := *tx.ConcludeContract(*old, spec.Transferred, spec.Event{Name: "transferred"})
-		next.Origin, next.Account = spec.FromTransfer, enginetest.Account("CCC/H")
-		tx.BegetContract(next, spec.Event{Name: "transferred"})
+		move := func(id spec.ContractID) *spec.Contract {
+			old, _ := book.Contracts.Get(tx.State, string(id))
+			next := *tx.ConcludeContract(*old, spec.Transferred, spec.Event{Name: "transferred"})
+			next.Origin, next.Account = spec.FromTransfer, enginetest.Account("CCC/H")
+			return tx.BegetContract(next, spec.Event{Name: "transferred"})
+		}
+		move(replaced.Buying.Contract)
+		settlement.Bequeath(tx, bequeathed.Buying.Contract, move(bequeathed.Buying.Contract))
 		return nil
 	})
 	h.AdvanceTo(cut)
 	h.hears("AAA", "instruction lapsed", 2)
-	h.holds()
+	h.hears("CCC", "instruction inherited", 1)
+	h.holds("CCC/H BUY SPOT 1000000 1400000", "BBB/H SELL SPOT 1000000 1400000")
 }

@@ -15,10 +15,8 @@ import (
 // Election is the instruction that stands on a bought option.
 type Election struct {
 	Contract spec.ContractID `json:"contract"`
-	// Account held the option when the instruction came.
-	Account  spec.AccountID `json:"account,omitzero"`
-	By       spec.PartyCode `json:"by"`
-	Received time.Time      `json:"received"`
+	By       spec.PartyCode  `json:"by"`
+	Received time.Time       `json:"received"`
 	// Exercised is the part to exchange at the strike. Its amounts are zero if
 	// the option is abandoned.
 	Exercised spec.Leg `json:"exercised"`
@@ -33,30 +31,42 @@ func Instructed(s *book.State, id spec.ContractID) bool {
 	return stands
 }
 
-// Lapse drops any instruction on a contract that ends before its cut, and tells
-// the member. An instruction never passes to a contract that replaces its own.
-func Lapse(tx *book.Tx, id spec.ContractID) {
-	election, stands := Elections.Get(tx.State, string(id))
+// Lapse drops any instruction on a contract that ends before its cut, and tells the member.
+func Lapse(tx *book.Tx, contract *spec.Contract) {
+	if !Instructed(tx.State, contract.ID) {
+		return
+	}
+	Elections.Delete(tx, string(contract.ID))
+	tellOfInstruction(tx, contract, "instruction lapsed", fmt.Sprintf("Option %s has ended before its cut, so the instruction on it is disregarded.", contract.ID))
+}
+
+// Bequeath passes any instruction to the option that replaces its own whole, and tells that one's member.
+func Bequeath(tx *book.Tx, old spec.ContractID, heir *spec.Contract) {
+	election, stands := Elections.Get(tx.State, string(old))
 	if !stands {
 		return
 	}
-	Elections.Delete(tx, string(id))
-	tx.Tell(election.Account.Member, spec.Event{
-		Name: "instruction lapsed", Account: election.Account, Reference: string(id),
-		Text: fmt.Sprintf("Option %s has ended before its cut, so the instruction on it is disregarded. Any option that replaces it needs a new one.", id),
-	})
+	Elections.Delete(tx, string(old))
+	election.Contract = heir.ID
+	Elections.Put(tx, string(heir.ID), election)
+	tellOfInstruction(tx, heir, "instruction inherited",
+		fmt.Sprintf("Option %s comes with an instruction, which stands unless you replace it: %s.", heir.ID, election.Describe(heir.Terms)))
 }
 
-// lapseStranded catches an instruction whose contract ended with no call to Lapse.
+func tellOfInstruction(tx *book.Tx, option *spec.Contract, name, text string) {
+	tx.Tell(option.Account.Member, spec.Event{Name: name, Account: option.Account, Reference: string(option.ID), Date: option.Terms.ValuationDate, Text: text})
+}
+
+// lapseStranded catches an instruction whose contract ended with no call to Lapse or Bequeath.
 func lapseStranded(tx *book.Tx) {
-	var stranded []spec.ContractID
-	for id, election := range Elections.All(tx.State) {
-		if _, open := book.Contracts.Get(tx.State, id); !open {
-			stranded = append(stranded, election.Contract)
+	var stranded []*spec.Contract
+	for id := range Elections.All(tx.State) {
+		if contract := findContract(tx, id); contract != nil && contract.Status != spec.Novated {
+			stranded = append(stranded, contract)
 		}
 	}
-	for _, id := range stranded {
-		Lapse(tx, id)
+	for _, contract := range stranded {
+		Lapse(tx, contract)
 	}
 }
 
@@ -66,7 +76,7 @@ func Instruct(tx *book.Tx, from spec.Origin, instruction spec.Instruction, recei
 	answer := spec.Notice{Party: from.Party, Kind: spec.InstructionNotice, Status: spec.InstructionRejected, Answers: &from, Instruction: &instruction}
 	contract, reason := boughtOption(tx, from.Party, instruction)
 	if reason == nil {
-		reason = elect(tx, contract, instruction, Election{Contract: contract.ID, Account: contract.Account, By: from.Party, Received: received.UTC()})
+		reason = elect(tx, contract, instruction, Election{Contract: contract.ID, By: from.Party, Received: received.UTC()})
 	}
 	if answer.Reason = reason; reason == nil {
 		answer.Status, answer.Side = spec.InstructionAccepted, spec.Buy
@@ -121,11 +131,9 @@ func elect(tx *book.Tx, contract *spec.Contract, instruction spec.Instruction, e
 		return reason
 	}
 	Elections.Put(tx, string(contract.ID), election)
-	if member := contract.Account.Member; election.By != member {
-		tx.Tell(member, spec.Event{
-			Name: "agent instructed", Account: contract.Account, Reference: string(contract.ID), Date: contract.Terms.ValuationDate,
-			Text: fmt.Sprintf("Your agent %s has instructed on option %s: %s.", election.By, contract.ID, election.Describe(contract.Terms)),
-		})
+	if election.By != contract.Account.Member {
+		tellOfInstruction(tx, contract, "agent instructed",
+			fmt.Sprintf("Your agent %s has instructed on option %s: %s.", election.By, contract.ID, election.Describe(contract.Terms)))
 	}
 	return nil
 }

@@ -12,18 +12,17 @@ import (
 
 // Settings are the house's choices about automatic exercise.
 type Settings struct {
-	// Threshold and NDOThreshold are how far in the money an option must be, in
-	// basis points of its amount. Thresholds overrides the first for a pair.
-	Threshold    decimal.Decimal               `json:"threshold"`
-	NDOThreshold decimal.Decimal               `json:"ndo_threshold"`
-	Thresholds   map[spec.Pair]decimal.Decimal `json:"thresholds,omitempty"`
+	// Threshold is how far in the money an option must be, in basis points of
+	// its amount. Thresholds overrides it for a pair.
+	Threshold  decimal.Decimal               `json:"threshold"`
+	Thresholds map[spec.Pair]decimal.Decimal `json:"thresholds,omitempty"`
 	// PriceWait is how long expiry waits for a reference price that is not there at the cut.
 	PriceWait time.Duration `json:"price_wait"`
 }
 
 // DefaultSettings returns the settings with which a new house starts.
 func DefaultSettings() Settings {
-	return Settings{Threshold: decimal.NewFromInt(1), NDOThreshold: decimal.NewFromInt(0), PriceWait: 15 * time.Minute}
+	return Settings{Threshold: decimal.NewFromInt(1), PriceWait: 15 * time.Minute}
 }
 
 var settings = book.NewCell[*Settings]("exercise_settings")
@@ -41,25 +40,17 @@ func SetSettings(tx *book.Tx, next Settings) error {
 	return nil
 }
 
-// Exercises reports whether an option of either kind exercises by itself at a
-// price in the market's quotation. Both the amount in the money and the
-// threshold are in the quote currency, unrounded. A call or an NDO need only
-// equal the threshold; a deliverable put must exceed it.
-func (s Settings) Exercises(option spec.Terms, price decimal.Decimal) bool {
-	inTheMoney := option.BaseAmount.Mul(price).Sub(option.QuoteAmount)
-	if option.Option.Right == spec.Put {
-		inTheMoney = inTheMoney.Neg()
+// exercises reports whether an option exercises by itself at a price. Both the
+// amount in the money and the threshold are in the quote currency, unrounded.
+// A call need only equal the threshold; a put must exceed it.
+func (s Settings) exercises(option spec.Terms, price decimal.Decimal) bool {
+	basisPoints, own := s.Thresholds[option.Pair]
+	if !own {
+		basisPoints = s.Threshold
 	}
-	order := inTheMoney.Cmp(option.QuoteAmount.Mul(s.basisPoints(option)).Shift(-4))
-	return order > 0 || order == 0 && (option.Option.Right == spec.Call || option.Product == spec.NDO)
-}
-
-func (s Settings) basisPoints(option spec.Terms) decimal.Decimal {
-	if option.Product == spec.NDO {
-		return s.NDOThreshold
+	threshold, callGains := option.QuoteAmount.Mul(basisPoints).Shift(-4), option.BaseAmount.Mul(price).Sub(option.QuoteAmount)
+	if option.Option.Right == spec.Call {
+		return callGains.GreaterThanOrEqual(threshold)
 	}
-	if own, set := s.Thresholds[option.Pair]; set {
-		return own
-	}
-	return s.Threshold
+	return callGains.Neg().GreaterThan(threshold)
 }

@@ -14,35 +14,30 @@ import (
 
 // exerciseSection reads its basis points as dollars are read: plain decimals, zero or more.
 type exerciseSection struct {
-	Threshold    dollars            `toml:"threshold"`
-	NDOThreshold dollars            `toml:"ndo_threshold"`
-	Thresholds   map[string]dollars `toml:"thresholds"`
-	PriceWait    period             `toml:"price_wait"`
+	Threshold  dollars            `toml:"threshold"`
+	Thresholds map[string]dollars `toml:"thresholds"`
+	PriceWait  period             `toml:"price_wait"`
 }
 
 var filedExercise = book.NewCell[*settlement.Settings]("filed_exercise")
 
 func (e *exerciseSection) reset() {
 	d := settlement.DefaultSettings()
-	*e = exerciseSection{Threshold: dollars{d.Threshold}, NDOThreshold: dollars{d.NDOThreshold}, PriceWait: period{d.PriceWait}}
+	*e = exerciseSection{Threshold: dollars{d.Threshold}, PriceWait: period{d.PriceWait}}
 }
 
 func (*exerciseSection) template() string {
 	return `# These numbers are this house's own choices, not LCH's.
-# Basis points of its amount by which an option must be in the money to exercise by itself.
-# A deliverable pair may have its own, as in: thresholds = { "USD/JPY" = "2" }
+# Basis points of its amount by which a deliverable option must be in the money to exercise by itself.
+# A pair may have its own, as in: thresholds = { "USD/JPY" = "2" }
 threshold = "{{.Threshold}}"
-ndo_threshold = "{{.NDOThreshold}}"
 # How long expiry waits for a reference price before the house's spot stands in. A sandbox does not wait.
 price_wait = "{{.PriceWait}}"
 `
 }
 
 func (e *exerciseSection) adopt(tx *book.Tx) error {
-	now := settlement.Settings{
-		Threshold: e.Threshold.Decimal, NDOThreshold: e.NDOThreshold.Decimal,
-		Thresholds: map[spec.Pair]decimal.Decimal{}, PriceWait: e.PriceWait.Duration,
-	}
+	now := settlement.Settings{Threshold: e.Threshold.Decimal, Thresholds: map[spec.Pair]decimal.Decimal{}, PriceWait: e.PriceWait.Duration}
 	for _, name := range slices.Sorted(maps.Keys(e.Thresholds)) {
 		pair, _ := spec.ParsePair(name)
 		if pairs := tx.Rules().Catalogue.Pairs; !slices.Contains(pairs, pair) {
