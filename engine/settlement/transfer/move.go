@@ -99,11 +99,7 @@ func Carry(tx *book.Tx, moves []Move, reference string) (opened []spec.ContractI
 			tx.BegetContract(*m.Kept, event("left by transfer", "This contract is what is left of %s after %s.", old))
 		}
 		moved := tx.BegetContract(*m.Moved, event("born of transfer", "This contract comes of %s, by %s.", old))
-		if election, instructed := settlement.Elections.Get(tx.State, string(old)); instructed {
-			election.Contract = moved.ID
-			settlement.Elections.Delete(tx, string(old))
-			settlement.Elections.Put(tx, string(moved.ID), election)
-		}
+		settlement.Bequeath(tx, old, moved)
 		opened = append(opened, moved.ID)
 	}
 	return opened
