@@ -54,9 +54,9 @@ func (h house) load(price string) error {
 	}})
 }
 
-func (h house) instruct(member spec.PartyCode, instruction spec.Instruction) {
+func (h house) instruct(instruction spec.Instruction) {
 	h.TB.Helper()
-	if answer := h.Answer(spec.Request{Origin: spec.Origin{Party: member}, Body: instruction}); answer.Reason != nil {
+	if answer := h.Answer(spec.Request{Origin: spec.Origin{Party: "AAA"}, Body: instruction}); answer.Reason != nil {
 		h.TB.Fatal(answer.Text())
 	}
 }
@@ -113,8 +113,8 @@ func TestExerciseCarriesMarginAndExpiryReturnsIt(t *testing.T) {
 	h.trade("AAA", "BBB", option(spec.Put, "1000000", "1200000"))
 	part := h.trade("AAA", "CCC", option(spec.Call, "3000000", "3300000"))
 	abandoned := h.trade("FUND", "BBB", option(spec.Call, "2000000", "2200000"))
-	h.instruct("AAA", spec.Instruction{Option: string(part.ID), Amount: &spec.Money{Currency: spec.USD, Amount: decimal.NewFromInt(1000)}})
-	h.instruct("AAA", spec.Instruction{Option: string(abandoned.ID), Abandon: true})
+	h.instruct(spec.Instruction{Option: string(part.ID), Amount: &spec.Money{Currency: spec.USD, Amount: decimal.NewFromInt(1000)}})
+	h.instruct(spec.Instruction{Option: string(abandoned.ID), Abandon: true})
 	h.AdvanceTo(cut)
 	want := []string{"AAA/H SELL SPOT 1000000 1200000", "BBB/H BUY SPOT 1000000 1200000", "AAA/H BUY SPOT 909.09 1000", "CCC/H SELL SPOT 909.09 1000"}
 	h.holds(want...)
@@ -146,8 +146,8 @@ func TestSellersWithNoOriginalBuyerShareProRata(t *testing.T) {
 	h.trade("AAA", "CCC", two)
 	h.trade("ONE", "AAA", two)
 	h.trade("TWO", "BBB", one) // Both of its contracts live, so it takes no share.
-	h.instruct("AAA", spec.Instruction{Option: string(disregarded.ID)})
-	h.instruct("AAA", spec.Instruction{Option: string(exercised.ID)})
+	h.instruct(spec.Instruction{Option: string(disregarded.ID)})
+	h.instruct(spec.Instruction{Option: string(exercised.ID)})
 	h.Must(h.load("1.14"))
 	h.AdvanceTo(cut.Add(-time.Millisecond))
 	h.hears("AAA", "which offsets it", 4)
@@ -159,7 +159,8 @@ func TestSellersWithNoOriginalBuyerShareProRata(t *testing.T) {
 		found, err := h.Find(t.Context(), party, spec.Query{ClearingID: disregarded.ID})
 		h.Must(err)
 		var statuses []spec.Status
-		for report := range found.Reports {
+		for report, err := range found.Reports {
+			h.Must(err)
 			statuses = append(statuses, report.Status)
 		}
 		if !slices.Equal(statuses, []spec.Status{want}) {
@@ -223,7 +224,7 @@ func TestARealHouseWaitsForItsPrice(t *testing.T) {
 			h := newHouse(t)
 			h.trade("AAA", "BBB", option(spec.Call, "1000000", "1300000"))
 			instructed := h.trade("AAA", "CCC", option(spec.Call, "1000000", "1000000"))
-			h.instruct("AAA", spec.Instruction{Option: string(instructed.ID), Abandon: true})
+			h.instruct(spec.Instruction{Option: string(instructed.ID), Abandon: true})
 			h.goLive()
 			h.AdvanceTo(cut.Add(15*time.Minute - time.Millisecond))
 			h.holds("AAA/H BUY OPTION 1000000 1300000", "BBB/H SELL OPTION 1000000 1300000")
@@ -253,7 +254,7 @@ func TestAnInstructionGoesWithItsContract(t *testing.T) {
 	cancelled, replaced := h.trade("AAA", "BBB", option(spec.Call, "1000000", "1150000")), h.trade("AAA", "BBB", option(spec.Put, "1000000", "1000000"))
 	bequeathed := h.trade("AAA", "BBB", option(spec.Call, "1000000", "1400000"))
 	for _, trade := range []*spec.Trade{cancelled, replaced, bequeathed} {
-		h.instruct("AAA", spec.Instruction{Option: string(trade.ID)})
+		h.instruct(spec.Instruction{Option: string(trade.ID)})
 	}
 	h.Answer(enginetest.Cancellation(cancelled.ID))
 	h.hears("AAA", "instruction lapsed", 1)
