@@ -1,6 +1,7 @@
 package gateway_test
 
 import (
+	"net/http"
 	"os"
 	"path/filepath"
 	"testing"
@@ -75,7 +76,9 @@ func TestLaterStartsJournalOnlyWhatTheStandingFilesChange(t *testing.T) {
 
 	h.edit("holidays.csv", "", "INMU,2026-07-15,Declared day\n")
 	h.serve("--clock", monday).present("REJECTED", "AFTER")
-	contains(t, h.stop(), "journalled the changes", "stopped record=4\n")
+	// Moving the clock waits for the three records that re-date the open trade.
+	h.call("OPS", http.MethodPost, "/v1/clock", `{"to": "`+monday+`"}`)
+	contains(t, h.stop(), "journalled the changes", "stopped record=7\n")
 
 	undo := h.edit("currencies.csv", "INR,INMU", "# INR,INMU")
 	expect(t, 1, h.serveArgs("--clock", monday), "no longer list USD/INR")

@@ -63,7 +63,7 @@ func admit(tx *book.Tx, origin spec.Origin, part spec.Part) (*filing, *spec.Reas
 		}
 		return nil, nil
 	}
-	if differs := difference(tx.State, earlier, submission); differs != "" {
+	if differs := difference(tx.State, earlier, part.Submission); differs != "" {
 		return refuse(spec.DuplicateID.Because("the trade ID %q was used for trade %s, with other %s; a different trade needs a new ID",
 			submission.TradeID, id, differs))
 	}
@@ -93,7 +93,7 @@ func checkMessage(part spec.Part) *spec.Reason {
 // difference names what sets a submission apart from the earlier trade with
 // its ID, or nothing if it is the same trade, however it was written.
 func difference(s *book.State, earlier *spec.Trade, again spec.Submission) string {
-	if !earlier.Terms.Equal(again.Terms) {
+	if !sameTerms(s.Eligibility(), earlier.Terms, again.Terms) {
 		return "terms"
 	}
 	for _, side := range spec.Sides() {
@@ -102,6 +102,16 @@ func difference(s *book.State, earlier *spec.Trade, again spec.Submission) strin
 		}
 	}
 	return ""
+}
+
+// sameTerms allows for defaults that have changed since the earlier trade came:
+// a rate option that was replaced, or a spot date that a new holiday has moved.
+func sameTerms(rules spec.Eligibility, earlier, again spec.Terms) bool {
+	if was, now := earlier.Option, again.Option; was != nil && now != nil && now.PremiumDate == 0 && was.PremiumDate != earlier.SettlementDate {
+		option := *now
+		option.PremiumDate, again.Option = was.PremiumDate, &option
+	}
+	return rules.WithDefaults(earlier).Equal(rules.WithDefaults(again))
 }
 
 // sameParty goes by who was named, so a BIC one time and an LEI the next are

@@ -1,3 +1,118 @@
 package api
 
-func redatingRoutes() []Route { return nil }
+import (
+	"cmp"
+	"net/http"
+	"slices"
+	"time"
+
+	"github.com/novate-fx/novate/engine/settlement/redating"
+	"github.com/novate-fx/novate/registrar/book"
+	"github.com/novate-fx/novate/spec"
+	"github.com/novate-fx/novate/spec/sheet"
+)
+
+func redatingRoutes() []Route {
+	return []Route{
+		route(http.MethodGet, "/v1/calendars", membersAndOperators, "Show the calendars in force, with one year's holidays", getCalendars),
+		route(http.MethodGet, "/v1/calendars/changes", membersAndOperators, "List the changes to the calendars", getCalendarChanges),
+		route(http.MethodPost, "/v1/calendars/changes", operators, "Preview or make a change of holidays, re-dating open contracts", postCalendarChange),
+		route(http.MethodPost, "/v1/calendars/import", operators, "Preview or load a CSV file of holidays, re-dating open contracts", postCalendarImport),
+		route(http.MethodGet, "/v1/calendars/adjustments", membersAndOperators, "List the contracts that new holidays have re-dated", getDateAdjustments),
+	}
+}
+
+// Calendars are those in force, each with the holidays of one year.
+type Calendars struct {
+	Year      int             `json:"year"`
+	Calendars []spec.Calendar `json:"calendars"`
+}
+
+type calendarsRequest struct {
+	Centre spec.Centre `query:"centre"`
+	Year   int         `query:"year" min:"1900" max:"9999"`
+}
+
+func getCalendars(c *call, in calendarsRequest) (Calendars, error) {
+	out := Calendars{Year: cmp.Or(in.Year, spec.BusinessDate(c.house.Now()).Year())}
+	for _, calendar := range book.Calendars.All(c.house.View()) {
+		if in.Centre == "" || capitals(in.Centre) == calendar.Centre {
+			calendar.Holidays = slices.DeleteFunc(append([]spec.Holiday{}, calendar.Holidays...), func(h spec.Holiday) bool { return h.Date.Year() != out.Year })
+			out.Calendars = append(out.Calendars, calendar)
+		}
+	}
+	if len(out.Calendars) == 0 {
+		return out, spec.NotFound.Because("there is no calendar for the centre %.20q; give a code such as USNY", in.Centre)
+	}
+	return out, nil
+}
+
+// CalendarChanges are all the changes so far, oldest first.
+type CalendarChanges struct {
+	Changes []redating.Change `json:"changes"`
+}
+
+func getCalendarChanges(c *call, _ none) (CalendarChanges, error) {
+	changes, err := redating.ReadChanges(c.ctx, c.house.Archives())
+	return CalendarChanges{changes}, err
+}
+
+// HolidayEdit is a row of the operator's file of holidays. A blank action adds the holiday.
+type HolidayEdit struct {
+	Centre spec.Centre `json:"centre" required:"true"`
+	Date   spec.Date   `json:"date" required:"true"`
+	Name   string      `json:"name,omitempty"`
+	Action string      `json:"action,omitempty"`
+}
+
+// CalendarEdit changes holidays, all or none.
+type CalendarEdit struct {
+	Holidays []HolidayEdit `json:"holidays" required:"true"`
+	// Announced is when the holidays became known, if that was before now.
+	Announced time.Time `json:"announced_at,omitzero"`
+	Exempt    bool      `json:"exempt,omitempty"`
+	Reason    string    `json:"reason,omitempty"`
+	DryRun    bool      `json:"dry_run,omitempty"`
+}
+
+func postCalendarChange(c *call, in struct{ Body CalendarEdit }) (redating.Outcome, error) {
+	edit, file := in.Body, sheet.NewWriter("centre", "date", "name", "action")
+	for _, h := range edit.Holidays {
+		file.Row(string(h.Centre), h.Date.String(), h.Name, h.Action)
+	}
+	return postCalendarImport(c, calendarImportRequest{"holidays, counting the first as line 2,", edit.Announced, edit.Exempt, edit.Reason, edit.DryRun, file.Bytes()})
+}
+
+type calendarImportRequest struct {
+	// Name is what errors call the file.
+	Name      string    `query:"name" default:"the file"`
+	Announced time.Time `query:"announced_at"`
+	Exempt    bool      `query:"exempt"`
+	Reason    string    `query:"reason"`
+	DryRun    bool      `query:"dry_run"`
+	Body      Document
+}
+
+func postCalendarImport(c *call, in calendarImportRequest) (redating.Outcome, error) {
+	return c.house.Calendars().Apply(c.ctx, c.cause("change calendars", in.Reason), redating.Request{
+		CSV: in.Body, Name: in.Name, Announced: in.Announced, Exempt: in.Exempt, Reason: in.Reason, DryRun: in.DryRun,
+	})
+}
+
+// DateAdjustments are the changes that new holidays have made to contracts, oldest first.
+type DateAdjustments struct {
+	Adjustments []redating.Adjustment `json:"adjustments"`
+}
+
+type dateAdjustmentsRequest struct {
+	From spec.Date `query:"from"`
+	To   spec.Date `query:"to"`
+}
+
+func getDateAdjustments(c *call, in dateAdjustmentsRequest) (out DateAdjustments, err error) {
+	period, err := c.recentPeriod(in.From, in.To)
+	if err == nil {
+		out.Adjustments, err = redating.ReadAdjustments(c.ctx, c.house.Archives(), period, c.callingMember())
+	}
+	return out, err
+}

@@ -1,5 +1,154 @@
 package cli
 
-import "github.com/spf13/cobra"
+import (
+	"fmt"
+	"net/http"
+	"net/url"
+	"strconv"
+	"strings"
 
-func redatingCommands() []*cobra.Command { return nil }
+	"github.com/spf13/cobra"
+
+	"github.com/novate-fx/novate/engine/settlement/redating"
+	"github.com/novate-fx/novate/gateway/internal/api"
+	"github.com/novate-fx/novate/spec/sheet"
+)
+
+func redatingCommands() []*cobra.Command {
+	cmd := &cobra.Command{
+		Use: "calendars [CENTRE]", Short: "Show or change holidays, re-dating open contracts", Args: arguments(0, 1, "at most one centre"),
+		Example: "  novate calendars INMU --house sandbox\n  novate calendars add INMU 2026-07-15 --house sandbox",
+	}
+	query := url.Values{}
+	filter(cmd, query, "year", "the `YEAR` (default this one)")
+	cmd.AddCommand(addHolidayCommand(), removeHolidayCommand(), importHolidaysCommand(), calendarChangesCommand(), dateAdjustmentsCommand())
+	return []*cobra.Command{asClient(cmd, func(c *client, args []string) error {
+		query["centre"] = args
+		return exchange(c, http.MethodGet, "/v1/calendars", query, "", nil, c.printCalendars)
+	})}
+}
+
+func (o output) printCalendars(all api.Calendars) {
+	t := newTable("CENTRE", "DATE", "HOLIDAY", "PROVISIONAL")
+	for _, calendar := range all.Calendars {
+		for _, h := range calendar.Holidays {
+			t.add(string(calendar.Centre), h.Date.String(), h.Name, strconv.FormatBool(calendar.IsProvisional(h.Date)))
+		}
+	}
+	t.print(o)
+}
+
+func addHolidayCommand() *cobra.Command {
+	return calendarChange(&cobra.Command{
+		Use: "add CENTRE DATE [NAME]", Short: "Preview a new holiday, or with --apply declare it", Args: arguments(2, 3, "a centre, a date and perhaps a name"),
+		Example: `  novate calendars add INMU 2026-07-15 "Election day" --apply --house sandbox`,
+	}, holidayRow("add"))
+}
+
+func removeHolidayCommand() *cobra.Command {
+	return calendarChange(&cobra.Command{
+		Use: "remove CENTRE DATE", Short: "Preview the removal of a holiday, or with --apply remove it", Args: arguments(2, 2, "a centre and a date"),
+		Example: "  novate calendars remove RUMO 2027-12-31 --apply --house sandbox",
+	}, holidayRow("remove"))
+}
+
+func importHolidaysCommand() *cobra.Command {
+	return calendarChange(&cobra.Command{
+		Use: "import FILE", Short: "Preview a CSV file of holidays, or with --apply load it", Args: arguments(1, 1, "one CSV file"),
+		Example: "  novate calendars import official-2027.csv --apply --house sandbox",
+	}, func(cmd *cobra.Command, args []string) (string, []byte, error) {
+		data, err := readBounded(args[0], cmd.InOrStdin())
+		return args[0], data, err
+	})
+}
+
+// holidayFile turns a command's arguments into a CSV file of holidays.
+type holidayFile func(*cobra.Command, []string) (name string, data []byte, err error)
+
+func holidayRow(action string) holidayFile {
+	return func(_ *cobra.Command, args []string) (string, []byte, error) {
+		file := sheet.NewWriter("action", "centre", "date", "name")
+		file.Row(append([]string{action}, args...)...)
+		return "the request", file.Bytes(), nil
+	}
+}
+
+func calendarChange(cmd *cobra.Command, read holidayFile) *cobra.Command {
+	query := url.Values{}
+	filter(cmd, query, "announced-at", "the `INSTANT` at which the holiday became known, in RFC 3339 (default now)")
+	filter(cmd, query, "reason", "the `REASON`, which members can read")
+	apply := cmd.Flags().Bool("apply", false, "make the change; without this it is only previewed")
+	exempt := cmd.Flags().Bool("exempt", false, "leave open contracts on their dates; needs --reason")
+	return asClient(cmd, func(c *client, args []string) error {
+		name, data, err := read(cmd, args)
+		if err != nil {
+			return fmt.Errorf("%w; nothing was changed", err)
+		}
+		query.Set("name", name)
+		query.Set("dry_run", strconv.FormatBool(!*apply))
+		query.Set("exempt", strconv.FormatBool(*exempt))
+		return exchange(c, http.MethodPost, "/v1/calendars/import", query, "text/csv", data, c.printCalendarOutcome)
+	})
+}
+
+func (o output) printCalendarOutcome(outcome redating.Outcome) {
+	o.line("Holidays added: %s. Removed: %s.", holidayList(outcome.Added), holidayList(outcome.Removed))
+	if outcome.Exempt {
+		o.line("The change is exempt, so none of these moves is made.")
+	}
+	if o.printDateAdjustments(api.DateAdjustments{Adjustments: outcome.Adjustments}); outcome.DryRun {
+		o.line("This was a preview, and nothing has changed. To make the change, add --apply.")
+	}
+}
+
+func holidayList(holidays []redating.Holiday) string {
+	if len(holidays) == 0 {
+		return "none"
+	}
+	names := make([]string, len(holidays))
+	for i, h := range holidays {
+		names[i] = fmt.Sprint(h.Centre, " ", h.Date)
+	}
+	return strings.Join(names, ", ")
+}
+
+func (o output) printDateAdjustments(all api.DateAdjustments) {
+	if len(all.Adjustments) == 0 {
+		o.line("No contract is affected.")
+		return
+	}
+	t := newTable("ON", "CONTRACT", "ACCOUNT", "PRODUCT", "PAIR", "MOVES")
+	for _, a := range all.Adjustments {
+		t.add(a.Date.String(), string(a.Contract), a.Account.String(), string(a.Product), a.Pair.String(), a.Moves())
+	}
+	t.print(o)
+}
+
+func calendarChangesCommand() *cobra.Command {
+	cmd := &cobra.Command{
+		Use: "changes", Short: "List the changes to the calendars", Args: arguments(0, 0, "no arguments"),
+		Example: "  novate calendars changes --house sandbox",
+	}
+	return asClient(cmd, func(c *client, _ []string) error {
+		return exchange(c, http.MethodGet, "/v1/calendars/changes", nil, "", nil, func(all api.CalendarChanges) {
+			t := newTable("AT", "BY", "ADDED", "REMOVED", "EXEMPT", "REASON")
+			for _, change := range all.Changes {
+				t.add(instant(change.At), string(change.By), holidayList(change.Added), holidayList(change.Removed), strconv.FormatBool(change.Exempt), change.Reason)
+			}
+			t.print(c)
+		})
+	})
+}
+
+func dateAdjustmentsCommand() *cobra.Command {
+	cmd := &cobra.Command{
+		Use: "adjustments", Short: "List the contracts that new holidays have re-dated", Args: arguments(0, 0, "no arguments"),
+		Example: "  novate calendars adjustments --house sandbox --as AAA",
+	}
+	query := url.Values{}
+	filter(cmd, query, "from", "the first `DATE` (default a month ago)")
+	filter(cmd, query, "to", "the last `DATE`")
+	return asClient(cmd, func(c *client, _ []string) error {
+		return exchange(c, http.MethodGet, "/v1/calendars/adjustments", query, "", nil, c.printDateAdjustments)
+	})
+}

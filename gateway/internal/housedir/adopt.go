@@ -8,6 +8,7 @@ import (
 	"reflect"
 	"slices"
 
+	"github.com/novate-fx/novate/engine/settlement/redating"
 	"github.com/novate-fx/novate/registrar/book"
 	"github.com/novate-fx/novate/spec"
 )
@@ -21,13 +22,7 @@ var (
 
 // adopt takes over what has changed in the identity, the catalogue and the calendars.
 func adopt(tx *book.Tx, files Standing) error {
-	for _, now := range files.Calendars {
-		key := string(now.Centre)
-		if was, _ := filedCalendars.Get(tx.State, key); !same(was, now) {
-			book.Calendars.Put(tx, key, mergeCalendar(tx.Calendar(now.Centre), was, now))
-			filedCalendars.Put(tx, key, now)
-		}
-	}
+	adoptCalendars(tx, files.Calendars)
 	was, rules := filedRules.Value(tx.State), files.Rules
 	if same(was, rules) {
 		return nil
@@ -41,6 +36,19 @@ func adopt(tx *book.Tx, files Standing) error {
 	tx.SetRules(rules)
 	filedRules.Set(tx, files.Rules)
 	return nil
+}
+
+// adoptCalendars takes a holiday that is new in the files as announced now, and so has open contracts re-dated.
+func adoptCalendars(tx *book.Tx, filed []spec.Calendar) {
+	var changed []spec.Calendar
+	for _, now := range filed {
+		key := string(now.Centre)
+		if was, _ := filedCalendars.Get(tx.State, key); !same(was, now) {
+			changed = append(changed, mergeCalendar(tx.Calendar(now.Centre), was, now))
+			filedCalendars.Put(tx, key, now)
+		}
+	}
+	redating.Enact(tx, changed, redating.Change{At: tx.Now, Announced: tx.Now, Reason: "the house's files have changed"})
 }
 
 // checkRules refuses the changes that a founded house cannot bear.
@@ -70,6 +78,15 @@ func mergeRules(live, was, now book.Rules) book.Rules {
 		Listings: mergeLists(l.Listings, w.Listings, n.Listings, func(listing spec.Listing) spec.Currency { return listing.Currency }),
 		Pairs:    mergeLists(l.Pairs, w.Pairs, n.Pairs, func(pair spec.Pair) spec.Pair { return pair }),
 		Centres:  mergeMaps(l.Centres, w.Centres, n.Centres),
+	}
+	// An edit elsewhere in a currency's row must not bring back a rate option that has been replaced.
+	for i, listing := range rules.Catalogue.Listings {
+		pair := spec.MarketPair(spec.USD, listing.Currency)
+		inForce, isLive := l.Listing(pair)
+		before, wasFiled := w.Listing(pair)
+		if after, isFiled := n.Listing(pair); isLive && wasFiled && isFiled {
+			rules.Catalogue.Listings[i] = mergeFields(inForce, before, after)
+		}
 	}
 	return rules
 }
