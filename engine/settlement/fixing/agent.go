@@ -77,7 +77,7 @@ func (a Agent) fixOnRequest(ctx context.Context, timer book.Timer) error {
 	if err := a.each(ctx, cause, now.canFix, now.fix); err != nil {
 		return err
 	}
-	var restated []Settlement
+	var restated []Settlement // A correction's timer names its currency.
 	if timer.Subject != "" {
 		restated = restatedBy(a.House.View(), spec.Currency(timer.Subject), now.day)
 	}

@@ -96,28 +96,44 @@ func (p Posting) record(tx *book.Tx, now time.Time, by spec.PartyCode) (Receipt,
 		return Receipt{}, refused
 	}
 	held, known := rates.Get(tx, p.key())
-	receipt := Receipt{Rate: Rate{p.Currency, p.Date, p.Rate, p.Source, tx.Now, by, nil}, Outcome: Recorded}
 	if known && held.Rate.Equal(p.Rate) {
-		receipt.Rate, receipt.Outcome = held, Unchanged
-		if _, inUse := ratesInUse.Get(tx.State, p.key()); inUse {
-			return receipt, nil
+		if _, inUse := ratesInUse.Get(tx.State, p.key()); !inUse {
+			held.bringIntoUse(tx, now)
 		}
-	} else if refused := p.checkAgainstSpot(tx.State); refused != nil {
+		return Receipt{Rate: held, Outcome: Unchanged}, nil
+	}
+	if refused := p.checkAgainstSpot(tx.State); refused != nil {
 		return Receipt{}, refused
-	} else if known {
+	}
+	receipt := Receipt{Rate: Rate{p.Currency, p.Date, p.Rate, p.Source, tx.Now, by, nil}, Outcome: Recorded, Note: p.note(tx.State, now, known)}
+	if known {
 		if p.Reason == "" {
 			return Receipt{}, spec.Conflict.Because("the %s rate for %s is already %s; to correct it to %s, give a reason", p.Currency, p.Date, held.Rate, p.Rate)
 		}
 		receipt.Outcome, receipt.Corrections = Corrected, append(slices.Clip(held.Corrections), Correction{held.Rate, tx.Now, by, p.Reason})
-		receipt.Note = "Open contracts are fixed again. Any that have settled are final: they keep the old rate, and no cash moves for them."
 		tx.SetTimer(book.Timer{At: now, Kind: fixTimer, Subject: string(p.Currency)})
 	}
-	receipt.keep(tx)
-	if start := p.Date.At(0, 0, spec.London); start.After(now) {
-		now, receipt.Note = start, fmt.Sprintf("The sandbox keeps the rate until %s comes.", p.Date)
-	}
-	Prompt(tx, now)
+	receipt.bringIntoUse(tx, now)
 	return receipt, nil
+}
+
+func (r Rate) bringIntoUse(tx *book.Tx, now time.Time) {
+	r.keep(tx)
+	Prompt(tx, onceCome(r.Date, now))
+}
+
+// note warns of the contracts that a posting does not reach.
+func (p Posting) note(s *book.State, now time.Time, corrects bool) string {
+	fallback, fellBack := ratesInUse.Get(s, rateKey(p.Currency, p.Date, HouseRate))
+	switch {
+	case !momentAt(now).hasCome(p.Date):
+		return fmt.Sprintf("The sandbox keeps the rate until %s comes.", p.Date)
+	case fellBack && p.Source == Published:
+		return fmt.Sprintf("Contracts that took the fallback of %s keep it. To correct that, post a rate with the source %s and a reason.", fallback.Rate, HouseRate)
+	case corrects:
+		return "Open contracts are fixed again. Any that have settled are final: they keep the old rate, and no cash moves for them."
+	}
+	return ""
 }
 
 const longestReason = 500

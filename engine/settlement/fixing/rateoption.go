@@ -69,7 +69,7 @@ func (r Replacement) check() *spec.Reason {
 
 func (r Replacement) announce(tx *book.Tx, now time.Time) {
 	replacements.Put(tx, string(r.Currency), r)
-	tx.SetTimer(book.Timer{At: slices.MaxFunc([]time.Time{now, r.From.At(0, 0, spec.London)}, time.Time.Compare), Kind: replaceTimer, Subject: string(r.Currency)})
+	tx.SetTimer(book.Timer{At: onceCome(r.From, now), Kind: replaceTimer, Subject: string(r.Currency)})
 	for _, party := range book.Parties.All(tx.State) {
 		if party.Role == spec.RoleMember {
 			tx.Tell(party.Code, spec.Event{

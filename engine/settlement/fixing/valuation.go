@@ -52,6 +52,14 @@ func momentAt(at time.Time) moment { return moment{at, spec.BusinessDate(at)} }
 
 func (m moment) hasCome(date spec.Date) bool { return date <= spec.DateOf(m.at.In(spec.London)) }
 
+// onceCome returns the start of a date in London, or now if that has passed.
+func onceCome(date spec.Date, now time.Time) time.Time {
+	if momentAt(now).hasCome(date) {
+		return now
+	}
+	return date.At(0, 0, spec.London)
+}
+
 // hasMissed reports whether the day on which a date's rate is published has ended.
 func (m moment) hasMissed(s series, date spec.Date) bool {
 	return !s.publishedOn(date).EndOfDay().After(m.at)

@@ -44,7 +44,7 @@ var (
 	underWay = book.NewTable[Change]("calendar_change_under_way")
 )
 
-// ReadChanges yields every change, oldest first.
+// ReadChanges returns every change, oldest first.
 func ReadChanges(ctx context.Context, from store.Reader) ([]Change, error) {
 	all := []Change{}
 	for change, err := range changes.Scan(ctx, from, book.Span{}) {

@@ -38,10 +38,11 @@ func TestFilesNeverUndoAChangeOnTheRunningHouse(t *testing.T) {
 
 	filed := defaults()
 	filed.ConsentCutOff, filed.Catalogue.Listings[1].PostponementDays = time.Hour, 9
+	filed.Catalogue.Listings[0].NDOYears = 3
 	start(filed, london(5, 10, 20))
 	got := state.Rules()
 	if listings := got.Catalogue.Listings; got.LargestPackage != 7 || got.ConsentCutOff != time.Hour ||
-		listings[0].PostponementDays != 8 || listings[1].PostponementDays != 9 || len(listings) != 17 {
+		listings[0].PostponementDays != 8 || listings[0].NDOYears != 3 || listings[1].PostponementDays != 9 || len(listings) != 17 {
 		t.Errorf("the merged rules are %+v", got)
 	}
 	if got := state.Calendar("GBLO").Holidays; !slices.Equal(got, london(5, 10, 25).Holidays) {
