@@ -57,7 +57,9 @@ func (h house) try(decide func(*book.Tx) error) error {
 }
 
 func (h house) switchBankOff(member spec.PartyCode) {
-	h.Change(func(tx *book.Tx) error { return collateral.Choose(tx, collateral.Choices{Member: member, BankOff: true}) })
+	h.Change(func(tx *book.Tx) error {
+		return collateral.Choose(tx, collateral.Choices{Member: member, BankOff: true})
+	})
 }
 
 func payment(member spec.PartyCode, currency spec.Currency, amount, reference string) delivery.Payment {

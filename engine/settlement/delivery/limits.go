@@ -46,7 +46,9 @@ var (
 func LimitsOf(s *book.State, member spec.PartyCode, currency spec.Currency) Limits {
 	own, _ := limits.Get(s, holding{member, currency}.key())
 	exposure, chosen := s.Party(member).SettlementLimits[currency], SettingsOf(s)
-	share := func(percent decimal.Decimal) *decimal.Decimal { return new(spec.USD.Round(exposure.Mul(percent).Shift(-2))) }
+	share := func(percent decimal.Decimal) *decimal.Decimal {
+		return new(spec.USD.Round(exposure.Mul(percent).Shift(-2)))
+	}
 	house := *cmp.Or(own.Position, share(chosen.PositionLimit))
 	return Limits{
 		Currency: currency, Exposure: exposure, Position: decimal.Min(house, *cmp.Or(own.Lowered, &house)), HousePosition: house,

@@ -1,0 +1,125 @@
+package cli
+
+import (
+	"fmt"
+	"net/http"
+	"net/url"
+
+	"github.com/shopspring/decimal"
+	"github.com/spf13/cobra"
+
+	"github.com/novate-fx/novate/gateway/internal/api"
+	"github.com/novate-fx/novate/spec"
+)
+
+func ladderCommand() *cobra.Command {
+	cmd := &cobra.Command{
+		Use: "ladder", Short: "Show net deliverable amounts by date and currency, against the limits", Args: arguments(0, 0, "no argument"),
+		Example: "  novate ladder --currency EUR --house sandbox --as AAA",
+	}
+	query := url.Values{}
+	filter(cmd, query, "member", "only the member with this `CODE`")
+	filter(cmd, query, "currency", "only this `CURRENCY`")
+	return asClient(cmd, func(c *client, _ []string) error {
+		return exchange(c, http.MethodGet, "/v1/ladder", query, "", nil, func(ladder api.Ladder) {
+			t := newTable("MEMBER", "DATE", "CURRENCY", ">AMOUNT", ">PAYABLE", ">POSITION LIMIT", ">EXPOSURE", ">EXPOSURE LIMIT")
+			for _, r := range ladder.Rungs {
+				t.add(string(r.Member), r.Date.String(), string(r.Currency), figure(r.Currency, r.Amount),
+					dollars(r.Payable), dollars(r.PositionLimit), dollars(r.Exposure), dollars(r.ExposureLimit))
+			}
+			t.print(c)
+			c.line("An amount is positive if the member receives it. The other columns are in USD, and positive if it pays.")
+		})
+	})
+}
+
+func settlementEventsCommand() *cobra.Command {
+	cmd := &cobra.Command{
+		Use: "settlement-events", Short: "List breaches of position limits, newest first", Args: arguments(0, 0, "no argument"),
+		Example: "  novate settlement-events --member BBB --house sandbox",
+	}
+	query := url.Values{}
+	filter(cmd, query, "member", "only those of the member with this `CODE`")
+	filter(cmd, query, "limit", "the largest `NUMBER` to show (default 50)")
+	return asClient(cmd, func(c *client, _ []string) error {
+		return exchange(c, http.MethodGet, "/v1/settlement-events", query, "", nil, func(all api.SettlementEvents) {
+			t := newTable("UNTIL", "MEMBER", "SETTLES", "CURRENCY", ">EXCESS", ">REDUCED", ">SWAPPED", ">UNPLACED", ">FEE (USD)")
+			for _, e := range all.Events {
+				t.add(instant(e.Until), string(e.Member), e.SettlementDate.String(), string(e.Currency), figure(e.Currency, e.Excess),
+					figure(e.Currency, e.Reduced), figure(e.Currency, e.Swapped), figure(e.Currency, e.Unplaced), dollars(e.Fee))
+			}
+			t.print(c)
+		})
+	})
+}
+
+func limitsPath(member string) string { return "/v1/members/" + segment(member) + "/settlement-limits" }
+
+func settlementLimitsCommand() *cobra.Command {
+	cmd := &cobra.Command{Use: "settlement-limits MEMBER", Short: "Show or change a member's settlement limits", Args: arguments(1, 1, "one member's code"), Example: `  novate settlement-limits position AAA EUR 400000000 --house sandbox
+  novate settlement-limits request AAA EUR 100000000 --house sandbox --as AAA
+  novate settlement-limits approve AAA EUR --house sandbox
+  novate settlement-limits reduction AAA on --house sandbox --as AAA`}
+	cmd.AddCommand(
+		limitCommand("position", "Set a member's position limit", "", func(currency spec.Currency, limit decimal.Decimal) api.HouseLimits {
+			return api.HouseLimits{Currency: currency, Position: &limit}
+		}),
+		limitCommand("swap", "Set a member's mandatory swap limit", "", func(currency spec.Currency, limit decimal.Decimal) api.HouseLimits {
+			return api.HouseLimits{Currency: currency, MandatorySwap: &limit}
+		}),
+		limitCommand("request", "Ask for a lower position limit", "/request", func(currency spec.Currency, limit decimal.Decimal) api.LimitRequest {
+			return api.LimitRequest{Currency: currency, Position: limit}
+		}),
+		limitAnswerCommand("approve", "Approve a request for a lower position limit", true),
+		limitAnswerCommand("refuse", "Refuse a request for a lower position limit", false),
+		reductionServiceCommand(),
+	)
+	return asClient(cmd, func(c *client, args []string) error {
+		return exchange(c, http.MethodGet, limitsPath(args[0]), nil, "", nil, c.showSettlementLimits)
+	})
+}
+
+func limitCommand[In any](verb, short, suffix string, body func(spec.Currency, decimal.Decimal) In) *cobra.Command {
+	cmd := &cobra.Command{Use: verb + " MEMBER CURRENCY USD", Short: short, Args: arguments(3, 3, "a member, a currency and an amount in USD")}
+	return asClient(cmd, func(c *client, args []string) error {
+		limit, err := spec.ParseDecimal(args[2])
+		if err != nil {
+			return usageError{cmd, err}
+		}
+		return act(c, http.MethodPost, limitsPath(args[0])+suffix, body(spec.Currency(args[1]), limit), c.showSettlementLimits)
+	})
+}
+
+func limitAnswerCommand(verb, short string, approve bool) *cobra.Command {
+	cmd := &cobra.Command{Use: verb + " MEMBER CURRENCY", Short: short, Args: arguments(2, 2, "a member and a currency")}
+	return asClient(cmd, func(c *client, args []string) error {
+		return act(c, http.MethodPost, limitsPath(args[0])+"/answer", api.LimitAnswer{Currency: spec.Currency(args[1]), Approve: approve}, c.showSettlementLimits)
+	})
+}
+
+func reductionServiceCommand() *cobra.Command {
+	cmd := &cobra.Command{Use: "reduction MEMBER on|off", Short: "Opt in to the settlement reduction service, or out", Args: arguments(2, 2, "a member, and on or off")}
+	return asClient(cmd, func(c *client, args []string) error {
+		if args[1] != "on" && args[1] != "off" {
+			return usageError{cmd, fmt.Errorf("%.40q must be on or off", args[1])}
+		}
+		return act(c, http.MethodPost, "/v1/members/"+segment(args[0])+"/reduction-service", api.ReductionChoice{Join: args[1] == "on"}, c.showSettlementLimits)
+	})
+}
+
+func (o output) showSettlementLimits(all api.SettlementLimits) {
+	t := newTable("CURRENCY", ">EXPOSURE", ">POSITION", ">HOUSE'S POSITION", ">MANDATORY SWAP", ">REQUESTED")
+	for _, l := range all.Limits {
+		requested := ""
+		if l.Requested != nil {
+			requested = dollars(*l.Requested)
+		}
+		t.add(string(l.Currency), dollars(l.Exposure), dollars(l.Position), dollars(l.HousePosition), dollars(l.MandatorySwap), requested)
+	}
+	t.print(o)
+	service := "is not in"
+	if all.ReductionService {
+		service = "is in"
+	}
+	o.line("Limits are in USD. %s %s the reduction service.", all.Member, service)
+}
