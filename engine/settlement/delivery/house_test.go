@@ -56,9 +56,9 @@ func (h house) try(decide func(*book.Tx) error) error {
 	return h.Do(h.TB.Context(), registrar.Command{Decide: decide})
 }
 
-func (h house) switchBankOff(member spec.PartyCode) {
+func (h house) switchOffBankOfBBB() {
 	h.Change(func(tx *book.Tx) error {
-		return collateral.Choose(tx, collateral.Choices{Member: member, BankOff: true})
+		return collateral.Choose(tx, collateral.Choices{Member: "BBB", BankOff: true})
 	})
 }
 

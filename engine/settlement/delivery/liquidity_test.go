@@ -15,7 +15,7 @@ func (h house) contribute(p delivery.Payment) {
 
 func TestTheFundAloneMeetsAMissedPayInUntilTheMemberPays(t *testing.T) {
 	h := newHouse(t)
-	h.switchBankOff("BBB")
+	h.switchOffBankOfBBB()
 	h.contribute(payment("CCC", spec.EUR, "1500000", "Q"))
 	h.trade("AAA", "BBB", outright(eurusd, "1000000", "1140000", wednesday))
 	h.trade("CCC", "BBB", outright(usdjpy, "1000", "158000", thursday))
@@ -46,7 +46,7 @@ func TestTheFundAloneMeetsAMissedPayInUntilTheMemberPays(t *testing.T) {
 // account, and the far leg skips the New York holiday.
 func TestAMissedPayInRollsWholeAndRollsAgain(t *testing.T) {
 	h := newHouse(t)
-	h.switchBankOff("BBB")
+	h.switchOffBankOfBBB()
 	h.trade("BBB", "FUND", outright(usdjpy, "1000000", "158000000", wednesday))
 	// More dollars are withheld from BBB than the swap can need.
 	h.trade("CCC", "BBB", outright(eurusd, "1000000", "1140000", wednesday))
@@ -72,7 +72,7 @@ func TestAMissedPayInRollsWholeAndRollsAgain(t *testing.T) {
 
 func TestWithNothingToSwapPayOutsWaitForCash(t *testing.T) {
 	h := newHouse(t)
-	h.switchBankOff("BBB")
+	h.switchOffBankOfBBB()
 	terms := outright(eurusd, "1000000", "1140000", wednesday.AddDays(28))
 	terms.Product, terms.ValuationDate = spec.Option, monday.AddDays(28)
 	terms.Option = &spec.OptionTerms{Right: spec.Put, Premium: spec.Money{Currency: spec.EUR, Amount: number("100")}}

@@ -114,7 +114,7 @@ func TestAPremiumDueOnTheDayOfRegistrationIsPaidTheNextDay(t *testing.T) {
 
 func TestAPayInIsConfirmedOnce(t *testing.T) {
 	h := newHouse(t)
-	h.switchBankOff("BBB")
+	h.switchOffBankOfBBB()
 	h.trade("AAA", "BBB", outright(eurusd, "1000000", "1140000", wednesday))
 	paid := payment("BBB", spec.EUR, "1000000", "R1")
 	h.wantRefusal(h.confirm(wednesday, paid), spec.Conflict)
@@ -179,7 +179,7 @@ func TestNettingGoesOnAfterACrash(t *testing.T) {
 
 func TestDowntimeMovesTheCutOff(t *testing.T) {
 	h := newHouse(t)
-	h.switchBankOff("BBB")
+	h.switchOffBankOfBBB()
 	h.trade("AAA", "BBB", outright(eurusd, "1000000", "1140000", wednesday))
 	h.until("16T23:00")
 	h.jumpTo("2026-06-17T11:00:00Z")
