@@ -38,11 +38,22 @@ type Engine struct {
 
 // Open claims the store and loads the open book.
 func Open(ctx context.Context, st store.Store, clock func() time.Time, log zerolog.Logger) (*Engine, error) {
+	return open(ctx, st, registrar.Options{Clock: clock, Log: log})
+}
+
+// OpenStandby loads the open book and leaves the store unclaimed; see registrar.Options.
+func OpenStandby(ctx context.Context, st store.Store, clock func() time.Time, log zerolog.Logger) (*Engine, error) {
+	return open(ctx, st, registrar.Options{Clock: clock, Log: log, Standby: true})
+}
+
+func open(ctx context.Context, st store.Store, options registrar.Options) (*Engine, error) {
+	log := options.Log
 	e := &Engine{Margin: margin.New(), Log: log}
 	e.Desk = novation.Desk{Risk: e.Cover(), Cashier: variation.Cashier{}, Restrictions: delivery.Restrictions}
 	tape := new(run.Tape)
+	options.Followers = []registrar.Follower{e.Margin, tape}
 	var err error
-	e.Registrar, err = registrar.Open(ctx, st, registrar.Options{Clock: clock, Followers: []registrar.Follower{e.Margin, tape}, Log: log})
+	e.Registrar, err = registrar.Open(ctx, st, options)
 	if err != nil {
 		return nil, err
 	}

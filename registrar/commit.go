@@ -26,7 +26,7 @@ func merge(groups []group) group {
 	for _, g := range groups[1:] {
 		all.Records, all.Rows = append(all.Records, g.Records...), append(all.Rows, g.Rows...)
 		all.notices, all.replies = append(all.notices, g.notices...), append(all.replies, g.replies...)
-		all.state = g.state
+		all.state, all.replayed = g.state, all.replayed || g.replayed
 	}
 	return all
 }
@@ -45,7 +45,9 @@ func (r *Registrar) commit(g group) {
 		}
 		return
 	}
-	r.durable.Store(g.state)
+	if before := r.durable.Swap(g.state); g.replayed && before.Record != g.state.Record {
+		r.outbox.wakeAll()
+	}
 	r.outbox.publish(g.notices)
 	for _, reply := range g.replies {
 		reply.done(reply.err)

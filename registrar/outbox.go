@@ -42,10 +42,23 @@ func (o *outbox) publish(notices []spec.Notice) {
 	for _, notice := range notices {
 		box := o.of(notice.Party)
 		box.notices = append(box.notices[max(0, len(box.notices)-recentNotices+1):], notice)
-		if box.arrived != nil {
-			close(box.arrived)
-			box.arrived = nil
-		}
+		box.wake()
+	}
+}
+
+// wakeAll has every reader look again, as a standby knows only that there are new records.
+func (o *outbox) wakeAll() {
+	o.mu.Lock()
+	defer o.mu.Unlock()
+	for _, box := range o.parties {
+		box.wake()
+	}
+}
+
+func (r *recent) wake() {
+	if r.arrived != nil {
+		close(r.arrived)
+		r.arrived = nil
 	}
 }
 

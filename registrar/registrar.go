@@ -61,6 +61,9 @@ type Options struct {
 	Clock     func() time.Time
 	Followers []Follower
 	Log       zerolog.Logger
+	// Standby leaves the store unclaimed. The registrar then serves reads, and
+	// takes in the leader's records at each CatchUp, until it is told to Lead.
+	Standby bool
 }
 
 // Registrar owns the state and the store's journal.
@@ -76,6 +79,7 @@ type Registrar struct {
 
 	durable     atomic.Pointer[book.State]
 	storeIsAway atomic.Bool
+	leads       atomic.Bool
 
 	// running ends when the registrar gives up on whatever is not durable yet.
 	running context.Context
@@ -85,15 +89,24 @@ type Registrar struct {
 
 type queued struct {
 	Command
-	done func(error)
+	// chore, if it is set, is work for the writer itself, in place of a command.
+	chore func(*writer) error
+	done  func(error)
 }
 
 // Open claims the store, loads the open book, and starts the writer.
 func Open(ctx context.Context, st store.Store, options Options) (*Registrar, error) {
-	if err := st.Claim(ctx); err != nil {
-		return nil, fmt.Errorf("claim the store: %w", err)
+	if !options.Standby {
+		if err := st.Claim(ctx); err != nil {
+			return nil, fmt.Errorf("claim the store: %w", err)
+		}
 	}
 	state, chain, err := book.Load(ctx, st)
+	if err == nil {
+		// A leader may have been writing meanwhile. Its records hold whole rows,
+		// so applying them brings rows read at different moments to one point.
+		err = replay(ctx, st, state, &chain, func([]book.Change) {})
+	}
 	if err != nil {
 		return nil, err
 	}
@@ -105,6 +118,7 @@ func Open(ctx context.Context, st store.Store, options Options) (*Registrar, err
 	r := &Registrar{store: st, options: options, queue: make(chan queued, queueLength), stopped: make(chan struct{})}
 	r.running, r.halt = context.WithCancelCause(context.Background())
 	r.durable.Store(state.Freeze())
+	r.leads.Store(!options.Standby)
 
 	groups := make(chan group, groupsInFlight)
 	go newWriter(r, state, chain).run(groups)
@@ -116,13 +130,17 @@ func Open(ctx context.Context, st store.Store, options Options) (*Registrar, err
 // Commands run in the order of their Submit calls. If Submit returns nil, done
 // is called once, when the outcome is durable; it may be nil and must not block.
 func (r *Registrar) Submit(ctx context.Context, command Command, done func(error)) error {
+	return r.enqueue(ctx, queued{Command: command, done: done})
+}
+
+func (r *Registrar) enqueue(ctx context.Context, work queued) error {
 	r.gate.RLock()
 	defer r.gate.RUnlock()
 	if r.closed || r.running.Err() != nil {
 		return ErrStopped
 	}
 	select {
-	case r.queue <- queued{command, done}:
+	case r.queue <- work:
 		return nil
 	case <-ctx.Done():
 		return ctx.Err()
@@ -134,8 +152,13 @@ func (r *Registrar) Submit(ctx context.Context, command Command, done func(error
 // Do runs a command and returns Decide's error once the outcome is durable. If
 // ctx ends first the command may still run, so leave alone what Decide writes to.
 func (r *Registrar) Do(ctx context.Context, command Command) error {
+	return r.wait(ctx, queued{Command: command})
+}
+
+func (r *Registrar) wait(ctx context.Context, work queued) error {
 	outcome := make(chan error, 1)
-	if err := r.Submit(ctx, command, func(err error) { outcome <- err }); err != nil {
+	work.done = func(err error) { outcome <- err }
+	if err := r.enqueue(ctx, work); err != nil {
 		return err
 	}
 	select {
@@ -170,6 +193,9 @@ func (r *Registrar) Now() time.Time { return latest(r.options.Clock(), r.View().
 
 // Ready reports whether commands are becoming durable.
 func (r *Registrar) Ready() bool { return r.running.Err() == nil && !r.storeIsAway.Load() }
+
+// Halt stops the registrar at once, giving up on whatever is not durable yet.
+func (r *Registrar) Halt(cause error) { r.halt(cause) }
 
 // Halted is closed once the registrar can commit no more. Err then says why.
 func (r *Registrar) Halted() <-chan struct{} { return r.running.Done() }

@@ -254,6 +254,58 @@ func TestFencedWriterHaltsAndAnnouncesNothing(t *testing.T) {
 	}
 }
 
+func TestStandbyStartedUnderLoadFollowsAndTakesOver(t *testing.T) {
+	const term = time.Hour
+	url := redistest.Start(t).URL()
+	open := func() (*redis.Store, *registrar.Registrar) {
+		s, err := redis.Open(t.Context(), url, redis.Options{})
+		must(t, err)
+		t.Cleanup(func() { _ = s.Close() })
+		r, err := registrar.Open(t.Context(), s, registrar.Options{Clock: time.Now, Standby: true})
+		must(t, err)
+		t.Cleanup(func() { _ = r.Close(t.Context()) })
+		return s, r
+	}
+	leaderStore, leader := open()
+	must(t, errors.Join(leaderStore.Campaign(t.Context(), term), leader.Lead(t.Context())))
+	var load sync.WaitGroup
+	load.Go(func() {
+		for round := range 20 {
+			countAll(t, leader, 100, func(i int) int { return 100*round + i })
+		}
+	})
+	standbyStore, standby := open()
+	load.Wait()
+
+	// The standby learns that an ID is free, which will not stay true.
+	if err := standby.Do(t.Context(), countOnce(2000)); !errors.Is(err, registrar.ErrStandby) {
+		t.Fatalf("a standby's write got %v", err)
+	}
+	must(t, errors.Join(leader.Do(t.Context(), countOnce(2000)), standby.CatchUp(t.Context())))
+	expectNotices(t, standby, 2001)
+	expectReplay(t, standby)
+
+	if err := standbyStore.Campaign(t.Context(), term); !errors.Is(err, store.ErrFenced) {
+		t.Fatalf("a campaign during the leader's term got %v", err)
+	}
+	must(t, errors.Join(leader.Do(t.Context(), countOnce(2001)), leaderStore.Renew(t.Context(), 0)))
+	must(t, errors.Join(standbyStore.Campaign(t.Context(), term), standby.Lead(t.Context())))
+	countAll(t, standby, 3, func(i int) int { return 2000 + i })
+	if got := total.Value(standby.View()); got != 2003 {
+		t.Errorf("counted %d, want 2003", got)
+	}
+	if renewal, write := leaderStore.Renew(t.Context(), term), leader.Do(t.Context(), countOnce(9999)); !errors.Is(renewal, store.ErrFenced) || write == nil {
+		t.Errorf("the old leader's renewal got %v, and its write %v", renewal, write)
+	}
+}
+
+func must(tb testing.TB, err error) {
+	tb.Helper()
+	if err != nil {
+		tb.Fatal(err)
+	}
+}
+
 func TestFailedCommandChangesNothingAndStopsNoOne(t *testing.T) {
 	r := start(t, embedded.Memory())
 	for _, fail := range []func() error{

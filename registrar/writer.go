@@ -22,6 +22,8 @@ type group struct {
 	store.Batch
 	notices []spec.Notice
 	replies []reply
+	// replayed says that the state may hold notices that are not among these.
+	replayed bool
 	// state is the state after the group's last command.
 	state *book.State
 }
@@ -81,7 +83,9 @@ func (w *writer) decideAll(commands []queued) (g group) {
 	fetchErr := w.fetch(keys)
 	for _, command := range commands {
 		err := fetchErr
-		if err == nil {
+		if command.chore != nil {
+			err, g.replayed = command.chore(w), true
+		} else if err == nil {
 			err = w.decide(command.Command, &g)
 		}
 		if command.done != nil {
@@ -124,6 +128,9 @@ func (w *writer) decide(command Command, g *group) error {
 }
 
 func (w *writer) journal(tx *book.Tx, cause journal.Cause, g *group) error {
+	if !w.Leads() {
+		return ErrStandby
+	}
 	changes, err := tx.Encode()
 	if err != nil {
 		return err
@@ -150,7 +157,11 @@ func (w *writer) finish(tx *book.Tx) {
 	for _, key := range tx.Finish() {
 		w.hold(key)
 	}
-	if changes := tx.Changes(); len(changes) > 0 {
+	w.tellFollowers(tx.Changes())
+}
+
+func (w *writer) tellFollowers(changes []book.Change) {
+	if len(changes) > 0 {
 		for _, follower := range w.options.Followers {
 			follower.Follow(w.state, changes)
 		}

@@ -12,8 +12,8 @@ import (
 	"github.com/novate-fx/novate/registrar/store"
 )
 
-// Load reads the in-memory tables from a store that nobody is writing to, and
-// returns them with the end of its journal.
+// Load reads the in-memory tables from a store, and returns them with the end
+// of its journal as it was beforehand. Rows may be newer if anyone is writing.
 func Load(ctx context.Context, from store.Reader) (*State, journal.Chain, error) {
 	s := NewState()
 	last, err := from.Last(ctx)

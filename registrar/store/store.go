@@ -9,6 +9,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"time"
 )
 
 // Record is one entry of the journal. Numbers start at 1 and have no gap.
@@ -93,4 +94,14 @@ type Store interface {
 	// batch again is then safe, and returns nil once it is durable.
 	Commit(ctx context.Context, batch Batch) error
 	Close() error
+}
+
+// Lease is a Store that several processes may share, one of them writing.
+type Lease interface {
+	// Campaign is Claim for a term, unless another process's term is still
+	// running, in which case it returns ErrFenced.
+	Campaign(ctx context.Context, term time.Duration) error
+	// Renew starts a won term again, or with zero ends it. It returns ErrFenced
+	// once another process has claimed the store.
+	Renew(ctx context.Context, term time.Duration) error
 }

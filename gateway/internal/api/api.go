@@ -21,9 +21,8 @@ const writeTimeout = time.Minute
 
 // API serves the routes of one house.
 type API struct {
-	house      *house.House
-	fixAddress string
-	mux        *http.ServeMux
+	house *house.House
+	mux   *http.ServeMux
 
 	// waiting ends when long polls and streams must stop.
 	waiting context.Context
@@ -32,8 +31,8 @@ type API struct {
 }
 
 // New returns the API of a house whose FIX acceptor is at the given address.
-func New(h *house.House, fixAddress string) *API {
-	a := &API{house: h, fixAddress: fixAddress, mux: http.NewServeMux()}
+func New(h *house.House) *API {
+	a := &API{house: h, mux: http.NewServeMux()}
 	a.waiting, a.StopWaiting = context.WithCancel(context.Background())
 	methods := map[string][]string{}
 	for _, route := range Routes() {

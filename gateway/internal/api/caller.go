@@ -30,6 +30,6 @@ func getCaller(c *call, _ none) (Caller, error) {
 	return Caller{
 		Party: *c.party, House: view.Rules().House, Sandbox: view.Rules().Sandbox,
 		BusinessTime: now, BusinessDate: spec.BusinessDate(now), Open: spec.IsOpen(now),
-		FIXAddress: c.fixAddress, LastMessage: view.LastNotice(c.party.Code),
+		FIXAddress: c.house.FIXAddress(), LastMessage: view.LastNotice(c.party.Code),
 	}, nil
 }

@@ -19,6 +19,8 @@ const (
 
 var errNotReady = unavailable.Because("the house cannot reach its store, and has taken nothing; send the request again shortly")
 
+var errStandby = unavailable.Because("this process is a standby, or is still starting, and has taken nothing; send the request to the one whose /readyz is 200")
+
 // Failure is the body of every error.
 type Failure struct {
 	Error struct {
@@ -56,6 +58,8 @@ func (a *API) writeError(w http.ResponseWriter, r *http.Request, err error) {
 	reason, refused := errors.AsType[*spec.Reason](err)
 	switch {
 	case refused:
+	case errors.Is(err, registrar.ErrStandby):
+		reason = errStandby
 	case errors.Is(err, registrar.ErrStopped) || r.Context().Err() != nil || !a.house.Probe(r.Context()):
 		reason = unavailable.Because("the house stopped or lost its store, and the request may or may not have taken effect; ask again shortly")
 	default:

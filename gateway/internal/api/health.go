@@ -22,6 +22,8 @@ func getReadiness(c *call, _ none) (Health, error) {
 		return Health{}, unavailable.Because("the house is shutting down")
 	case !c.house.Probe(c.ctx):
 		return Health{}, unavailable.Because("the house cannot reach its store")
+	case c.house.FIXAddress() == "":
+		return Health{}, errStandby
 	default:
 		return Health{"ready"}, nil
 	}

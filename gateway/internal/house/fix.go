@@ -42,3 +42,11 @@ func (h fixHouse) Session(party spec.PartyCode) spec.Session {
 func (h fixHouse) Submit(ctx context.Context, request spec.Request, done func(error)) error {
 	return h.Take(ctx, request, done)
 }
+
+// FIXAddress returns where the acceptor listens, or nothing on a standby.
+func (h *House) FIXAddress() string {
+	if acceptor := h.acceptor.Load(); acceptor != nil {
+		return acceptor.Addr().String()
+	}
+	return ""
+}

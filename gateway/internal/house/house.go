@@ -33,43 +33,39 @@ type Options struct {
 	Log             zerolog.Logger
 }
 
-// House is a founded house that takes commands.
+// House is an engine on its store. It serves reads from the start, and takes
+// commands once Lead has returned.
 type House struct {
 	*engine.Engine
 
-	store      store.Store
-	acceptor   atomic.Pointer[fix.Acceptor]
-	stopTimers context.CancelFunc
-	timers     sync.WaitGroup
+	options  Options
+	store    store.Store
+	acceptor atomic.Pointer[fix.Acceptor]
+
+	// working ends when the house starts to close, and with it the background work.
+	working     context.Context
+	stopWorking context.CancelFunc
+	background  sync.WaitGroup
 }
 
-// Open claims the store, and founds the house or brings it up to date with its files.
+// Open loads the open book. It leaves a store that others may share unclaimed.
 func Open(ctx context.Context, options Options) (*House, error) {
 	clock, err := options.clock()
 	if err != nil {
 		return nil, err
 	}
-	h := &House{stopTimers: func() {}}
+	h := &House{options: options}
 	if h.store, err = options.openStore(ctx); err != nil {
 		return nil, err
 	}
-	h.Engine, err = engine.Open(ctx, h.store, clock, options.Log)
-	if err != nil {
+	open := engine.Open
+	if _, shared := h.store.(store.Lease); shared {
+		open = engine.OpenStandby
+	}
+	if h.Engine, err = open(ctx, h.store, clock, options.Log); err != nil {
 		return nil, errors.Join(err, h.store.Close())
 	}
-	err = h.loadFiles(ctx, options.Dir, options.Standing)
-	if err == nil && options.RestoreOperator != "" {
-		err = h.restoreOperator(ctx, options.Dir, options.RestoreOperator)
-	}
-	if err != nil {
-		return nil, errors.Join(err, h.Close(ctx))
-	}
-	if now := h.Now(); !options.Clock.IsZero() && now.After(options.Clock) {
-		h.Log.Warn().Time("business_time", now).Msg("the journal is already past --clock, so time stands where the journal left it")
-	}
-	var running context.Context
-	running, h.stopTimers = context.WithCancel(context.Background())
-	h.timers.Go(func() { h.Schedule.Run(running) })
+	h.working, h.stopWorking = context.WithCancel(context.Background())
 	return h, nil
 }
 
@@ -111,8 +107,8 @@ func (h *House) Probe(ctx context.Context) bool {
 
 // Close finishes what is queued, unless ctx ends first, and closes the store.
 func (h *House) Close(ctx context.Context) error {
-	h.stopTimers()
+	h.stopWorking()
 	err := h.Engine.Close(ctx)
-	h.timers.Wait()
+	h.background.Wait()
 	return errors.Join(err, h.store.Close())
 }

@@ -8,6 +8,7 @@ import (
 	"sort"
 	"strings"
 	"text/template"
+	"time"
 
 	"github.com/pelletier/go-toml/v2"
 
@@ -34,6 +35,7 @@ type Settings struct {
 		URL         string `toml:"url"`
 		Prefix      string `toml:"prefix"`
 		AllowUnsafe bool   `toml:"allow_unsafe"`
+		Lease       period `toml:"lease"`
 	} `toml:"redis"`
 
 	// The journalled sections, in the order in which they are written and adopted.
@@ -56,7 +58,7 @@ func defaultSettings() (s Settings) {
 	s.House.Code.name = "NOVATE"
 	s.Listen.FIX, s.Listen.HTTP = Address{loopback + ":9878"}, Address{loopback + ":8080"}
 	s.Log.Level, s.Log.Format = defaultLogLevel, logFormat{}
-	s.Redis.Prefix = "novate"
+	s.Redis.Prefix, s.Redis.Lease = "novate", period{3 * time.Second}
 	for _, section := range s.sections() {
 		section.reset()
 	}

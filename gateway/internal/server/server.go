@@ -67,12 +67,7 @@ func Run(ctx context.Context, options Options) (err error) {
 		err = errors.Join(err, patiently(h.Close))
 		h.Log.Info().Uint64("record", h.View().Record).Msg("stopped")
 	}()
-	acceptor, err := h.ListenFIX(options.FIX.String())
-	if err != nil {
-		return err
-	}
-	defer func() { err = errors.Join(err, acceptor.Close()) }()
-	return options.serve(ctx, h, listener, acceptor.Addr())
+	return options.serve(ctx, h, listener)
 }
 
 // listen returns the HTTP listener, having seen that the FIX port is free too.
@@ -88,14 +83,16 @@ func (o Options) listen() (net.Listener, error) {
 	return listener, trial.Close()
 }
 
-func (o Options) serve(ctx context.Context, h *house.House, listener net.Listener, fixAddress net.Addr) (err error) {
-	routes := api.New(h, fixAddress.String())
+// serve answers HTTP from the start, so that a standby serves reads.
+func (o Options) serve(ctx context.Context, h *house.House, listener net.Listener) (err error) {
+	routes := api.New(h)
 	web := &http.Server{
 		Handler: routes, ReadHeaderTimeout: headerTimeout, ReadTimeout: requestTimeout, IdleTimeout: idleTimeout,
 		MaxHeaderBytes: largestHeader, ErrorLog: stdlog.New(h.Log, "", 0),
 	}
-	failed := make(chan error, 1)
-	go func() { failed <- web.Serve(listener) }()
+	serving, fail := context.WithCancelCause(ctx)
+	defer fail(nil)
+	go func() { fail(fmt.Errorf("the HTTP listener failed: %w", web.Serve(listener))) }()
 	defer func() {
 		routes.StopWaiting()
 		if patiently(web.Shutdown) != nil {
@@ -104,23 +101,37 @@ func (o Options) serve(ctx context.Context, h *house.House, listener net.Listene
 		}
 	}()
 
-	addresses := housedir.Addresses{FIX: fixAddress.String(), HTTP: listener.Addr().String()}
+	h.Log.Info().Stringer("http", listener.Addr()).Msg("serving reads")
+	err = o.lead(serving, h, listener.Addr())
+	// Being told to stop is no error, and closing the house gives the cause of a halt.
+	if h.Err() != nil || ctx.Err() != nil && (errors.Is(err, context.Canceled) || errors.Is(err, context.Cause(ctx))) {
+		return nil
+	}
+	return err
+}
+
+// lead waits to be the writer, opens the FIX port, and returns when it is time to stop.
+func (o Options) lead(ctx context.Context, h *house.House, web net.Addr) (err error) {
+	if err := h.Lead(ctx); err != nil {
+		return err
+	}
+	acceptor, err := h.ListenFIX(o.FIX.String())
+	if err != nil {
+		return err
+	}
+	addresses := housedir.Addresses{FIX: acceptor.Addr().String(), HTTP: web.String()}
 	if err := o.Dir.RecordAddresses(addresses); err != nil {
 		h.Log.Warn().Err(err).Msg("cannot record the addresses, so clients will need --url")
 	}
-	defer func() { err = errors.Join(err, o.Dir.ForgetAddresses(addresses)) }()
-	announce(h, fixAddress, listener.Addr())
+	announce(h, acceptor.Addr(), web)
 	o.Ready(addresses)
 
 	select {
 	case <-ctx.Done():
 		h.Log.Info().Msg("shutting down")
-		return nil
 	case <-h.Halted():
-		return nil // Closing the house gives the cause.
-	case err := <-failed:
-		return fmt.Errorf("the HTTP listener failed: %w", err)
 	}
+	return cmp.Or(errors.Join(o.Dir.ForgetAddresses(addresses), acceptor.Close()), context.Cause(ctx))
 }
 
 func announce(h *house.House, fix, web net.Addr) {

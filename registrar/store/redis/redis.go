@@ -5,6 +5,7 @@ package redis
 import (
 	"cmp"
 	"context"
+	"crypto/rand"
 	"errors"
 	"fmt"
 	"net/url"
@@ -36,6 +37,9 @@ type Store struct {
 	client         *goredis.Client
 	keys           keyspace
 	replicaTimeout time.Duration
+
+	// candidate is the token with which this store campaigns.
+	candidate string
 
 	writing sync.Mutex
 	token   string // of this store's latest claim; empty before the first
@@ -73,6 +77,7 @@ func Open(ctx context.Context, url string, options Options) (*Store, error) {
 	}
 	return &Store{
 		client:         client,
+		candidate:      rand.Text(),
 		keys:           keyspace(cmp.Or(options.Prefix, "novate")),
 		replicaTimeout: max(cmp.Or(options.ReplicaTimeout, 2*time.Second), time.Millisecond),
 	}, nil

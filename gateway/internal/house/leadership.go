@@ -1,0 +1,93 @@
+package house
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"time"
+
+	"github.com/novate-fx/novate/registrar/store"
+)
+
+// followInterval is how often a standby reads the journal and looks at the lease.
+const followInterval = 50 * time.Millisecond
+
+// Lead returns once this process is the house's writer and has taken over its
+// files and its schedule. Until then it follows the journal as a hot standby.
+func (h *House) Lead(ctx context.Context) error {
+	if lease, shared := h.store.(store.Lease); shared {
+		if err := h.awaitLease(ctx, lease); err != nil {
+			return err
+		}
+	}
+	err := h.loadFiles(ctx, h.options.Dir, h.options.Standing)
+	if err == nil && h.options.RestoreOperator != "" {
+		err = h.restoreOperator(ctx, h.options.Dir, h.options.RestoreOperator)
+	}
+	if err != nil {
+		return err
+	}
+	if now := h.Now(); !h.options.Clock.IsZero() && now.After(h.options.Clock) {
+		h.Log.Warn().Time("business_time", now).Msg("the journal is already past --clock, so time stands where the journal left it")
+	}
+	h.background.Go(func() { h.Schedule.Run(h.working) })
+	return nil
+}
+
+func (h *House) awaitLease(ctx context.Context, lease store.Lease) error {
+	term := h.options.Standing.Settings.Redis.Lease.Duration
+	if err := h.persist(ctx, "standing by: another process leads, or the store is away", func() error {
+		if err := h.CatchUp(ctx); err != nil {
+			return err
+		}
+		return lease.Campaign(ctx, term)
+	}); err != nil {
+		return err
+	}
+	h.background.Go(func() { h.keepLease(lease, term) })
+	return h.persist(ctx, "won the lease, but cannot read the journal's end yet", func() error { return h.Registrar.Lead(ctx) })
+}
+
+// persist repeats a step until it succeeds, and logs the first failure of each kind.
+func (h *House) persist(ctx context.Context, waiting string, step func() error) error {
+	var logged string
+	for {
+		err := step()
+		if err == nil {
+			return nil
+		}
+		if err.Error() != logged && ctx.Err() == nil {
+			logged = err.Error()
+			h.Log.Info().Str("cause", logged).Msg(waiting)
+		}
+		select {
+		case <-time.After(followInterval):
+		case <-ctx.Done():
+			return ctx.Err()
+		case <-h.Halted():
+			return h.Err()
+		}
+	}
+}
+
+// keepLease renews the lease until the registrar halts, and then gives it up so
+// that a standby need not wait for it to run out.
+func (h *House) keepLease(lease store.Lease, term time.Duration) {
+	const renewalsPerTerm = 6
+	renew := func(length time.Duration) error {
+		ctx, cancel := context.WithTimeout(context.Background(), term)
+		defer cancel()
+		return lease.Renew(ctx, length)
+	}
+	for {
+		select {
+		case <-h.Halted():
+			_ = renew(0) // If this fails, the lease runs out by itself.
+			return
+		case <-time.After(term / renewalsPerTerm):
+		}
+		if err := renew(term); errors.Is(err, store.ErrFenced) {
+			h.Halt(fmt.Errorf("the lease was lost: %w", err))
+		}
+	}
+}
