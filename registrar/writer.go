@@ -135,20 +135,18 @@ func (w *writer) journal(tx *book.Tx, cause journal.Cause, g *group) error {
 	if err != nil {
 		return err
 	}
-	record, hash, err := journal.Record{
+	record := journal.Record{
 		Format: journal.Format, Number: w.chain.Number + 1, Previous: w.chain.Hash,
 		UnixNano: tx.Now.UnixNano(), Cause: cause, Changes: changes,
-	}.Seal()
+	}
+	stored, hash, err := record.Seal()
 	if err != nil {
 		return err
 	}
 	// From here on nothing fails.
 	w.chain = journal.Chain{Number: record.Number, Hash: hash}
 	w.state.Record, w.state.At = record.Number, tx.Now
-	g.Records = append(g.Records, record)
-	for _, change := range changes {
-		g.Rows = append(g.Rows, store.Row{Key: store.Key{Table: change.Table, ID: change.Key}, Value: change.Value})
-	}
+	g.Records, g.Rows = append(g.Records, stored), record.AppendRows(g.Rows)
 	g.notices = append(g.notices, tx.Notices()...)
 	return nil
 }

@@ -1,9 +1,11 @@
 package book
 
 import (
+	"cmp"
 	"context"
 	"crypto/sha256"
 	"encoding/json"
+	"errors"
 	"fmt"
 	"maps"
 	"slices"
@@ -12,6 +14,10 @@ import (
 	"github.com/novate-fx/novate/registrar/store"
 )
 
+// Unfinished is a row, outside the journal, that a store has while a backup is
+// being restored to it. Such a store is a sound house that lacks its latest trades.
+var Unfinished = store.Key{Table: "restore", ID: "unfinished"}
+
 // Load reads the in-memory tables from a store, and returns them with the end
 // of its journal as it was beforehand. Rows may be newer if anyone is writing.
 func Load(ctx context.Context, from store.Reader) (*State, journal.Chain, error) {
@@ -19,6 +25,9 @@ func Load(ctx context.Context, from store.Reader) (*State, journal.Chain, error)
 	last, err := from.Last(ctx)
 	if err != nil || last.Number == 0 {
 		return s, journal.Chain{}, err
+	}
+	if marks, err := from.Get(ctx, Unfinished); err != nil || marks[0] != nil {
+		return nil, journal.Chain{}, cmp.Or(err, errors.New("the store holds only part of a backup; run novate restore again to finish it"))
 	}
 	record, hash, err := journal.Open(last)
 	if err != nil {

@@ -58,6 +58,14 @@ type Record struct {
 // At returns the record's business time.
 func (r Record) At() time.Time { return time.Unix(0, r.UnixNano).UTC() }
 
+// AppendRows appends the record's changes as the store takes them.
+func (r Record) AppendRows(to []store.Row) []store.Row {
+	for _, change := range r.Changes {
+		to = append(to, store.Row{Key: store.Key{Table: change.Table, ID: change.Key}, Value: change.Value})
+	}
+	return to
+}
+
 // Seal returns the record as it is stored, and its hash.
 func (r Record) Seal() (store.Record, Hash, error) {
 	body, err := cbor.Marshal(r)

@@ -20,6 +20,7 @@ func Routes() []Route {
 	return slices.Concat(
 		accountRoutes(),
 		auditRoutes(),
+		backupRoutes(),
 		callerRoutes(),
 		cancellationRoutes(),
 		clockRoutes(),

@@ -132,6 +132,16 @@ func segment(name string) string { return url.PathEscape(strings.ToUpper(name)) 
 func (c *client) send(method, path string, query url.Values, mediaType string, body []byte) ([]byte, error) {
 	ctx, cancel := context.WithTimeout(c.ctx, patience)
 	defer cancel()
+	response, err := c.open(ctx, method, path, query, mediaType, body)
+	if err != nil {
+		return nil, err
+	}
+	defer response.Body.Close()
+	return io.ReadAll(response.Body)
+}
+
+// open is send for an answer that may be too long to hold. The caller closes its body.
+func (c *client) open(ctx context.Context, method, path string, query url.Values, mediaType string, body []byte) (*http.Response, error) {
 	target := c.url.JoinPath(path)
 	target.RawQuery = query.Encode()
 	request, err := http.NewRequestWithContext(ctx, method, target.String(), bytes.NewReader(body))
@@ -149,10 +159,13 @@ func (c *client) send(method, path string, query url.Values, mediaType string, b
 	if err != nil {
 		return nil, fmt.Errorf("no answer from the house at %s: %w; check that novate serve is running there", c.url.Redacted(), errors.Unwrap(err))
 	}
+	if response.StatusCode == http.StatusOK || strings.HasPrefix(response.Header.Get("Content-Type"), "application/xml") {
+		return response, nil
+	}
 	defer response.Body.Close()
 	data, err := io.ReadAll(response.Body)
-	if err != nil || response.StatusCode == http.StatusOK || strings.HasPrefix(response.Header.Get("Content-Type"), "application/xml") {
-		return data, err
+	if err != nil {
+		return nil, err
 	}
 	return nil, c.explain(response.Status, data)
 }

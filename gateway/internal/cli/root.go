@@ -30,6 +30,8 @@ func Root() *cobra.Command {
 	root.AddCommand(
 		accountsCommand(),
 		auditCommand(),
+		backupCommand(),
+		restoreCommand(),
 		cancelCommand(),
 		checkCommand(),
 		clockCommand(),

@@ -26,7 +26,7 @@ It does not claim the store, so a house in Redis may be running. One on the embe
 	redis := cmd.Flags().String("redis", "", "read the journal from the Redis at this `URL`")
 	asJSON := cmd.Flags().Bool("json", false, "print JSON, for scripts")
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
-		report, err := house.Verify(cmd.Context(), housedir.Dir(args[0]), *redis)
+		report, err := house.Stored{Dir: housedir.Dir(args[0]), Redis: *redis}.Verify(cmd.Context())
 		if err != nil {
 			return err
 		}

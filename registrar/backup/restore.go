@@ -1,0 +1,86 @@
+package backup
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"time"
+
+	"github.com/novate-fx/novate/registrar/book"
+	"github.com/novate-fx/novate/registrar/journal"
+	"github.com/novate-fx/novate/registrar/store"
+)
+
+// Restore puts a backup into an empty store, or finishes a restore of the same
+// backup that was cut short. It checks the whole file before it writes, and
+// until the last record is in, the store refuses to be served.
+func Restore(ctx context.Context, file io.ReadSeeker, into store.Store) (End, error) {
+	end, err := Check(file)
+	if err != nil {
+		return End{}, err
+	}
+	if _, err := file.Seek(0, io.SeekStart); err != nil {
+		return End{}, err
+	}
+	r := restorer{ctx: ctx, into: into, last: end.Record}
+	if r.resumeAt, err = claim(ctx, into); err != nil {
+		return End{}, err
+	}
+	if r.resumeAt.Number >= end.Record {
+		return End{}, errOtherBackup
+	}
+	return end, read(file, r.add)
+}
+
+var errOtherBackup = errors.New("the store holds part of another backup; finish restoring that one, or empty the store")
+
+// claim returns the record after which to go on. It looks before it claims, so
+// that a mistaken restore never fences a running house.
+func claim(ctx context.Context, into store.Store) (store.Record, error) {
+	last, err := into.Last(ctx)
+	if err != nil {
+		return last, err
+	}
+	unfinished, err := into.Get(ctx, book.Unfinished)
+	if err != nil {
+		return last, err
+	}
+	if last.Number > 0 && unfinished[0] == nil {
+		return last, fmt.Errorf("the store already holds a house of %d records; restore into an empty one", last.Number)
+	}
+	if lease, shared := into.(store.Lease); shared {
+		return last, lease.Campaign(ctx, time.Millisecond)
+	}
+	return last, into.Claim(ctx)
+}
+
+type restorer struct {
+	ctx      context.Context
+	into     store.Store
+	resumeAt store.Record
+	last     uint64
+	batch    store.Batch
+	bytes    int
+}
+
+func (r *restorer) add(stored store.Record, record journal.Record) error {
+	const batchBytes = 1 << 20
+	if stored.Number == r.resumeAt.Number && string(stored.Data) != string(r.resumeAt.Data) {
+		return errOtherBackup
+	}
+	if stored.Number <= r.resumeAt.Number {
+		return nil
+	}
+	r.batch.Records, r.batch.Rows = append(r.batch.Records, stored), record.AppendRows(r.batch.Rows)
+	marker := store.Row{Key: book.Unfinished}
+	if r.bytes += len(stored.Data); stored.Number < r.last {
+		if r.bytes < batchBytes {
+			return nil
+		}
+		marker.Value = []byte("true")
+	}
+	batch := store.Batch{Records: r.batch.Records, Rows: append(r.batch.Rows, marker)}
+	r.batch, r.bytes = store.Batch{}, 0
+	return r.into.Commit(r.ctx, batch)
+}
