@@ -82,9 +82,7 @@ func (r *replay) take(stored store.Record, batch *store.Batch) {
 		r.atRest = r.state.Freeze()
 	}
 	batch.Records = append(batch.Records, store.Record{Number: record.Number})
-	for _, change := range record.Changes {
-		batch.Rows = append(batch.Rows, store.Row{Key: store.Key{Table: change.Table, ID: change.Key}, Value: change.Value})
-	}
+	batch.Rows = record.AppendRows(batch.Rows)
 }
 
 // link checks a record against its own hash and the record before it.
