@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"crypto/tls"
 	"errors"
-	"fmt"
 	"io"
 	"net"
 	"slices"
@@ -14,10 +13,6 @@ import (
 	"github.com/novate-fx/novate/fix/internal/session"
 	"github.com/novate-fx/novate/spec"
 )
-
-// errCredentials is the one answer to an unknown party and to a wrong
-// password, so that a stranger cannot learn who is a member.
-var errCredentials = errors.New("SenderCompID (49) or Password (554) is wrong")
 
 func (a *Acceptor) accept() {
 	for {
@@ -64,7 +59,7 @@ func (a *Acceptor) guard(socket net.Conn) {
 		log.Debug().Err(err).Msg("a FIX connection ended without a logon")
 		return
 	}
-	if peer.Party, err = a.admit(peer.Logon); err == nil {
+	if peer.Party, err = a.admit(peer); err == nil {
 		a.removePending(socket)
 		err = a.serve(peer)
 	}
@@ -93,31 +88,12 @@ func (a *Acceptor) awaitLogon(conn net.Conn) (session.Peer, error) {
 	return peer, conn.SetDeadline(time.Time{})
 }
 
-// admit says nothing that depends on the party until the password is right.
-func (a *Acceptor) admit(logon frame.Frame) (spec.Party, error) {
-	version, target := spec.Protocol(logon.Get(frame.BeginString)), logon.Get(frame.TargetCompID)
-	switch {
-	case logon.Type() != frame.Logon:
-		return spec.Party{}, fmt.Errorf("MsgType (35) is %q; the first message must be a Logon (A)", clip(logon.Type()))
-	case !version.IsFIX():
-		return spec.Party{}, fmt.Errorf("BeginString (8) is %q; it must be %s or %s", version, spec.FIX44, spec.FIX50)
-	case target != string(a.options.Identity.Code):
-		return spec.Party{}, fmt.Errorf("TargetCompID (56) is %q; it must be %s", clip(target), a.options.Identity.Code)
-	}
-	sender := spec.PartyCode(logon.Get(frame.SenderCompID))
-	party, ok := a.house.Admit(sender, logon.Get(frame.Password))
-	if !ok || party.Code != sender {
-		return spec.Party{}, errCredentials
-	}
-	return party, session.CheckLogon(logon, party)
-}
-
 func (a *Acceptor) serve(peer session.Peer) error {
 	s := a.sessionOf(peer.Party.Code)
 	if s == nil {
 		return session.ErrClosing
 	}
-	peer.Readmit = func() (spec.Party, error) { return a.admit(peer.Logon) }
+	peer.Readmit = func() (spec.Party, error) { return a.admit(peer) }
 	return s.Serve(peer)
 }
 

@@ -35,6 +35,8 @@ type Options struct {
 	Clock time.Time
 	// Redis is the store's URL, or empty for the embedded store.
 	Redis string
+	// Flags are added to `novate serve`. A later flag overrides an earlier one.
+	Flags []string
 }
 
 // House is a sandbox, and the process that serves it. Start, Stop and Kill
@@ -79,6 +81,14 @@ func (h *House) Log() string {
 
 // Start serves the house, and waits until it says that it is ready.
 func (h *House) Start(ctx context.Context) error {
+	if err := h.Launch(); err != nil {
+		return err
+	}
+	return h.AwaitReady(ctx)
+}
+
+// Launch starts the process and does not wait, as for a standby.
+func (h *House) Launch() error {
 	if h.process != nil {
 		return errors.New("the house is running already; stop or kill it first")
 	}
@@ -87,8 +97,13 @@ func (h *House) Start(ctx context.Context) error {
 		return err
 	}
 	h.process = started
+	return nil
+}
+
+// AwaitReady waits until the process says that it leads, and kills it if it does not.
+func (h *House) AwaitReady(ctx context.Context) (err error) {
 	select {
-	case line := <-started.firstLine:
+	case line := <-h.process.firstLine:
 		if _, err = fmt.Sscanf(line, "ready fix=%s http=%s", &h.FIX, &h.HTTP); err == nil {
 			return nil
 		}
@@ -108,8 +123,11 @@ func (h *House) serveArguments() []string {
 	if h.Redis != "" {
 		arguments = append(arguments, "--redis", h.Redis)
 	}
-	return arguments
+	return append(arguments, h.Flags...)
 }
+
+// Signal sends the process a signal, such as SIGSTOP.
+func (h *House) Signal(signal os.Signal) error { return h.process.Signal(signal) }
 
 // Stop sends SIGTERM and waits. It fails unless the house exits with status 0,
 // and kills it if the context ends first.

@@ -41,6 +41,7 @@ func Routes() []Route {
 		redatingRoutes(),
 		referenceRoutes(),
 		runsRoutes(),
+		stressRoutes(),
 		tradeRoutes(),
 		transfersRoutes(),
 		treasuryRoutes(),

@@ -62,6 +62,7 @@ func Root() *cobra.Command {
 	root.AddCommand(compressionCommands()...)
 	root.AddCommand(transfersCommands()...)
 	root.AddCommand(redatingCommands()...)
+	root.AddCommand(workersCommands()...)
 	return root
 }
 

@@ -1,0 +1,3 @@
+package api
+
+func stressRoutes() []Route { return nil }
