@@ -69,7 +69,7 @@ func (s *State) Apply(record journal.Record) ([]Change, error) {
 	return changes, nil
 }
 
-func (s *State) restore(table anyTable, key string, data []byte) (change Change, err error) {
+func (s *State) restore(table *table, key string, data []byte) (change Change, err error) {
 	change = Change{table: table, name: table.Name(), key: key}
 	if data != nil {
 		if change.value, err = table.decode(data); err != nil {
@@ -90,7 +90,7 @@ func (s *State) Hash() (journal.Hash, error) {
 	var err error
 	for _, name := range Names() {
 		if table := declared[name]; table != nil {
-			table.scan(s, func(key string, value any) bool {
+			s.trees[table.slot].Scan(func(key string, value any) bool {
 				fmt.Fprintf(digest, "%s %q ", name, key)
 				err = encoder.Encode(value)
 				return err == nil

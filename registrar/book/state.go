@@ -23,18 +23,18 @@ type State struct {
 	Record uint64
 	At     time.Time
 
-	trees []tree
+	trees []*tree
 	// frozen holds, for each table, a copy that is still current, or nil.
-	frozen []tree
+	frozen []*tree
 	// forking guards the bookkeeping that copying a tree does on the original.
 	forking *sync.Mutex
 }
 
 // NewState returns the state of a house with an empty journal.
 func NewState() *State {
-	s := &State{trees: make([]tree, len(tables)), frozen: make([]tree, len(tables)), forking: new(sync.Mutex)}
-	for slot, table := range tables {
-		s.trees[slot] = table.newTree()
+	s := &State{trees: make([]*tree, len(tables)), frozen: make([]*tree, len(tables)), forking: new(sync.Mutex)}
+	for slot := range tables {
+		s.trees[slot] = new(tree)
 	}
 	return s
 }
@@ -44,19 +44,19 @@ func NewState() *State {
 func (s *State) Freeze() *State {
 	for slot, copied := range s.frozen {
 		if copied == nil {
-			s.frozen[slot] = s.trees[slot].fork()
+			s.frozen[slot] = s.trees[slot].Copy()
 		}
 	}
-	return &State{Record: s.Record, At: s.At, trees: append([]tree(nil), s.frozen...), forking: s.forking}
+	return &State{Record: s.Record, At: s.At, trees: append([]*tree(nil), s.frozen...), forking: s.forking}
 }
 
 // Fork returns a writable copy of a frozen view, for trying something out.
 func (s *State) Fork() *State {
 	s.forking.Lock()
 	defer s.forking.Unlock()
-	fork := &State{Record: s.Record, At: s.At, frozen: make([]tree, len(s.trees)), forking: new(sync.Mutex)}
+	fork := &State{Record: s.Record, At: s.At, frozen: make([]*tree, len(s.trees)), forking: new(sync.Mutex)}
 	for _, t := range s.trees {
-		fork.trees = append(fork.trees, t.fork())
+		fork.trees = append(fork.trees, t.Copy())
 	}
 	return fork
 }

@@ -10,105 +10,113 @@ import (
 )
 
 // tree is a table's rows. Ordered trees give every loop one fixed order, and
-// copy on write, which makes a frozen view cheap.
-type tree interface{ fork() tree }
+// copy on write, which makes a frozen view cheap. All tables share this one
+// type, since a tree of its own for each would be compiled again in every package.
+type tree = btree.Map[string, any]
 
-type rows[V any] struct{ *btree.Map[string, V] }
-
-func (r rows[V]) fork() tree { return rows[V]{r.Copy()} }
-
-// anyTable is what loading, replay and undo need of a table of any type.
-type anyTable interface {
-	Name() string
-	newTree() tree
-	decode(data []byte) (any, error)
-	// set stores a value, or deletes for nil, and returns the one before.
-	set(s *State, key string, value any) (old any)
-	scan(s *State, visit func(key string, value any) bool)
+// table is what loading, replay and undo need of a Table of any type.
+type table struct {
+	name   string
+	slot   int
+	decode func([]byte) (any, error)
 }
 
 // The tables and archives that packages have declared, filled in at start-up.
 var (
-	tables   []anyTable
-	declared = map[string]anyTable{} // nil for an archive
+	tables   []*table
+	declared = map[string]*table{} // nil for an archive
 )
 
-func declare(name string, table anyTable) {
+func declare(name string, t *table) {
 	if _, taken := declared[name]; taken {
 		panic("book: two tables are named " + name)
 	}
-	declared[name] = table
+	declared[name] = t
+}
+
+// Name returns the table's name in the store.
+func (t *table) Name() string { return t.name }
+
+// Len returns the number of rows.
+func (t *table) Len(s *State) int { return s.trees[t.slot].Len() }
+
+// Delete removes a row, if there is one.
+func (t *table) Delete(tx *Tx, key string) {
+	if old := t.set(tx.State, key, nil); old != nil {
+		tx.changes = append(tx.changes, Change{table: t, name: t.name, key: key, old: old})
+	}
+}
+
+func (t *table) put(tx *Tx, key string, value any) {
+	tx.changes = append(tx.changes, Change{table: t, name: t.name, key: key, value: value, old: t.set(tx.State, key, value)})
+}
+
+// set stores a value, or deletes for nil, and returns the one before.
+func (t *table) set(s *State, key string, value any) (old any) {
+	s.frozen[t.slot] = nil // A frozen view has no such list, so writing to one panics.
+	if value == nil {
+		old, _ = s.trees[t.slot].Delete(key)
+	} else {
+		old, _ = s.trees[t.slot].Set(key, value)
+	}
+	return old
 }
 
 // Table is a set of rows held in memory, in key order. Values are stored as
 // JSON, so their field tags are part of the storage format.
-type Table[V any] struct {
-	name string
-	slot int
-}
+type Table[V any] struct{ *table }
 
 // NewTable declares a table. Call it only to set a package-level variable.
 func NewTable[V any](name string) *Table[V] {
-	table := &Table[V]{name, len(tables)}
-	declare(name, table)
-	tables = append(tables, table)
-	return table
+	t := &table{name, len(tables), func(data []byte) (any, error) { return decode[V](name, data) }}
+	declare(name, t)
+	tables = append(tables, t)
+	return &Table[V]{t}
 }
 
-// Name returns the table's name in the store.
-func (t *Table[V]) Name() string { return t.name }
-
-func (t *Table[V]) in(s *State) rows[V] { return s.trees[t.slot].(rows[V]) }
-
 // Get returns the row under a key.
-func (t *Table[V]) Get(s *State, key string) (V, bool) { return t.in(s).Get(key) }
-
-// Len returns the number of rows.
-func (t *Table[V]) Len(s *State) int { return t.in(s).Len() }
+func (t *Table[V]) Get(s *State, key string) (V, bool) {
+	row, _ := s.trees[t.slot].Get(key)
+	value, found := row.(V)
+	return value, found
+}
 
 // All yields every row. The table must not change during the loop: collect
 // the rows first, or loop over a frozen view. That holds for From and Under too.
-func (t *Table[V]) All(s *State) iter.Seq2[string, V] { return t.in(s).Scan }
+func (t *Table[V]) All(s *State) iter.Seq2[string, V] { return t.from(s, "", "") }
 
 // From yields the rows whose key is at or after the given one.
-func (t *Table[V]) From(s *State, first string) iter.Seq2[string, V] {
-	return func(yield func(string, V) bool) { t.in(s).Ascend(first, yield) }
-}
+func (t *Table[V]) From(s *State, first string) iter.Seq2[string, V] { return t.from(s, first, "") }
 
 // Under yields the rows whose key starts with the prefix.
 func (t *Table[V]) Under(s *State, prefix string) iter.Seq2[string, V] {
+	return t.from(s, prefix, prefix)
+}
+
+func (t *Table[V]) from(s *State, first, prefix string) iter.Seq2[string, V] {
 	return func(yield func(string, V) bool) {
-		t.in(s).Ascend(prefix, func(key string, value V) bool { return strings.HasPrefix(key, prefix) && yield(key, value) })
+		s.trees[t.slot].Ascend(first, func(key string, row any) bool { return strings.HasPrefix(key, prefix) && yield(key, row.(V)) })
 	}
 }
 
 // Floor returns the last row whose key is at or before the given one.
 func (t *Table[V]) Floor(s *State, key string) (value V, found bool) {
-	t.in(s).Descend(key, func(_ string, v V) bool {
-		value, found = v, true
+	s.trees[t.slot].Descend(key, func(_ string, row any) bool {
+		value, found = row.(V)
 		return false
 	})
 	return value, found
 }
 
 // Put adds or replaces a row.
-func (t *Table[V]) Put(tx *Tx, key string, value V) {
-	tx.changes = append(tx.changes, Change{table: t, name: t.name, key: key, value: value, old: t.set(tx.State, key, value)})
-}
-
-// Delete removes a row, if there is one.
-func (t *Table[V]) Delete(tx *Tx, key string) {
-	if old := t.set(tx.State, key, nil); old != nil {
-		tx.changes = append(tx.changes, Change{table: t, name: t.name, key: key, old: old})
-	}
-}
+func (t *Table[V]) Put(tx *Tx, key string, value V) { t.put(tx, key, value) }
 
 // Changed yields each change to this table as the row before and the row
 // after. One that did not exist is the zero V.
 func (t *Table[V]) Changed(changes []Change) iter.Seq2[V, V] {
 	return func(yield func(before, after V) bool) {
 		for _, change := range changes {
-			if change.table != anyTable(t) {
+			if change.table != t.table {
 				continue
 			}
 			before, _ := change.old.(V)
@@ -118,29 +126,6 @@ func (t *Table[V]) Changed(changes []Change) iter.Seq2[V, V] {
 			}
 		}
 	}
-}
-
-func (t *Table[V]) newTree() tree { return rows[V]{new(btree.Map[string, V])} }
-
-func (t *Table[V]) decode(data []byte) (any, error) { return decode[V](t.name, data) }
-
-func (t *Table[V]) set(s *State, key string, value any) any {
-	s.frozen[t.slot] = nil // A frozen view has no such list, so writing to one panics.
-	var old V
-	var existed bool
-	if value == nil {
-		old, existed = t.in(s).Delete(key)
-	} else {
-		old, existed = t.in(s).Set(key, value.(V))
-	}
-	if !existed {
-		return nil
-	}
-	return old
-}
-
-func (t *Table[V]) scan(s *State, visit func(string, any) bool) {
-	t.in(s).Scan(func(key string, value V) bool { return visit(key, value) })
 }
 
 func decode[V any](table string, data []byte) (value V, err error) {

@@ -14,7 +14,7 @@ import (
 
 // Change is one row put or deleted. Table.Changed gives it its type.
 type Change struct {
-	table      anyTable // nil for an archive
+	table      *table // nil for an archive
 	name, key  string
 	value, old any
 }
