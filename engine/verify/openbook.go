@@ -1,7 +1,6 @@
 package verify
 
 import (
-	"fmt"
 	"maps"
 	"slices"
 
@@ -63,43 +62,6 @@ func checkVariation(s *book.State) Check {
 	}
 	return totals.check("variation", "each account's variation purse is minus its open marks",
 		"the variation purse and the open marks of %s sum to %s")
-}
-
-// checkSeries covers what hangs on a rate: non-deliverables and options.
-func checkSeries(s *book.State) Check {
-	totals := sums{}
-	for _, contract := range book.Contracts.All(s) {
-		terms := contract.Terms
-		if terms.ValuationDate == 0 {
-			continue
-		}
-		series := seriesOf(contract)
-		totals.add(series, spec.Money{Currency: terms.Pair.Base, Amount: contract.Side.Signed(terms.BaseAmount)})
-		if terms.Option == nil {
-			totals.add(series, spec.Money{Currency: terms.Pair.Quote, Amount: contract.Side.Signed(terms.QuoteAmount).Neg()})
-		}
-	}
-	return totals.check("series", "the house is flat in every series", "in %s the members together hold %s")
-}
-
-// seriesOf names what contracts must share if one is to offset another.
-func seriesOf(contract *spec.Contract) string {
-	terms := contract.Terms
-	series := fmt.Sprint(terms.Product, " ", terms.Pair)
-	if option := terms.Option; option != nil {
-		series += fmt.Sprint(" ", option.Right, " at ", terms.Rate(terms.Pair))
-		if option.Cut != "" {
-			series += " cut " + string(option.Cut)
-		}
-	}
-	if terms.RateOption != "" {
-		series += " on " + terms.RateOption
-	}
-	series += fmt.Sprint(" valued ", terms.ValuationDate, " for ", terms.SettlementDate)
-	if contract.Fixing != nil {
-		series += " fixed at " + contract.Fixing.Rate.String()
-	}
-	return series
 }
 
 // checkFlows covers what is certain to be paid: the open legs of spots, forwards and swaps.

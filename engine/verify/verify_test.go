@@ -215,6 +215,20 @@ func amend(product spec.Product, change func(*spec.Contract)) func(*book.Tx) {
 	}
 }
 
+// halves splits a bought option in two, whose quote amounts are so many units either side of a half.
+func halves(units int64) func(*book.Tx) {
+	return func(tx *book.Tx) {
+		first := firstOf(tx.State, spec.Option)
+		second, half := first, decimal.New(5, -1)
+		first.Terms.BaseAmount = first.Terms.BaseAmount.Mul(half)
+		first.Terms.QuoteAmount = first.Terms.QuoteAmount.Mul(half).Add(decimal.New(units, 0))
+		second.Terms.BaseAmount, second.Terms.QuoteAmount = first.Terms.BaseAmount, second.Terms.QuoteAmount.Sub(first.Terms.QuoteAmount)
+		second.ID, second.Origin = book.ContractID(tx.Next("contract")), spec.FromTransfer
+		book.Contracts.Put(tx, string(first.ID), &first)
+		book.Contracts.Put(tx, string(second.ID), &second)
+	}
+}
+
 // journalled returns a copy of the house with one more record, as faulty software would write it.
 func journalled(t *testing.T, h *enginetest.House, fault func(*book.Tx), raw ...journal.Change) store.Store {
 	t.Helper()
@@ -264,12 +278,14 @@ func TestBooksThatDoNotBalanceAreFound(t *testing.T) {
 		},
 		"one side fixed": {
 			fault: amend(spec.NDO, func(c *spec.Contract) { c.Fixing = &spec.Fixing{Rate: cent.Amount} }),
-			want:  []string{"series: in NDO", "series: in NDO"},
+			want:  []string{"series: in NDO", "series: in NDO", "series: in NDO", "series: in NDO"},
 		},
 		"an option at another strike": {
 			fault: amend(spec.Option, func(c *spec.Contract) { oneMore(&c.Terms.QuoteAmount) }),
-			want:  []string{"series: in OPTION", "series: in OPTION"},
+			want:  []string{"series: in OPTION"},
 		},
+		"a butterfly against the house": {fault: halves(5000), want: []string{"series: in OPTION"}},
+		"an option split with rounding":  {fault: halves(1)},
 		"a forward for more": {
 			fault: amend(spec.Forward, func(c *spec.Contract) { oneMore(&c.Terms.BaseAmount) }),
 			want:  []string{"flows: on 2026-"},
