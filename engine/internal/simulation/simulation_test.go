@@ -1,0 +1,217 @@
+// Package simulation_test runs months of seeded business on the real engine and
+// on a naive model, and holds the one to the other after every step.
+package simulation_test
+
+import (
+	"flag"
+	"fmt"
+	"maps"
+	"math/rand/v2"
+	"slices"
+	"testing"
+
+	"github.com/shopspring/decimal"
+
+	"github.com/novate-fx/novate/engine/internal/enginetest"
+	"github.com/novate-fx/novate/engine/internal/simulation/model"
+	"github.com/novate-fx/novate/engine/margin"
+	"github.com/novate-fx/novate/engine/market"
+	"github.com/novate-fx/novate/engine/run"
+	"github.com/novate-fx/novate/engine/settlement"
+	"github.com/novate-fx/novate/engine/settlement/compression"
+	"github.com/novate-fx/novate/registrar/book"
+	"github.com/novate-fx/novate/registrar/store/embedded"
+	"github.com/novate-fx/novate/spec"
+)
+
+var (
+	firstSeed = flag.Uint64("seed", 1, "the first seed")
+	seeds     = flag.Uint64("seeds", 1, "how many seeds to run")
+	days      = flag.Int("days", 42, "business days of new business, after which the book runs off")
+)
+
+// everything is what a run must have seen, or it has proved less than it claims.
+var everything = []string{
+	"NDF registered", "NDO registered", "SPOT registered", "FORWARD registered", "SWAP registered", "OPTION registered",
+	"repeat", "cancellation", "cancellation refused", "premium paid", "premium returned", "market shock",
+	"fixed on time", "fixed after a postponement", "fixed at the previous spot", "fixed at a house rate", "fixing corrected",
+	"settlement moved by a late fixing", "NDF SETTLED", "NDO SETTLED", "NDO EXPIRED", "OUTRIGHT SETTLED", "SWAP SETTLED",
+	"exercised automatically", "exercised on instruction", "exercised in part", "abandoned", "instruction refused",
+	"OPTION EXPIRED", "assigned pro rata", "offsetting pair expired",
+	"compressed to 0", "compressed to 1", "compressed to 2", "transfer", "transferred in part", "transfer refused",
+	"valuation moved back", "valuation moved forward", "payment moved by a holiday",
+	"restart", "crash in scheduled work", "crash with a job half done", "NDF with variation margin reconciled",
+}
+
+func TestHouseAgreesWithTheModel(t *testing.T) {
+	for seed := *firstSeed; seed < *firstSeed+*seeds; seed++ {
+		t.Run(fmt.Sprint("seed ", seed), func(t *testing.T) {
+			t.Parallel()
+			s := &simulation{T: t, random: rand.New(rand.NewPCG(seed, 0))}
+			defer func() {
+				if t.Failed() {
+					t.Logf("seed %d failed at step %d, %q. To run it again:\n\tgo test ./engine/internal/simulation -seed %[1]d -days %[4]d",
+						seed, s.steps, s.doing, *days)
+				}
+			}()
+			s.found(seed)
+			s.run()
+		})
+	}
+}
+
+type simulation struct {
+	*testing.T
+	random *rand.Rand
+	house  *enginetest.House
+	store  *failingStore
+	model  *model.House
+	audit  audit
+
+	steps int
+	doing string
+
+	// spot is today's market against USD, and previousSpot that of the last end of day.
+	spot, previousSpot map[string]decimal.Decimal
+	expiryPrices       map[model.Expiry]decimal.Decimal
+	// silent has, for each currency, the first day on which its rate is published again.
+	silent      map[string]model.Day
+	valuations  int
+	trades      []presented
+	compressing map[string]bool
+}
+
+// standingOrder is the account that is compressed every day.
+const standingOrder = "BBB/H"
+
+func (s *simulation) found(seed uint64) {
+	memory := embedded.Memory()
+	s.Cleanup(func() { _ = memory.Close() })
+	s.store = &failingStore{Store: memory, random: rand.New(rand.NewPCG(seed, 1))}
+	s.house, s.audit = enginetest.Found(s, s.store), newAudit()
+	today := spec.DateOf(enginetest.Opening)
+	var holidays []model.Holiday
+	for centre, calendar := range book.Calendars.All(s.house.View()) {
+		for _, holiday := range calendar.Holidays {
+			if holiday.Date > today.AddDays(-7) && holiday.Date < today.AddDays(2**days+120) {
+				holidays = append(holidays, model.Holiday{Centre: centre, Day: model.Day(holiday.Date)})
+			}
+		}
+	}
+	s.model = model.New(model.Day(today), holidays)
+	s.model.KeepsOffsets = "CCC"
+	s.spot, s.silent, s.compressing = maps.Clone(openingSpot), map[string]model.Day{}, map[string]bool{standingOrder: true}
+	s.house.Change(func(tx *book.Tx) error {
+		settlement.ExpireOffsetting(tx, "CCC", false)
+		_, err := compression.SetStanding(tx, enginetest.Account(standingOrder), true)
+		return err
+	})
+	s.house.Change(beQuick)
+}
+
+// beQuick spends little on initial margin, which the model knows nothing of.
+func beQuick(tx *book.Tx) error {
+	risk, prices := margin.DefaultSettings(), market.SettingsOf(tx.State)
+	risk.Scenarios, risk.Tail = 20, 1
+	prices.HistoryDays = 30
+	if err := margin.SetSettings(tx, risk); err != nil {
+		return err
+	}
+	if err := market.SetSettings(tx, prices); err != nil {
+		return err
+	}
+	return run.SetTimetable(tx, run.Timetable{Minutes: []int{12 * 60}})
+}
+
+func (s *simulation) run() {
+	const longestRunOff = 80
+	for day := 0; day < *days || len(s.model.Open) > 0; day++ {
+		if day > *days+longestRunOff {
+			s.Fatalf("the book has not run off: %s", s.model.Open)
+		}
+		s.day(day)
+	}
+	s.checkRunOff()
+	for _, kind := range everything {
+		if s.model.Seen[kind] == 0 {
+			s.Errorf("the run never saw %q", kind)
+		}
+	}
+	s.Logf("%d steps and %d records to %s, with %d contracts", s.steps, s.house.View().Record, s.model.Today, len(s.model.Ended))
+	for _, kind := range slices.Sorted(maps.Keys(s.model.Seen)) {
+		s.Logf("%6d %s", s.model.Seen[kind], kind)
+	}
+}
+
+// day stops the clock either side of the New York cut, and at end of day.
+func (s *simulation) day(number int) {
+	trading := number < *days
+	s.step("morning", func() {
+		s.advance(s.today().At(10, 0, spec.London))
+		s.model.Morning()
+		s.model.Cut(true, s.expiryPrices)
+	})
+	if trading && number%30 == 5 {
+		s.step("rush", s.rush)
+	}
+	s.business(trading)
+	s.step("New York cut", func() {
+		s.advance(s.today().At(17, 0, spec.London))
+		s.model.Cut(false, s.expiryPrices)
+	})
+	s.step("fixings", s.publishFixings)
+	s.business(trading)
+	s.step("end of day", s.endOfDay)
+	if trading {
+		s.step("trade after end of day", s.trade)
+	}
+}
+
+func (s *simulation) endOfDay() {
+	s.moveMarket()
+	s.loadExpiryPrices()
+	s.advance(s.today().EndOfDay())
+	s.followCompression()
+	s.model.EndOfDay(s.previousSpot)
+	s.previousSpot = maps.Clone(s.spot)
+}
+
+func (s *simulation) business(trading bool) {
+	const deedsAtOnce = 8
+	deeds := []struct {
+		name   string
+		weight int
+		do     func()
+	}{
+		{"trade", 9, s.trade},
+		{"trade like an earlier one", 10, s.tradeAgain},
+		{"repeat", 1, s.repeat},
+		{"cancel", 3, s.cancel},
+		{"instruct", 4, s.instruct},
+		{"transfer", 3, s.transfer},
+		{"ask for compression", 1, s.askForCompression},
+		{"declare a holiday", 1, s.declareHoliday},
+		{"restart", 1, s.restart},
+	}
+	var hat []int
+	for i, deed := range deeds {
+		hat = append(hat, slices.Repeat([]int{i}, deed.weight)...)
+	}
+	for i := 0; trading && i < deedsAtOnce; i++ {
+		deed := deeds[pick(s, hat)]
+		s.step(deed.name, deed.do)
+	}
+}
+
+func (s *simulation) step(name string, do func()) {
+	s.steps++
+	s.doing = fmt.Sprint(name, " on ", s.model.Today)
+	do()
+	s.check()
+}
+
+func (s *simulation) today() spec.Date { return spec.Date(s.model.Today) }
+
+func (s *simulation) oneIn(n int) bool { return s.random.IntN(n) == 0 }
+
+func pick[T any](s *simulation, from []T) T { return from[s.random.IntN(len(from))] }
