@@ -1,7 +1,7 @@
 LINT_VERSION := v2.15.0
 LINT := $(shell go env GOPATH)/bin/golangci-lint-$(LINT_VERSION)
 
-.PHONY: build demo notices test lint bench tools
+.PHONY: build demo notices test soak lint bench tools
 
 build:
 	CGO_ENABLED=0 go build -o bin/novate .
@@ -14,6 +14,13 @@ notices:
 
 test: tools
 	go test ./...
+
+SEED ?= 1
+SEEDS ?= 20
+DAYS ?= 150
+
+soak:
+	go test ./engine/internal/simulation -count 1 -timeout 0 -seed $(SEED) -seeds $(SEEDS) -days $(DAYS)
 
 lint: $(LINT)
 	$(LINT) run --allow-parallel-runners ./...

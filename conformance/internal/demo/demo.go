@@ -1,5 +1,5 @@
-// Package demo tells the story of a morning at the house. It runs a real
-// sandbox, plays every party over real sockets, prints what they are told, and
+// Package demo tells the story of a morning at the house, and of how its contracts end.
+// It runs a real sandbox, plays every party over real sockets, prints what they are told, and
 // fails if that is not what the story says. Each chapter is a file.
 package demo
 
@@ -32,6 +32,8 @@ var chapters = []struct {
 	{"A cancellation", (*story).cancellation},
 	{"A crash loses nothing", (*story).crash},
 	{"End of day: a market move, a call and its payment", (*story).endOfDay},
+	{"An NDF is fixed, and settles", (*story).settlement},
+	{"An option is exercised, and delivered", (*story).exercise},
 }
 
 // Options say how the demo is run.
@@ -56,7 +58,7 @@ func Run(ctx context.Context, options Options) error {
 		return err
 	}
 	defer house.Kill()
-	s := &story{page: page{options.Out, options.Colour}, house: house}
+	s := &story{page: page{options.Out, options.Colour}, house: house, read: map[spec.PartyCode]uint64{}}
 	if err := s.tell(ctx); err != nil {
 		return err
 	}

@@ -23,6 +23,8 @@ type story struct {
 	sessions map[spec.PartyCode]*rig.Session
 	// trades are all that have been presented, oldest first.
 	trades []presented
+	// read is how far each member has read its outbox over HTTP.
+	read map[spec.PartyCode]uint64
 }
 
 // presented is a trade, and the house's latest word on it.

@@ -89,16 +89,14 @@ func (s *simulation) found(seed uint64) {
 	s.Cleanup(func() { _ = memory.Close() })
 	s.store = &failingStore{Store: memory, random: rand.New(rand.NewPCG(seed, 1))}
 	s.house, s.audit = enginetest.Found(s, s.store), newAudit()
-	today := spec.DateOf(enginetest.Opening)
+	s.house.Change(beQuick)
 	var holidays []model.Holiday
 	for centre, calendar := range book.Calendars.All(s.house.View()) {
 		for _, holiday := range calendar.Holidays {
-			if holiday.Date > today.AddDays(-7) && holiday.Date < today.AddDays(2**days+120) {
-				holidays = append(holidays, model.Holiday{Centre: centre, Day: model.Day(holiday.Date)})
-			}
+			holidays = append(holidays, model.Holiday{Centre: centre, Day: model.Day(holiday.Date)})
 		}
 	}
-	s.model = model.New(model.Day(today), holidays)
+	s.model = model.New(model.Day(spec.DateOf(enginetest.Opening)), holidays)
 	s.model.KeepsOffsets = "CCC"
 	s.spot, s.silent, s.compressing = maps.Clone(openingSpot), map[string]model.Day{}, map[string]bool{standingOrder: true}
 	s.house.Change(func(tx *book.Tx) error {
@@ -106,14 +104,23 @@ func (s *simulation) found(seed uint64) {
 		_, err := compression.SetStanding(tx, enginetest.Account(standingOrder), true)
 		return err
 	})
-	s.house.Change(beQuick)
 }
 
-// beQuick spends little on initial margin, which the model knows nothing of.
+// beQuick spends little on initial margin, which the model knows nothing of, and
+// drops the history and holidays that would only be hashed at every step.
 func beQuick(tx *book.Tx) error {
+	view, first, last := tx.Freeze(), tx.Today().AddDays(-42), tx.Today().AddDays(2**days+180)
+	for key, day := range market.History.All(view) {
+		if day.Date < first {
+			market.History.Delete(tx, key)
+		}
+	}
+	for centre, calendar := range book.Calendars.All(view) {
+		calendar.Holidays = slices.DeleteFunc(slices.Clone(calendar.Holidays), func(h spec.Holiday) bool { return h.Date < first || h.Date > last })
+		book.Calendars.Put(tx, centre, calendar)
+	}
 	risk, prices := margin.DefaultSettings(), market.SettingsOf(tx.State)
-	risk.Scenarios, risk.Tail = 20, 1
-	prices.HistoryDays = 30
+	risk.Scenarios, risk.Tail, prices.HistoryDays = 10, 1, 20
 	if err := margin.SetSettings(tx, risk); err != nil {
 		return err
 	}

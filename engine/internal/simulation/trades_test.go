@@ -66,6 +66,10 @@ func (s *simulation) rush() {
 			s.register(pick(s, parties), terms)
 		}
 	}
+	s.house.Must(s.model.Agree(openContracts(s.house.View())))
+	for range 20 {
+		s.instruct() // Most will fall on the new series, so that only some of it is exercised.
+	}
 }
 
 func (s *simulation) register(buyer string, terms spec.Terms) {
