@@ -239,7 +239,7 @@ func journalled(t *testing.T, h *enginetest.House, fault func(*book.Tx), raw ...
 	return copyOf(t, h.Store, func(b *store.Batch) {
 		last, hash, err := journal.Open(b.Records[len(b.Records)-1])
 		h.Must(err)
-		last.Number, last.Previous, last.Changes = last.Number+1, hash, append(changes, raw...)
+		last.Number, last.Previous, last.Changes = last.Number+1, hash, slices.Concat(changes, raw)
 		sealed, _, err := last.Seal()
 		h.Must(err)
 		b.Records = append(b.Records, sealed)
@@ -285,7 +285,7 @@ func TestBooksThatDoNotBalanceAreFound(t *testing.T) {
 			want:  []string{"series: in OPTION"},
 		},
 		"a butterfly against the house": {fault: halves(5000), want: []string{"series: in OPTION"}},
-		"an option split with rounding":  {fault: halves(1)},
+		"an option split with rounding": {fault: halves(1)},
 		"a forward for more": {
 			fault: amend(spec.Forward, func(c *spec.Contract) { oneMore(&c.Terms.BaseAmount) }),
 			want:  []string{"flows: on 2026-"},

@@ -1,6 +1,6 @@
 // Package demo tells the story of a morning at the house, and of how its contracts end.
-// It runs a real sandbox, plays every party over real sockets, prints what they are told, and
-// fails if that is not what the story says. Each chapter is a file.
+// It runs a real sandbox, plays every party over real sockets, prints what they are
+// told, and fails if that is not what the story says. Each chapter is a file.
 package demo
 
 import (
@@ -14,6 +14,7 @@ import (
 	"time"
 
 	"github.com/novate-fx/novate/conformance/internal/rig"
+	"github.com/novate-fx/novate/spec"
 )
 
 // patience bounds a chapter, and the last stop.

@@ -158,7 +158,7 @@ func (s *simulation) day(number int) {
 		s.model.Morning()
 		s.model.Cut(true, s.expiryPrices)
 	})
-	if trading && number%30 == 5 {
+	if trading && number%45 == 5 {
 		s.step("rush", s.rush)
 	}
 	s.business(trading)

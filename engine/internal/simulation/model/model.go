@@ -182,9 +182,9 @@ func decimals(currency string) int32 {
 
 // Agree holds the model to the real house's open contracts, oldest first, and
 // learns the names of new ones.
-func (h *House) Agree(real []*Contract) error {
+func (h *House) Agree(actual []*Contract) error {
 	var matched []*Contract
-	for _, theirs := range real {
+	for _, theirs := range actual {
 		at := slices.IndexFunc(h.Open, func(c *Contract) bool { return c.ID == theirs.ID })
 		if at < 0 {
 			at = slices.IndexFunc(h.Open, func(c *Contract) bool { return c.ID == "" && c.isRoughly(theirs) })
