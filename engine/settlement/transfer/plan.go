@@ -114,14 +114,10 @@ func (p *plan) checkTime(contract *spec.Contract) *spec.Reason {
 	case contract.NearLegSettled:
 		last = terms.FinalDate().AddHouseDays(-2)
 	}
-	switch {
-	case p.today > last || contract.Status != spec.Novated:
+	if p.today > last || contract.Status != spec.Novated {
 		return spec.Conflict.Because("contract %s could move until the end of day on %s", contract.ID, last)
-	case terms.Product == spec.Option && contract.OwesPremium() && terms.Option.PremiumDate <= p.today:
-		return spec.Conflict.Because("the premium of contract %s is among today's payments; it can move once that is paid", contract.ID)
-	default:
-		return nil
 	}
+	return nil
 }
 
 func (p *plan) move(part Part) (Move, *spec.Reason) {
