@@ -67,13 +67,13 @@ func held(s *book.State, member spec.PartyCode) string {
 	return strings.Join(lines, ", ")
 }
 
-func stand(h *enginetest.House, accounts ...spec.AccountID) {
-	for _, account := range accounts {
-		h.Change(func(tx *book.Tx) error {
-			_, err := compression.SetStanding(tx, account, true)
-			return err
-		})
-	}
+func compress(h *enginetest.House, lots []compression.Lot) {
+	h.Change(func(tx *book.Tx) error {
+		for _, lot := range lots {
+			compression.Compress(tx, lot, monday, nil)
+		}
+		return nil
+	})
 }
 
 func TestWhatLikeContractsBecome(t *testing.T) {
@@ -101,8 +101,7 @@ func TestWhatLikeContractsBecome(t *testing.T) {
 				h.Register(deal(text))
 			}
 			others := held(h.View(), "BBB")
-			stand(h, house, enginetest.Account("AAA/GROSS"))
-			h.AdvanceTo(monday.EndOfDay())
+			compress(h, compression.Lots(h.View(), []spec.AccountID{house, enginetest.Account("AAA/GROSS")}, monday, nil))
 			if got := held(h.View(), "AAA"); got != c.want {
 				t.Errorf("AAA holds %q, want %q", got, c.want)
 			}
@@ -157,10 +156,7 @@ func TestAContractCancelledAfterItsLotWasFoundIsNotNetted(t *testing.T) {
 	gone := h.Register(deal("AAA NDF 1 1"))
 	lots := compression.Lots(h.View(), []spec.AccountID{house}, monday, nil)
 	h.Answer(enginetest.Cancellation(gone.ID))
-	h.Change(func(tx *book.Tx) error {
-		compression.Compress(tx, lots[0], monday, nil)
-		return nil
-	})
+	compress(h, lots)
 	if got := held(h.View(), "AAA"); got != "NDF 110 127" {
 		t.Errorf("AAA holds %q", got)
 	}

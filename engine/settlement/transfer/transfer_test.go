@@ -174,7 +174,25 @@ func TestCompressionPassesOverWhatAWaitingTransferLists(t *testing.T) {
 	compressAll(h)
 	h.AdvanceTo(monday.EndOfDay())
 	agree(h, waiting)
-	if count := born(h.View(), spec.FromCompression); count != 1 {
-		t.Errorf("%d contracts came of compression, want 1", count)
+	if count := born(h.View(), spec.FromCompression); count != 2 {
+		t.Errorf("%d contracts came of compression, want one for the client's other two and one for the seller", count)
+	}
+}
+
+func TestOnlyADefaultedClientsContractsMayLeaveAnAccountShort(t *testing.T) {
+	h, gross := enginetest.New(t), account("AAA/GROSS")
+	h.Register(enginetest.Between("ONE", "BBB", forward()))
+	h.Register(enginetest.Between("TWO", "BBB", forward()))
+	h.Change(func(tx *book.Tx) error {
+		tx.Post(book.Entry{Kind: "repayment", From: book.Cash(gross), To: book.Bank, Money: spec.Money{Currency: spec.USD, Amount: number("2000000000")}})
+		return nil
+	})
+	_, err := tryAsk(h, "AAA", transfer.Request{From: gross, To: account("AAA/H"), Portfolio: true, FromSubAccount: "ONE"})
+	refused(t, err, spec.InsufficientCollateral)
+	failed := transfer.Request{From: gross, To: account("AAA/H"), DefaultedClient: "ONE"}
+	_, err = tryAsk(h, "OPS", failed)
+	refused(t, err, spec.Forbidden)
+	if done := ask(h, "AAA", failed); done.Status != transfer.Done || len(done.Ended) != 1 {
+		t.Errorf("%+v", done)
 	}
 }
