@@ -35,8 +35,8 @@ func (s *Store) Claim(ctx context.Context) error {
 	return nil
 }
 
-// Commit makes the whole batch durable, on the primary and every attached
-// replica, or leaves it to be committed again.
+// Commit makes the whole batch durable, on the primary and every replica that
+// could be promoted, or leaves it to be committed again.
 func (s *Store) Commit(ctx context.Context, batch store.Batch) error {
 	if err := batch.Check(); err != nil || len(batch.Records) == 0 {
 		return err
@@ -65,15 +65,20 @@ func commitError(err error) error {
 }
 
 // write runs a script that returns the number of attached replicas, and waits
-// for them all: any of them might be promoted. WAIT knows only the writes of its
-// own connection, and reports a timeout as a short count.
+// for them all, unless Sentinels can say which might be promoted. WAIT knows only
+// the writes of its own connection, and reports a timeout as a short count.
 func (s *Store) write(ctx context.Context, script *goredis.Script, keys []string, arguments []any) error {
 	conn := s.client.Conn()
 	defer conn.Close()
 	// Run sends the source when the server has lost it, as it does on a restart.
 	replicas, err := script.Run(ctx, conn, keys, arguments...).Int()
-	if err != nil || replicas == 0 {
+	switch {
+	case err != nil:
 		return err
+	case s.sentinels != nil:
+		return s.sentinels.confirm(ctx, conn, s.replicaTimeout)
+	case replicas == 0:
+		return nil
 	}
 	reached, err := conn.Wait(ctx, replicas, s.replicaTimeout).Result()
 	if err == nil && reached < int64(replicas) {

@@ -35,21 +35,28 @@ func (unsafeError) Is(target error) bool { return target == ErrUnsafe }
 // inspector checks a server before a connection to it is used.
 type inspector struct {
 	allowUnsafe bool
-	log         zerolog.Logger
-	warning     sync.Once
+	// allowSentinel is needed because go-redis shows us its connections to Sentinels too.
+	allowSentinel bool
+	log           zerolog.Logger
+	warning       sync.Once
 }
 
 func (i *inspector) inspect(ctx context.Context, conn *goredis.Conn) error {
-	if err := checkServer(ctx, conn); err != nil {
-		return err
+	err := checkServer(ctx, conn)
+	if i.allowSentinel && errors.Is(err, errSentinel) {
+		return nil
 	}
-	err := checkSettings(ctx, conn)
+	if err == nil {
+		err = checkSettings(ctx, conn)
+	}
 	if i.allowUnsafe && errors.Is(err, ErrUnsafe) {
 		i.warning.Do(func() { i.log.Warn().Err(err).Msg("running on unsafe Redis settings, as asked") })
 		return nil
 	}
 	return err
 }
+
+var errSentinel = errors.New("the server is a Sentinel: write redis+sentinel://host:port,host:port/PRIMARY")
 
 // checkServer refuses a server that cannot run the scripts at all.
 func checkServer(ctx context.Context, conn *goredis.Conn) error {
@@ -62,7 +69,10 @@ func checkServer(ctx context.Context, conn *goredis.Conn) error {
 	if number, _ := strconv.Atoi(major); number < 7 {
 		return fmt.Errorf("the server is version %q, and 7.0 or later is needed", version)
 	}
-	if info.Item("Server", "redis_mode") == "cluster" {
+	switch info.Item("Server", "redis_mode") {
+	case "sentinel":
+		return errSentinel
+	case "cluster":
 		return errors.New("a commit cannot span the slots of Redis Cluster: use a server with `cluster-enabled no`")
 	}
 	return nil
