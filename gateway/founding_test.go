@@ -1,9 +1,11 @@
 package gateway_test
 
 import (
+	"fmt"
 	"net/http"
 	"os"
 	"path/filepath"
+	"strings"
 	"testing"
 
 	"github.com/novate-fx/novate/gateway/internal/api"
@@ -35,16 +37,16 @@ func TestInitKeepsSecretsPrivateAndOverwritesNothing(t *testing.T) {
 func TestAFaultInAnyFileIsNamedAndFoundsNothing(t *testing.T) {
 	h := newHouse(t)
 	for _, c := range [][]string{
-		{"novate.toml", "consent_cut_off", "consent_cutoff", "line 37: registration.consent_cutoff is not a setting"},
-		{"novate.toml", `"10m"`, "10", "line 37", "with its unit"},
-		{"novate.toml", `"50000000"`, `"-1"`, "line 43", "zero or more"},
-		{"novate.toml", `"info"`, `"loud"`, "line 19", "debug"},
-		{"novate.toml", "sandbox = true", `sandbox = "yes"`, "line 10"},
+		{"novate.toml", "consent_cut_off", "consent_cutoff", "LINE: registration.consent_cutoff is not a setting"},
+		{"novate.toml", `"10m"`, "10", "LINE", "with its unit"},
+		{"novate.toml", `"50000000"`, `"-1"`, "LINE", "zero or more"},
+		{"novate.toml", `"info"`, `"loud"`, "LINE", "debug"},
+		{"novate.toml", "sandbox = true", `sandbox = "yes"`, "LINE"},
 		{"novate.toml", "sandbox = true", "sandbox = false", "not a sandbox"},
-		{"novate.toml", "SBOX", "SBOY", "line 8", "check digits"},
-		{"novate.toml", "127.0.0.1:8080", "localhost", "line 15", "not an address"},
-		{"novate.toml", `# "USD/INR"`, `"USD/XYZ"`, "line 47", "USD/XYZ"},
-		{"novate.toml", "tail = 7", "tail = 900", "line 53: margin.tail is 900"},
+		{"novate.toml", "SBOX", "SBOY", "LINE", "check digits"},
+		{"novate.toml", "127.0.0.1:8080", "localhost", "LINE", "not an address"},
+		{"novate.toml", `# "USD/INR"`, `"USD/XYZ"`, "LINE", "USD/XYZ"},
+		{"novate.toml", "tail = 7", "tail = 900", "LINE: margin.tail is 900"},
 		{"currencies.csv", "Asia/Kolkata", "India", "currencies.csv line 8, column zone"},
 		{"deliverables.csv", "", "USD/EUR,USNY,EUTA", "EUR/USD is on line 2 too"},
 		{"parties.csv", "operator", "admin", "parties.csv line 2, column role"},
@@ -54,6 +56,8 @@ func TestAFaultInAnyFileIsNamedAndFoundsNothing(t *testing.T) {
 		{"collateral.csv", "", "AAA,NONE,USD,5", "collateral.csv line 19", "no account AAA/NONE"},
 		{"credential-hashes.csv", "AAA,", "AAA,f", "credential-hashes.csv line 2", "64 hexadecimal"},
 	} {
+		before, _, _ := strings.Cut(h.read(c[0]), c[1])
+		c[3] = strings.Replace(c[3], "LINE", fmt.Sprint("line ", 1+strings.Count(before, "\n")), 1)
 		undo := h.edit(c[0], c[1], c[2])
 		expect(t, 1, h.serveArgs("--clock", monday), c[3:]...)
 		undo()

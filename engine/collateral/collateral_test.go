@@ -209,6 +209,15 @@ func TestWithdrawals(t *testing.T) {
 	required := p.Liabilities().Add(p.Buffer)
 	h.setCash(own, spec.USD, required.Add(amount("500")))
 	h.expect("more than is held", h.withdraw(bond, "1000.01", "R0"), spec.InsufficientCollateral)
+	arrears := func(owed string) {
+		h.Change(func(tx *book.Tx) error {
+			tx.Post(book.Entry{From: "AAA/H:delivery", To: book.Clearing, Money: spec.Money{Currency: spec.EUR, Amount: amount(owed)}})
+			return nil
+		})
+	}
+	arrears("0.01")
+	h.expect("with a pay-in missed", h.withdraw("USD", "1", "R0"), spec.Conflict)
+	arrears("-0.01")
 	h.expect("the bond", h.withdraw(bond, "1000", "R1"), "")
 	h.expect("some cash", h.withdraw("USD", "300", "R2"), "")
 	h.expect("a repeat", h.withdraw("USD", "300", "r2"), "")

@@ -3,6 +3,8 @@ package collateral
 import (
 	"errors"
 	"fmt"
+	"maps"
+	"slices"
 	"strings"
 	"time"
 	"unicode"
@@ -215,6 +217,8 @@ func (r Risk) checkSpared(s *book.State, account spec.AccountID) error {
 		return unvalued
 	case Owes(s, account):
 		return spec.Conflict.Because("%s has a call outstanding, which must be paid first", account)
+	case isInArrears(s, account.Member):
+		return spec.Conflict.Because("%s has a settlement pay-in outstanding, which must be paid first", account.Member)
 	case kept.LessThan(required):
 		return spec.InsufficientCollateral.Because("%s would keep %s, which is %s less than its liabilities and MER buffer",
 			account, usd(kept), usd(required.Sub(kept)))
@@ -224,6 +228,16 @@ func (r Risk) checkSpared(s *book.State, account spec.AccountID) error {
 	default:
 		return nil
 	}
+}
+
+func isInArrears(s *book.State, member spec.PartyCode) bool {
+	owed := map[spec.Currency]decimal.Decimal{}
+	for _, balance := range book.Balances.Under(s, string(member)+"/") {
+		if strings.HasSuffix(string(balance.Purse), ":delivery") {
+			owed[balance.Currency] = owed[balance.Currency].Add(balance.Amount)
+		}
+	}
+	return slices.ContainsFunc(slices.Collect(maps.Values(owed)), decimal.Decimal.IsNegative)
 }
 
 func (m Movement) tell(tx *book.Tx, name, text string) {
