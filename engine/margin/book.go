@@ -69,6 +69,12 @@ func Empty(s *book.State) *Book {
 func everyAccount(spec.AccountID) bool { return true }
 
 func (b *Book) restore(s *book.State, wanted func(spec.AccountID) bool) {
+	b.gather(s, wanted)
+	b.revalue(newModel(s))
+}
+
+// gather nets the open contracts into holdings, and values nothing.
+func (b *Book) gather(s *book.State, wanted func(spec.AccountID) bool) {
 	b.accounts = map[spec.AccountID]*account{}
 	var changes []change
 	for _, contract := range book.Contracts.All(s) {
@@ -84,7 +90,6 @@ func (b *Book) restore(s *book.State, wanted func(spec.AccountID) bool) {
 			held[c.holding] = c.amount.Add(held[c.holding])
 		}
 	}
-	b.revalue(newModel(s))
 }
 
 // Follow takes in one command's changes.

@@ -29,6 +29,9 @@ type model struct {
 	volatilities      map[spec.Pair]*termMoves
 	payments, options *cache
 
+	// figuresOnly leaves units without their vectors, which others are working out.
+	figuresOnly bool
+
 	// The rest is room in which to work.
 	trial          risk
 	worst, scratch vector
@@ -37,11 +40,18 @@ type model struct {
 
 func newModel(s *book.State) *model {
 	m := &model{basis: market.Basis.Value(s), set: settingsCell.Value(s), settings: SettingsOf(s)}
+	if m.basis != nil {
+		m.history = market.HistoryTo(s, m.basis.AsOf)
+	}
+	return buildModel(m)
+}
+
+// buildModel completes a model that has what it is made from.
+func buildModel(m *model) *model {
 	if m.basis == nil {
 		m.unusable = spec.NoMarketData.Because("the house has no market data; it must load rates and their history first")
 		return m
 	}
-	m.history = market.HistoryTo(s, m.basis.AsOf)
 	err := m.settings.check()
 	if err == nil {
 		m.market, err = market.Build(m.basis)

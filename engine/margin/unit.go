@@ -53,7 +53,11 @@ func (m *model) unit(instrument pricing.Instrument) (*unit, *spec.Reason) {
 		return nil, reason
 	}
 	// Having a value, the instrument has all the market data that its revaluation needs.
-	u := cache.add(instrument, m.settings.Scenarios)
+	scenarios := m.settings.Scenarios
+	if m.figuresOnly {
+		scenarios = 0
+	}
+	u := cache.add(instrument, scenarios)
 	u.value = value
 	revalue(m, u)
 	return u, nil
@@ -61,9 +65,11 @@ func (m *model) unit(instrument pricing.Instrument) (*unit, *spec.Reason) {
 
 func (m *model) revaluePayment(u *unit) {
 	currency := u.instrument.Currency
-	m.paymentMoves(m.base, currency, u.instrument.Date)
-	for i, gain := range m.base.Gains {
-		u.profits[i] = u.value * gain
+	if !m.figuresOnly {
+		m.paymentMoves(m.base, currency, u.instrument.Date)
+		for i, gain := range m.base.Gains {
+			u.profits[i] = u.value * gain
+		}
 	}
 	if !u.instrument.IsPaid(m.market) {
 		spot, _ := m.spot(currency)
@@ -74,10 +80,12 @@ func (m *model) revaluePayment(u *unit) {
 func (m *model) revalueOption(u *unit) {
 	series := u.instrument
 	option, _ := series.Option(m.market)
-	m.paymentMoves(m.base, series.Currency, series.Date)
-	m.paymentMoves(m.against, series.Against, series.Date)
-	m.volatilityMoves(spec.Pair{Base: series.Currency, Quote: series.Against}).at(m.scratch, option.Years)
-	option.Revalue(u.profits, m.base, m.against, m.scratch)
+	if !m.figuresOnly {
+		m.paymentMoves(m.base, series.Currency, series.Date)
+		m.paymentMoves(m.against, series.Against, series.Date)
+		m.volatilityMoves(spec.Pair{Base: series.Currency, Quote: series.Against}).at(m.scratch, option.Years)
+		option.Revalue(u.profits, m.base, m.against, m.scratch)
+	}
 
 	spot, _ := m.spot(series.Currency)
 	against, _ := m.spot(series.Against)

@@ -31,6 +31,8 @@ type Result struct {
 	Contracts int                   `json:"contracts,omitempty"`
 	Synthetic bool                  `json:"synthetic,omitempty"`
 	Positions []collateral.Position `json:"positions"`
+	// Shared counts the shares of the revaluation that workers did.
+	Shared int `json:"shared,omitempty"`
 	// Payments are made at end of day only.
 	Payments []variation.Payment `json:"payments,omitempty"`
 }
@@ -45,6 +47,8 @@ type Runner struct {
 	Live *margin.Book
 	// Tape must be one of the registrar's followers.
 	Tape *Tape
+	// Pool, if it is set, shares the revaluation with other processes.
+	Pool margin.Pool
 }
 
 // attempt is a run in progress.
@@ -97,8 +101,9 @@ func (a *attempt) revalue(ctx context.Context, view *book.State) (err error) {
 	endOfDay := a.result.Occasion == collateral.EndOfDay
 	a.update = market.Prepare(view, a.result.Date, a.result.At, endOfDay)
 	a.result.Warnings = a.update.Warnings
-	if err := a.fresh.Restore(a.onNewMarket(view)); err != nil || !endOfDay || a.update.Snapshot == nil {
-		return err
+	a.result.Shared = a.fresh.RestoreWith(ctx, a.onNewMarket(view), a.Pool)
+	if !endOfDay || a.update.Snapshot == nil {
+		return nil
 	}
 	if a.sheet, err = variation.Revalue(view, a.update.Snapshot, a.result.Date); err != nil {
 		return err

@@ -96,6 +96,7 @@ func putAccount(tx *book.Tx, account spec.Account) *spec.Reason {
 		return spec.Invalid.Because("account %s: %s is not a member; add the member first", account.ID, account.ID.Member)
 	}
 	old, exists := tx.Account(account.ID)
+	account.Moving = old.Moving // Only a transfer sets this.
 	switch {
 	case account.Treatment != "":
 	case exists:

@@ -57,7 +57,7 @@ func getRuns(c *call, in runsRequest) (Runs, error) {
 // seeRun takes other members out of a result that was read for this caller alone.
 func (c *call) seeRun(result *run.Result) *run.Result {
 	if !c.isOperator() {
-		result.Contracts = 0
+		result.Contracts, result.Shared = 0, 0
 		result.Positions = slices.DeleteFunc(result.Positions, func(p collateral.Position) bool { return p.Account.Member != c.party.Code })
 		result.Payments = slices.DeleteFunc(result.Payments, func(p variation.Payment) bool { return p.Account.Member != c.party.Code })
 	}

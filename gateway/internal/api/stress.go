@@ -1,3 +1,33 @@
 package api
 
-func stressRoutes() []Route { return nil }
+import (
+	"net/http"
+
+	"github.com/novate-fx/novate/engine/margin"
+)
+
+func stressRoutes() []Route {
+	return []Route{route(http.MethodPost, "/v1/stress", operators, "Revalue every account under shocks, changing nothing", postStress)}
+}
+
+// Shocks are the moves to try.
+type Shocks struct {
+	Shocks []margin.Shock `json:"shocks" required:"true"`
+}
+
+// StressResult has each account's profit under each shock, in the order given.
+type StressResult struct {
+	Accounts  []margin.Stressed `json:"accounts"`
+	Synthetic bool              `json:"synthetic"`
+	// Shared counts the shares of the work that workers did.
+	Shared int `json:"shared"`
+}
+
+func postStress(c *call, in struct{ Body Shocks }) (StressResult, error) {
+	view := c.house.View()
+	accounts, shared, reason := margin.Stress(c.ctx, view, in.Body.Shocks, c.house.Runs.Pool)
+	if reason != nil {
+		return StressResult{}, reason
+	}
+	return StressResult{append([]margin.Stressed{}, accounts...), view.Rules().Sandbox, shared}, nil
+}

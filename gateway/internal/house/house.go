@@ -66,6 +66,14 @@ func Open(ctx context.Context, options Options) (*House, error) {
 		return nil, errors.Join(err, h.store.Close())
 	}
 	h.working, h.stopWorking = context.WithCancel(context.Background())
+	if options.Standing.Settings.Redis.URL != "" {
+		pool, connections, err := options.openPool(ctx)
+		if err != nil {
+			return nil, errors.Join(err, h.Close(ctx))
+		}
+		h.Runs.Pool = pool
+		context.AfterFunc(h.working, func() { _ = connections.Close() })
+	}
 	return h, nil
 }
 
