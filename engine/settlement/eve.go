@@ -1,31 +1,26 @@
 package settlement
 
 import (
-	"fmt"
 	"slices"
 
+	"github.com/novate-fx/novate/engine/settlement/delivery"
 	"github.com/novate-fx/novate/registrar/book"
 	"github.com/novate-fx/novate/spec"
 )
 
 // owingPremium returns the options whose premium is still owed, by assignment,
-// so that the two sides of a trade pay in one command.
+// so that the two sides of a trade go in one command.
 func owingPremium(options []*spec.Contract) []assignment {
 	return slices.DeleteFunc(assignments(options), func(a assignment) bool { return !slices.ContainsFunc(a, (*spec.Contract).OwesPremium) })
 }
 
-// payPremiums pays early what would otherwise fall due once the options have
-// gone. The margin run that follows hands back the variation margin paid on it.
-func payPremiums(tx *book.Tx, options assignment) error {
+// deferPremiums takes out of the options what falls due once they have gone. The
+// margin run that follows hands back the variation margin paid on it.
+func deferPremiums(tx *book.Tx, options assignment) error {
 	for _, option := range options {
-		if !option.OwesPremium() {
-			continue
+		if option.OwesPremium() {
+			delivery.DeferPremium(tx, *option, option.Terms.ValuationDate.AddHouseDays(-1))
 		}
-		paid, premium, eve := *option, option.Premium(), option.Terms.ValuationDate.AddHouseDays(-1)
-		tx.Post(book.Entry{Kind: "premium", Date: eve, From: book.Clearing, To: book.Cash(option.Account), Money: premium, Reference: string(option.ID)})
-		paid.PremiumPaid = true
-		tx.AmendContract(paid, spec.Event{Name: "premium paid", Money: &premium, Date: eve, Text: fmt.Sprintf(
-			"The premium due on %s is paid now, because the option expires on %s.", option.Terms.Option.PremiumDate, option.Terms.ValuationDate)})
 	}
 	return nil
 }

@@ -121,21 +121,23 @@ func TestExerciseCarriesMarginAndExpiryReturnsIt(t *testing.T) {
 	if cash := h.View().Balance(book.Cash(enginetest.Account("AAA/FUND")), spec.USD); !cash.Equal(decimal.New(2, 9)) {
 		t.Errorf("an abandoned option left USD %s", cash)
 	}
-	premiums := map[book.Purse]int64{}
-	for entry, err := range book.Entries.Scan(t.Context(), h.Archives(), book.Span{}) {
-		if h.Must(err); entry.Kind == "premium" && entry.Currency == spec.EUR {
-			premiums[entry.From] -= entry.Amount.IntPart()
-			premiums[entry.To] += entry.Amount.IntPart()
-		}
-	}
-	if !maps.Equal(premiums, map[book.Purse]int64{"AAA/H:cash": -1400, "AAA/FUND:cash": -700, "BBB/H:cash": 1400, "CCC/H:cash": 700, book.Clearing: 0}) {
-		t.Errorf("the premiums paid are %v", premiums)
-	}
 	if left := settlement.Elections.Len(h.View()); left != 0 {
 		t.Errorf("%d instructions are left", left)
 	}
 	h.AdvanceTo(expiry.EndOfDay())
 	h.holds(want...)
+	settles := part.Terms.SettlementDate
+	h.AdvanceTo(settles.At(12, 0, spec.London))
+	premiums := map[book.Purse]int64{}
+	for entry, err := range book.Entries.Scan(t.Context(), h.Archives(), book.Prefix(settles.String())) {
+		if h.Must(err); entry.Kind == "premium" && entry.Currency == spec.EUR {
+			premiums[entry.From] -= entry.Amount.IntPart()
+			premiums[entry.To] += entry.Amount.IntPart()
+		}
+	}
+	if !maps.Equal(premiums, map[book.Purse]int64{"AAA/H:delivery": -1400, "AAA/FUND:delivery": -700, "BBB/H:delivery": 1400, "CCC/H:delivery": 700, book.Clearing: 0}) {
+		t.Errorf("the premiums paid are %v", premiums)
+	}
 }
 
 func TestSellersWithNoOriginalBuyerShareProRata(t *testing.T) {

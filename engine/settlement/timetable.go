@@ -15,7 +15,7 @@ import (
 	"github.com/novate-fx/novate/spec"
 )
 
-// An expiry day starts with the end of the day before. Premiums are paid ahead
+// An expiry day starts with the end of the day before. Premiums are set apart ahead
 // of that margin run, so that each mark is then the value of the option alone.
 const (
 	premiumStep    = "eod 4 premiums of expiring options"
@@ -35,7 +35,7 @@ type Expirer struct {
 // Schedule has the scheduler run each step of expiry.
 func (x Expirer) Schedule() {
 	x.daily(premiumStep, schedule.AtEndOfDay, func(ctx context.Context, cause journal.Cause, date spec.Date) error {
-		return schedule.InBatches(ctx, x.Scheduler, cause, owingPremium(x.expiring(date.AddHouseDays(1))), payPremiums)
+		return schedule.InBatches(ctx, x.Scheduler, cause, owingPremium(x.expiring(date.AddHouseDays(1))), deferPremiums)
 	})
 	x.daily(offsettingStep, schedule.AtEndOfDay, func(ctx context.Context, cause journal.Cause, date spec.Date) error {
 		return schedule.InBatches(ctx, x.Scheduler, cause, offsetting(x.expiring(date.AddHouseDays(1))), expireTogether)

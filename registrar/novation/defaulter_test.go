@@ -54,8 +54,13 @@ func rupees(id, buyer, seller string) spec.Presentation {
 	return spec.Presentation{Parts: []spec.Part{{Submission: spec.Submission{TradeID: id, Deal: deal}}}}
 }
 
+// unpaid is the cashier of a house that has paid no margin.
+type unpaid struct{ novation.Cashier }
+
+func (unpaid) Refund(*book.Tx, *spec.Contract) {}
+
 func TestADefaultStopsThatMembersBusinessAndNoOther(t *testing.T) {
-	tx, desk, source := smallHouse(), novation.Desk{Risk: riskless{}}, spec.Origin{Party: "SOURCE", Protocol: spec.FpML}
+	tx, desk, source := smallHouse(), novation.Desk{Risk: riskless{}, Cashier: unpaid{}}, spec.Origin{Party: "SOURCE", Protocol: spec.FpML}
 	answered := func(status spec.Status, code spec.Code) spec.ClearingID {
 		t.Helper()
 		var last spec.Notice

@@ -33,7 +33,7 @@ var (
 // everything is what a run must have seen, or it has proved less than it claims.
 var everything = []string{
 	"NDF registered", "NDO registered", "SPOT registered", "FORWARD registered", "SWAP registered", "OPTION registered",
-	"repeat", "cancellation", "cancellation refused", "premium paid", "premium returned", "market shock",
+	"repeat", "cancellation", "cancellation refused", "premium paid", "premium deferred", "premium returned", "market shock",
 	"fixed on time", "fixed after a postponement", "fixed at the previous spot", "fixed at a house rate", "fixing corrected",
 	"settlement moved by a late fixing", "NDF SETTLED", "NDO SETTLED", "NDO EXPIRED", "OUTRIGHT SETTLED", "SWAP SETTLED",
 	"exercised automatically", "exercised on instruction", "exercised in part", "abandoned", "instruction refused",

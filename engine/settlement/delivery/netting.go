@@ -78,6 +78,12 @@ func (t timetable) net(ctx context.Context, turn schedule.Turn) error {
 		}
 		return nil
 	})
+	if err == nil {
+		err = schedule.InBatches(ctx, t.scheduler, why, deferredTo(t.house.View(), turn.Date), func(tx *book.Tx, owed deferred) error {
+			owed.net(tx, turn.Date)
+			return nil
+		})
+	}
 	if err != nil {
 		return err
 	}

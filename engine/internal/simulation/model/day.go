@@ -5,6 +5,11 @@ import "github.com/shopspring/decimal"
 // Morning makes the day's payments.
 func (h *House) Morning() {
 	dollarsMove := h.add(h.Today-1, 1, newYork) == h.Today
+	for _, c := range h.deferred {
+		if c.Premium.Day <= h.Today {
+			h.payPremium(c)
+		}
+	}
 	for _, c := range h.Where(func(*Contract) bool { return true }) {
 		switch {
 		case c.Product == Option:
@@ -55,9 +60,12 @@ func (h *House) EndOfDay(previousSpot map[string]decimal.Decimal) {
 	h.fixWhatCanBe(true, previousSpot)
 	tomorrow := h.Today.Add(1)
 	for _, c := range h.Open {
-		// An option's premium never outlives it.
-		if c.Product == NDO && c.Premium.Day <= h.Today || c.Product == Option && c.Valuation == tomorrow {
+		if c.Product == NDO && c.Premium.Day <= h.Today {
 			h.payPremium(c)
+		}
+		if c.Product == Option && c.Valuation == tomorrow && c.Premium.Day != 0 {
+			h.deferred, c.Premium = append(h.deferred, new(*c)), Premium{}
+			h.Seen["premium deferred"]++
 		}
 	}
 	h.Today = tomorrow

@@ -116,6 +116,8 @@ type House struct {
 	rates []rate
 	// premiums holds what each contract's member has received in premium, in case of a cancellation.
 	premiums map[string]Premium
+	// deferred are copies of the options whose premiums outlive them.
+	deferred []*Contract
 }
 
 // New returns a house with an empty book.
