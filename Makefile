@@ -1,10 +1,13 @@
 LINT_VERSION := v2.15.0
 LINT := $(shell go env GOPATH)/bin/golangci-lint-$(LINT_VERSION)
 
-.PHONY: build demo notices test soak lint bench tools
+# With no cgo the binary is static, and every target shares one build cache.
+export CGO_ENABLED := 0
+
+.PHONY: build demo notices test race fuzz soak lint bench tools
 
 build:
-	CGO_ENABLED=0 go build -o bin/novate .
+	go build -o bin/novate .
 
 demo: build
 	@bin/novate demo
@@ -13,7 +16,15 @@ notices:
 	go test ./conformance/internal/notices -update
 
 test: tools
-	go test ./...
+	go test -timeout 30m ./...
+
+race: tools
+	CGO_ENABLED=1 GOFLAGS=-race go test -timeout 2h ./...
+
+FUZZTIME ?= 10m
+
+fuzz:
+	sh .ci/fuzz $(FUZZTIME)
 
 SEED ?= 1
 SEEDS ?= 20
