@@ -49,6 +49,7 @@ func (s *Store) commit(batch store.Batch) error {
 		return fmt.Errorf("cannot commit to the store: %w", err)
 	}
 	last := batch.Records[len(batch.Records)-1]
+	_ = writeMark(s.mark, last.Number) // The batch is durable, and a mark that lags is still true.
 	s.publish(store.Record{Number: last.Number, Data: append([]byte{}, last.Data...)})
 	return nil
 }

@@ -26,6 +26,7 @@ var errClosed = errors.New("the store is closed")
 type Store struct {
 	db   *pebble.DB
 	lock *pebble.Lock
+	mark vfs.File
 
 	// Every call shares open, and Close takes it alone: Pebble panics if it is
 	// used while it closes.
@@ -86,15 +87,22 @@ func open(dir string, options *pebble.Options) (*Store, error) {
 		return nil, err
 	}
 	options.Lock = lock
+	if err := inspect(dir, options); err != nil {
+		return nil, errors.Join(explain(err), lock.Close())
+	}
 	db, err := pebble.Open(dir, options)
 	if err != nil {
-		return nil, errors.Join(err, lock.Close())
+		return nil, errors.Join(explain(err), lock.Close())
 	}
 	last, err := lastRecord(db)
 	if err != nil {
 		return nil, errors.Join(err, db.Close(), lock.Close())
 	}
-	return &Store{db: db, lock: lock, durable: newView(db, last)}, nil
+	mark, err := options.FS.OpenReadWrite(options.FS.PathJoin(dir, markName), vfs.WriteCategoryUnspecified)
+	if err != nil {
+		return nil, errors.Join(err, db.Close(), lock.Close())
+	}
+	return &Store{db: db, lock: lock, mark: mark, durable: newView(db, last)}, nil
 }
 
 // lockDirectory takes the lock ahead of Pebble, whose own refusal says only
@@ -139,5 +147,5 @@ func (s *Store) Close() error {
 	}
 	s.closed = true
 	s.durable.release()
-	return errors.Join(s.db.Close(), s.lock.Close())
+	return errors.Join(s.mark.Close(), s.db.Close(), s.lock.Close())
 }

@@ -1,8 +1,11 @@
 package embedded
 
 import (
+	"errors"
 	"fmt"
 	"os"
+	"slices"
+	"syscall"
 
 	"github.com/cockroachdb/pebble/v2"
 	"github.com/rs/zerolog"
@@ -35,9 +38,21 @@ func (l pebbleLog) listener() *pebble.EventListener {
 				l.Fatalf("cannot create %s: %v", info.Path, info.Err)
 			}
 		},
+		// Pebble would try again without pause and for ever, even while it opens.
+		BackgroundError: func(err error) {
+			if diskRefuses(err) {
+				l.Fatalf("%v", err)
+			}
+			l.Errorf("the store's background work failed: %v", err)
+		},
 		// The read that met the damage returns an error, so the process need not end here.
 		DataCorruption: func(info pebble.DataCorruptionInfo) {
 			l.Errorf("%s is damaged: %v", info.Path, info.Details)
 		},
 	}
+}
+
+func diskRefuses(err error) bool {
+	errno, _ := errors.AsType[syscall.Errno](err)
+	return slices.Contains([]syscall.Errno{syscall.ENOSPC, syscall.EDQUOT, syscall.EFBIG, syscall.EROFS, syscall.EIO}, errno)
 }

@@ -78,7 +78,7 @@ func (v *view) get(keys []store.Key) ([][]byte, error) {
 		// The next seek would clear the error, and a failed read would pass for a missing row.
 		if err := iterator.Error(); err != nil {
 			_ = iterator.Close()
-			return nil, fmt.Errorf("cannot read %s %q: %w", key.Table, key.ID, err)
+			return nil, fmt.Errorf("cannot read %s %q: %w", key.Table, key.ID, explain(err))
 		}
 	}
 	return values, iterator.Close()
@@ -108,7 +108,7 @@ func (s span) walk(from pebble.Reader, visit func(key, value []byte)) error {
 		}
 	}
 	if err := iterator.Close(); err != nil {
-		return fmt.Errorf("cannot read the store: %w", err)
+		return fmt.Errorf("cannot read the store: %w", explain(err))
 	}
 	return nil
 }
