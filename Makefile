@@ -29,9 +29,11 @@ fuzz:
 SEED ?= 1
 SEEDS ?= 20
 DAYS ?= 150
+KILLS ?= 100
 
 soak:
 	go test ./engine/internal/simulation -count 1 -timeout 0 -seed $(SEED) -seeds $(SEEDS) -days $(DAYS)
+	NOVATE_SEED=$(SEED) NOVATE_KILLS=$(KILLS) go test ./conformance -count 1 -timeout 0 -v -run TestKillsUnderLoad
 
 lint: $(LINT)
 	$(LINT) run --allow-parallel-runners ./...

@@ -154,16 +154,34 @@ func (i *Initiator) Next(kinds ...Kind) Event {
 	for {
 		select {
 		case event, running := <-i.events:
-			i.recent = append(i.recent[max(0, len(i.recent)-20):], event)
-			if !running || event.isComplaint() {
-				i.tb.Fatalf("QuickFIX stopped or complained; its last events:\n%s", i.history())
-			}
-			if slices.Contains(kinds, event.Kind) {
+			if i.note(event, running); slices.Contains(kinds, event.Kind) {
 				return event
 			}
 		case <-timeout:
-			i.tb.Fatalf("QuickFIX reported no %v; its last events:\n%s", kinds, i.history())
+			i.tb.Fatalf("QuickFIX reported no %v; its last events:\n%s", kinds, i.History())
 		}
+	}
+}
+
+// Arrived returns the events that are waiting, if any, and fails the test as Next does.
+func (i *Initiator) Arrived() (events []Event) {
+	i.tb.Helper()
+	for {
+		select {
+		case event, running := <-i.events:
+			i.note(event, running)
+			events = append(events, event)
+		default:
+			return events
+		}
+	}
+}
+
+func (i *Initiator) note(event Event, running bool) {
+	i.tb.Helper()
+	i.recent = append(i.recent[max(0, len(i.recent)-20):], event)
+	if !running || event.isComplaint() {
+		i.tb.Fatalf("QuickFIX stopped or complained; its last events:\n%s", i.History())
 	}
 }
 
@@ -173,7 +191,8 @@ func (e Event) isComplaint() bool {
 		e.Kind == Remark && strings.Contains(e.Text, "Invalid message")
 }
 
-func (i *Initiator) history() string {
+// History returns the last events that were read, one a line.
+func (i *Initiator) History() string {
 	var lines strings.Builder
 	for _, event := range i.recent {
 		fmt.Fprintln(&lines, event.Kind, event.Text)

@@ -1,0 +1,167 @@
+package conformance_test
+
+import (
+	"bytes"
+	"encoding/binary"
+	"fmt"
+	"os"
+	"path/filepath"
+	"slices"
+	"strings"
+	"syscall"
+	"testing"
+
+	"github.com/cockroachdb/pebble/v2"
+	goredis "github.com/redis/go-redis/v9"
+
+	"github.com/novate-fx/novate/conformance/internal/rig"
+	"github.com/novate-fx/novate/conformance/internal/rig/rigtest"
+)
+
+// crashFlip turns one bit of a stopped house's journal, so many records before
+// its end, and returns the words that must name the record. Twice undoes it.
+func crashFlip(t *testing.T, house *rig.House, fromEnd int) string {
+	t.Helper()
+	flip := crashFlipInRedis
+	if house.Redis == "" {
+		flip = crashFlipInPebble
+	}
+	return fmt.Sprintf("journal record %d is damaged", flip(t, house, fromEnd))
+}
+
+func crashFlipped(data []byte, at int) []byte {
+	data = bytes.Clone(data)
+	data[at] ^= 1
+	return data
+}
+
+func crashFlipInPebble(t *testing.T, house *rig.House, fromEnd int) int {
+	db := must(pebble.Open(filepath.Join(house.Home(), "store"), &pebble.Options{}))(t)
+	defer db.Close()
+	records := must(db.NewIter(&pebble.IterOptions{LowerBound: []byte("j"), UpperBound: []byte("k")}))(t)
+	defer records.Close()
+	records.Last()
+	for range fromEnd {
+		records.Prev()
+	}
+	check(t, db.Set(records.Key(), crashFlipped(records.Value(), len(records.Value())/2), pebble.Sync))
+	return int(binary.BigEndian.Uint64(records.Key()[1:]))
+}
+
+// crashFlipInRedis writes the stream anew, since an entry cannot be changed.
+func crashFlipInRedis(t *testing.T, house *rig.House, fromEnd int) int {
+	const stream = "novate:journal"
+	ctx, client := rigtest.Context(t), goredis.NewClient(must(goredis.ParseURL(house.Redis))(t))
+	defer client.Close()
+	entries := must(client.XRange(ctx, stream, "-", "+").Result())(t)
+	number := len(entries) - fromEnd
+	data := fmt.Append(nil, entries[number-1].Values["data"])
+	entries[number-1].Values["data"] = crashFlipped(data, len(data)/2)
+	rewrite := client.TxPipeline()
+	rewrite.Del(ctx, stream)
+	for _, entry := range entries {
+		rewrite.XAdd(ctx, &goredis.XAddArgs{Stream: stream, ID: entry.ID, Values: entry.Values})
+	}
+	must(rewrite.Exec(ctx))(t)
+	return number
+}
+
+func crashTrades(t *testing.T, house *rig.House, count int) *crashMatcher {
+	matcher := newCrashMatcher(t, house)
+	for range count {
+		check(t, matcher.presentNext(rigtest.Context(t)))
+	}
+	return matcher
+}
+
+// crashNamed checks that verify and backup both fail with these words, and that no backup is left.
+func crashNamed(t *testing.T, house *rig.House, words string) {
+	t.Helper()
+	contains(t, complaint(t, verifying(house)...), words)
+	dir := t.TempDir()
+	output, err := onStore(t, house, "backup", filepath.Join(dir, "house.backup"))
+	contains(t, output, words)
+	if left := must(os.ReadDir(dir))(t); err == nil || len(left) > 0 {
+		t.Errorf("the backup of a damaged house ended with %v, and left %v", err, left)
+	}
+}
+
+func TestDamagedRecordIsNamedAndNeverSkipped(t *testing.T) {
+	t.Parallel()
+	rigtest.OnEachStore(t, func(t *testing.T, house *rig.House) {
+		matcher := crashTrades(t, house, 6)
+		check(t, house.Stop(rigtest.Context(t)))
+
+		last := crashFlip(t, house, 0)
+		crashRefusal(t, house, last)
+		crashNamed(t, house, last)
+		crashFlip(t, house, 0)
+
+		crashNamed(t, house, crashFlip(t, house, 3))
+		crashFlip(t, house, 3)
+
+		// Nothing that met the damage has changed the store.
+		check(t, house.Start(rigtest.Context(t)))
+		crashAuditBook(t, house, matcher.answered)
+	})
+}
+
+func TestStandbyStopsAtADamagedRecord(t *testing.T) {
+	t.Parallel()
+	leader := rigtest.Start(t, rigtest.Redis)
+	standby := crashSandbox(t, leader.Redis)
+	check(t, standby.Launch())
+	crashAwait(t, "the standby", func() bool { return strings.Contains(standby.Log(), "standing by") })
+	check(t, standby.Signal(syscall.SIGSTOP))
+	crashTrades(t, leader, 20)
+	check(t, leader.Stop(rigtest.Context(t)))
+	named := crashFlip(t, leader, 3)
+	check(t, standby.Signal(syscall.SIGCONT))
+	crashAwaitExit(t, standby, named)
+}
+
+func TestDamagedStoreFileIsNeverTakenForAShorterJournal(t *testing.T) {
+	t.Parallel()
+	original := rigtest.Start(t, rigtest.Embedded)
+	// A restart files the first records away in a table, and the kill leaves the trades in the log.
+	original.Kill()
+	check(t, original.Start(rigtest.Context(t)))
+	crashTrades(t, original, 30)
+	original.Kill()
+
+	middle := func(data []byte) []byte { return crashFlipped(data, len(data)/2) }
+	lastTrade := func(data []byte) int { return bytes.LastIndex(data, []byte("MATCHER-30")) }
+	for name, damage := range map[string]struct {
+		files  string
+		change func([]byte) []byte
+	}{
+		"a table":               {"*.sst", func(data []byte) []byte { return crashFlipped(data, 100) }},
+		"the list of tables":    {"MANIFEST-*", middle},
+		"the middle of the log": {"*.log", middle},
+		"the end of the log":    {"*.log", func(data []byte) []byte { return crashFlipped(data, lastTrade(data)) }},
+		"a log cut short":       {"*.log", func(data []byte) []byte { return data[:lastTrade(data)] }},
+	} {
+		t.Run(name, func(t *testing.T) {
+			house := &rig.House{Options: original.Options, Secrets: original.Secrets}
+			house.Dir = t.TempDir()
+			defer house.Kill()
+			check(t, os.CopyFS(house.Dir, os.DirFS(original.Dir)))
+			dir := filepath.Join(house.Home(), "store")
+			file := slices.Max(must(filepath.Glob(filepath.Join(dir, damage.files)))(t))
+			sound := must(os.ReadFile(file))(t)
+			check(t, os.WriteFile(file, damage.change(sound), 0o600))
+			if filepath.Ext(file) == ".sst" {
+				// The house reads only the blocks that it needs, so it may start.
+				crashNamed(t, house, filepath.Base(file))
+				return
+			}
+			crashRefusal(t, house, dir, "damaged")
+			crashNamed(t, house, "damaged")
+
+			// The refusal has destroyed nothing, so mending the file mends the house.
+			check(t, os.WriteFile(file, sound, 0o600))
+			check(t, house.Start(rigtest.Context(t)))
+			same(t, "AAA's contracts", openContracts(t, house, "AAA"), 30)
+		})
+	}
+}
