@@ -12,6 +12,9 @@ import (
 // followInterval is how often a standby reads the journal and looks at the lease.
 const followInterval = 50 * time.Millisecond
 
+// errLeadersTurn keeps an outage of the store from deposing a sound leader, whose lease ran out meanwhile.
+var errLeadersTurn = errors.New("the store is back, and the leader has one term to renew its lease")
+
 // Lead returns once this process is the house's writer and has taken over its
 // files and its schedule. Until then it follows the journal as a hot standby.
 func (h *House) Lead(ctx context.Context) error {
@@ -36,9 +39,14 @@ func (h *House) Lead(ctx context.Context) error {
 
 func (h *House) awaitLease(ctx context.Context, lease store.Lease) error {
 	term := h.options.Standing.Settings.Redis.Lease.Duration
+	var lastAway time.Time
 	if err := h.persist(ctx, "standing by: another process leads, or the store is away", func() error {
 		if err := h.CatchUp(ctx); err != nil {
+			lastAway = time.Now()
 			return err
+		}
+		if time.Since(lastAway) < term {
+			return errLeadersTurn
 		}
 		return lease.Campaign(ctx, term)
 	}); err != nil {

@@ -5,6 +5,7 @@ import (
 	"errors"
 	"strings"
 	"testing"
+	"time"
 
 	"github.com/rs/zerolog"
 
@@ -62,17 +63,21 @@ func TestPasswordIsNeverShown(t *testing.T) {
 	stopped := redistest.Start(t)
 	stopped.Kill()
 	for url, want := range map[string]string{
-		"redis://:sesame@" + server.Addr():                "WRONGPASS",
-		"redis://:sesame@" + stopped.Addr():               "refused",
-		"redis://:4711/sesame@" + server.Addr():           "percent-encoded",
-		"redis://:sesame#x@" + server.Addr():              "percent-encoded",
-		"redis://:sesame%zz@" + server.Addr():             "percent-encoded",
-		"redis://:open sesame@" + server.Addr():           "percent-encoded",
-		"redis://" + server.Addr() + "#sesame@":           "percent-encoded",
-		"redis://" + server.Addr() + "?sesame=1":          "not valid",
-		"http://:sesame@" + server.Addr():                 "not valid",
-		"user:sesame@" + server.Addr():                    "not valid",
-		"redis://:sesame@" + server.Addr() + "/notnumber": "not valid",
+		"redis://:sesame@" + server.Addr():                                       "WRONGPASS",
+		"redis://:sesame@" + stopped.Addr():                                      "refused",
+		"redis://:4711/sesame@" + server.Addr():                                  "percent-encoded",
+		"redis://:sesame#x@" + server.Addr():                                     "percent-encoded",
+		"redis://:sesame%zz@" + server.Addr():                                    "percent-encoded",
+		"redis://:open sesame@" + server.Addr():                                  "percent-encoded",
+		"redis://" + server.Addr() + "#sesame@":                                  "percent-encoded",
+		"redis://" + server.Addr() + "?sesame=1":                                 "not valid",
+		"http://:sesame@" + server.Addr():                                        "not valid",
+		"redis+sentinel://:4711/sesame@" + server.Addr() + "/house":              "not valid",
+		"redis+sentinel://:sesame@" + server.Addr():                              "not valid",
+		"redis+sentinel://:sesame@" + server.Addr() + ",/house":                  "not valid",
+		"redis+sentinel://" + stopped.Addr() + "/house?sentinel_password=sesame": "refused",
+		"user:sesame@" + server.Addr():                                           "not valid",
+		"redis://:sesame@" + server.Addr() + "/notnumber":                        "not valid",
 	} {
 		var log bytes.Buffer
 		_, err := redis.Open(t.Context(), url, redis.Options{Log: zerolog.New(&log)})
@@ -85,7 +90,7 @@ func TestPasswordIsNeverShown(t *testing.T) {
 
 // The rule is the one in docs/redis.md.
 func TestDocumentedPermissionsAreEnough(t *testing.T) {
-	const rule = "~novate:* +ping +select +info +config|get +eval +evalsha +wait +type +xadd +xrange +xrevrange " +
+	const rule = "~novate:* +ping +select +info +config|get +eval +evalsha +wait +time +type +xadd +xrange +xrevrange " +
 		"+hget +hmget +hset +hdel +hincrby +zadd +zrem +zrange"
 	server := redistest.Start(t, "user novate on >secret "+rule)
 	s := writer(t, "redis://novate:secret@"+server.Addr()+"/2")
@@ -96,5 +101,8 @@ func TestDocumentedPermissionsAreEnough(t *testing.T) {
 	contract.Holds(t, s, 1, kept, dropped)
 	if ids := scanIDs(t, s, "trade"); ids != "1" {
 		t.Errorf("scanned %q, want 1", ids)
+	}
+	if err := s.Campaign(t.Context(), time.Second); err != nil {
+		t.Errorf("the lease: %v", err)
 	}
 }

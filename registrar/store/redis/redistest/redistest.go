@@ -4,7 +4,9 @@ package redistest
 
 import (
 	"context"
+	"errors"
 	"fmt"
+	"io"
 	"net"
 	"os"
 	"os/exec"
@@ -23,18 +25,43 @@ type Server struct {
 	dir      string
 	port     int
 	settings []string
+	sentinel bool
 	process  *os.Process
 	exited   chan struct{}
 }
 
 // Start runs a server and waits until it is ready. Each setting is a line of
-// redis.conf, such as "appendfsync everysec", and overrides the default.
+// redis.conf, such as "appendfsync everysec", and overrides the default. With
+// tls-cert-file among them, the server speaks only TLS.
 func Start(tb testing.TB, settings ...string) *Server {
+	tb.Helper()
+	return start(&Server{tb: tb, settings: settings})
+}
+
+// StartSentinel runs a Sentinel that knows a primary by the name "house".
+func StartSentinel(tb testing.TB, primary *Server, quorum int, settings ...string) *Server {
+	tb.Helper()
+	monitor := fmt.Sprintf("sentinel monitor house 127.0.0.1 %d %d", primary.port, quorum)
+	return start(&Server{tb: tb, settings: append([]string{monitor}, settings...), sentinel: true})
+}
+
+// StartReplica runs a server that follows this one, and waits until it has its first copy.
+func (s *Server) StartReplica(settings ...string) *Server {
+	s.tb.Helper()
+	replica := Start(s.tb, append([]string{fmt.Sprintf("replicaof 127.0.0.1 %d", s.port)}, settings...)...)
+	if err := replica.awaitLog("REPLICA sync: Finished with success"); err != nil {
+		s.tb.Fatal(err)
+	}
+	return replica
+}
+
+func start(s *Server) *Server {
+	tb := s.tb
 	tb.Helper()
 	if _, err := exec.LookPath("redis-server"); err != nil {
 		tb.Fatal("this test needs redis-server 7.0 or later: run `make tools`, or `sudo apt-get install redis-server`")
 	}
-	s := &Server{tb: tb, dir: tb.TempDir(), settings: settings}
+	s.dir = tb.TempDir()
 	tb.Cleanup(s.Kill)
 	var err error
 	// Another process may take the port before the server does.
@@ -83,24 +110,37 @@ func (s *Server) Signal(signal os.Signal) {
 }
 
 func (s *Server) launch() error {
-	log, err := os.Create(filepath.Join(s.dir, "redis.log"))
+	// A Sentinel rewrites its configuration, so that must be a file.
+	configuration := filepath.Join(s.dir, "redis.conf")
+	if err := os.WriteFile(configuration, []byte(s.configuration()), 0o600); err != nil {
+		return err
+	}
+	arguments, ready := []string{configuration}, "Ready to accept connections"
+	if s.sentinel {
+		arguments, ready = append(arguments, "--sentinel"), "+monitor master"
+	}
+	log, err := os.Create(s.logPath())
 	if err != nil {
 		return err
 	}
-	defer log.Close()
-	command := exec.Command("redis-server", "-")
-	command.Dir, command.Stdin, command.Stdout, command.Stderr = s.dir, strings.NewReader(s.configuration()), log, log
+	command := exec.Command("redis-server", arguments...)
+	// Through a pipe, Wait also waits for a forked child that is still writing in the directory.
+	output := io.MultiWriter(log)
+	command.Dir, command.Stdout, command.Stderr, command.WaitDelay = s.dir, output, output, startTimeout
 	if err := command.Start(); err != nil {
-		return err
+		return errors.Join(err, log.Close())
 	}
 	exited := make(chan struct{})
 	s.process, s.exited = command.Process, exited
 	go func() {
 		_ = command.Wait() // the log says why it ended
+		_ = log.Close()
 		close(exited)
 	}()
-	return s.awaitReady(log.Name())
+	return s.awaitLog(ready)
 }
+
+func (s *Server) logPath() string { return filepath.Join(s.dir, "redis.log") }
 
 func (s *Server) configuration() string {
 	defaults := []string{
@@ -108,11 +148,14 @@ func (s *Server) configuration() string {
 		"appendonly yes", "appendfsync always", "no-appendfsync-on-rewrite no", "maxmemory-policy noeviction",
 		"repl-diskless-sync-delay 0",
 	}
+	if strings.Contains(strings.Join(s.settings, "\n"), "tls-cert-file") {
+		defaults = append(defaults, "port 0", "tls-port "+strconv.Itoa(s.port))
+	}
 	return strings.Join(append(defaults, s.settings...), "\n") + "\n"
 }
 
-// awaitReady reads the server's own log: an answer on the port could be another server's.
-func (s *Server) awaitReady(logPath string) error {
+// awaitLog reads the server's own log: an answer on the port could be another server's.
+func (s *Server) awaitLog(phrase string) error {
 	ctx, cancel := context.WithTimeout(context.Background(), startTimeout)
 	defer cancel()
 	for {
@@ -124,14 +167,14 @@ func (s *Server) awaitReady(logPath string) error {
 			failure = "is not ready"
 		case <-time.After(5 * time.Millisecond):
 		}
-		log, err := os.ReadFile(logPath)
+		log, err := os.ReadFile(s.logPath())
 		switch {
 		case err != nil:
 			return err
 		case failure != "":
 			s.Kill()
 			return fmt.Errorf("redis-server %s:\n%s", failure, log)
-		case strings.Contains(string(log), "Ready to accept connections"):
+		case strings.Contains(string(log), phrase):
 			return nil
 		}
 	}
