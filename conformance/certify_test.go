@@ -219,6 +219,24 @@ func TestCarelessFpMLFirmIsToldWhatWentWrong(t *testing.T) {
 	contains(t, result.beside("recovery"), "doubled", "LOST", "RENAMED")
 }
 
+func TestCertifyFollowsTheOutboxInEachFormat(t *testing.T) {
+	t.Parallel()
+	c := sitCertification(t, "fpml")
+	firm := line(t, c.House, rig.Source{Party: "FIRM", Protocol: spec.FpML})
+	ask(t, firm, boughtBy("FUNDKYKYXXX", "CLIENT"), "PENDING CONSENT")
+	outcome := must(c.Call(rigtest.Context(t), c.Secrets["FIRM"], http.MethodGet, "/v1/messages?after=1&format=fpml&wait=60", nil))(t)
+	contains(t, string(outcome.Body), "clearingConfirmed")
+	c.see("PASS  consent")
+
+	request := must(http.NewRequestWithContext(rigtest.Context(t), http.MethodGet, "http://"+c.HTTP+"/v1/messages?format=events", nil))(t)
+	request.Header = http.Header{"Authorization": {"Bearer " + c.Secrets["FIRM"]}, "Last-Event-Id": {"1"}}
+	stream, err := http.DefaultClient.Do(request)
+	check(t, err)
+	defer stream.Body.Close()
+	c.see("PASS  resend")
+	same(t, "steps passed", c.giveUp().ticked(), "logon consent resend")
+}
+
 func TestCertifyRefusesBadFlags(t *testing.T) {
 	t.Parallel()
 	novate(t, 2, "certify", "--protocol", "fix42")

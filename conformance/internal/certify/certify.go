@@ -126,11 +126,12 @@ func (s *sitting) watch(ctx context.Context) (ending, error) {
 	for {
 		steps, stray := s.examiner.standing()
 		s.Screen.progress(steps, stray)
-		if countPassed(steps) < len(steps) {
+		switch {
+		case countPassed(steps) < len(steps):
 			settled = nil
-		} else if s.Self {
+		case s.Self:
 			return completed, nil
-		} else if settled == nil {
+		case settled == nil:
 			settled = time.After(grace)
 		}
 		select {

@@ -22,6 +22,8 @@ const (
 	yellow ink = "33"
 )
 
+const progressTitle = "Progress (Ctrl-C ends the run and reports)"
+
 // Screen is where the firm's engineer follows the run.
 type Screen struct {
 	Out    io.Writer
@@ -60,7 +62,9 @@ func (s *Screen) brief(protocol spec.Protocol, address, secret string) {
 	for _, step := range checklist() {
 		s.row(string(step.Name), instruction(step.Name, protocol))
 	}
-	s.heading("Progress (Ctrl-C ends the run and reports)")
+	if s.Size == nil {
+		s.heading(progressTitle)
+	}
 }
 
 func (s *Screen) progress(steps []step, stray string) {
@@ -68,7 +72,8 @@ func (s *Screen) progress(steps []step, stray string) {
 		s.tellChanges(append(steps, step{Detail: stray}))
 		return
 	}
-	lines := append(s.board(steps, stray), "", fmt.Sprintf("  %d of %d passed", countPassed(steps), len(steps)))
+	lines := append([]string{"", s.paint(bold, progressTitle), ""}, s.board(steps, stray)...)
+	lines = append(lines, "", fmt.Sprintf("  %d of %d passed", countPassed(steps), len(steps)))
 	// Lines that have scrolled away cannot be redrawn.
 	if _, rows := s.Size(); rows > 1 && len(lines) >= rows {
 		lines = lines[len(lines)-rows+1:]
