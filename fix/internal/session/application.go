@@ -6,6 +6,8 @@ import (
 	"fmt"
 	"runtime/debug"
 	"strconv"
+	"strings"
+	"unicode"
 
 	"github.com/quickfixgo/quickfix"
 
@@ -45,6 +47,9 @@ func (a application) ToAdmin(message *quickfix.Message, _ quickfix.SessionID) {
 		}
 	case frame.Logout:
 		a.ledger.setLoggedOn(false)
+	case frame.Reject:
+		number, _ := message.Body.GetInt(frame.RefSeqNum)
+		a.ledger.rejecting(number)
 	}
 }
 
@@ -91,6 +96,9 @@ func (a application) FromAdmin(message *quickfix.Message, _ quickfix.SessionID) 
 		a.ledger.confirm(received.Get(frame.TestReqID))
 	case frame.Reject:
 		a.logRejection(received)
+	case frame.SequenceReset:
+		next, _ := received.Int(frame.NewSeqNo)
+		a.rescue(next)
 	case frame.Logout:
 		// A Logout that gives a reason may be a complaint from a peer that is discarding what we send.
 		if l != nil && received.Get(frame.Text) == "" {
@@ -101,8 +109,24 @@ func (a application) FromAdmin(message *quickfix.Message, _ quickfix.SessionID) 
 	return nil
 }
 
+// rescue takes the requests that arrived beyond a gap and that the peer now
+// fills over. It believes them sent, and would never hear of them again.
+func (a application) rescue(next int) {
+	for _, request := range a.ledger.passedOver(next) {
+		if refusal := a.take(request); refusal != nil {
+			a.Log.Warn().Err(refusal).Int("number", request.Number()).Msg("ignoring a FIX message that was filled over")
+		}
+	}
+}
+
 func (a application) FromApp(message *quickfix.Message, _ quickfix.SessionID) quickfix.MessageRejectError {
-	received := frame.Frame(message.Bytes())
+	return a.take(message.Bytes())
+}
+
+func (a application) take(received frame.Frame) quickfix.MessageRejectError {
+	if strings.ContainsFunc(received.Type(), func(r rune) bool { return !unicode.IsLetter(r) && !unicode.IsDigit(r) }) {
+		return quickfix.InvalidMessageType()
+	}
 	if received.Type() == frame.BusinessReject {
 		// To reject a rejection could start an endless exchange.
 		a.logRejection(received)

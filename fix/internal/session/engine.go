@@ -90,9 +90,17 @@ func (t tap) Validate(conn net.Conn, _ quickfix.SessionID) error {
 
 // OnIncoming bounds the messages that the engine holds back behind a gap.
 func (t tap) OnIncoming(raw []byte) {
-	if t.ledger.heldBack(frame.Frame(raw).Number(), len(raw)) > t.ResendBytes {
+	if t.ledger.arrive(raw, t.isRequest) > t.ResendBytes {
 		t.drop(errors.New("the peer keeps sending without filling a gap"))
 	}
+}
+
+// isRequest reports whether the engine would give us the message, were its number due.
+func (t tap) isRequest(message frame.Frame) bool {
+	l := t.link.Load()
+	return l != nil && !frame.IsAdmin(message.Type()) && isFresh(message) &&
+		message.Get(frame.BeginString) == string(l.profile.Version) &&
+		message.Get(frame.SenderCompID) == string(t.party) && message.Get(frame.TargetCompID) == string(t.Identity.Code)
 }
 
 // OnOutgoing passes on resends and gap fills. New messages were passed on when

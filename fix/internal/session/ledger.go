@@ -47,9 +47,8 @@ type ledger struct {
 	// loggedOut is set once this connection has had its Logout.
 	loggedOut bool
 	since     time.Time
-	// heldBytes have arrived beyond a gap, numbered up to heldUpTo.
-	heldBytes, heldUpTo int
 
+	gap
 	delivery
 	archive archive
 }
@@ -103,7 +102,7 @@ func (l *ledger) connect(version spec.Protocol) {
 			l.version = version
 			l.rewind()
 		}
-		l.heldBytes, l.heldUpTo, l.loggedOut = 0, 0, false
+		l.gap, l.loggedOut = gap{}, false
 		l.probeID, l.mayLag = "", l.now.Offered > l.now.Delivered
 	})
 }
@@ -230,7 +229,7 @@ func (l *ledger) use(number int, message frame.Frame) (uint64, error) {
 func (l *ledger) reset() {
 	l.update(func() {
 		l.now.NextIn, l.now.NextOut, l.asked.NextOut, l.granted.NextOut = 1, 1, 1, 1
-		l.taken, l.heldUpTo, l.mayLag = 0, 0, false
+		l.taken, l.gap, l.mayLag = 0, gap{}, false
 		// Nothing may go before the answer to the Logon that asked for this.
 		l.loggedOn = false
 		l.era++
@@ -254,19 +253,6 @@ func (l *ledger) setLoggedOn(loggedOn bool) {
 			l.loggedOn, l.since = loggedOn, time.Now()
 		}
 	})
-}
-
-// heldBack counts an inbound message, and returns the bytes that wait behind a gap.
-func (l *ledger) heldBack(number, size int) int {
-	l.mutex.Lock()
-	defer l.mutex.Unlock()
-	if l.now.NextIn > l.heldUpTo {
-		l.heldBytes = 0
-	}
-	if number > l.now.NextIn {
-		l.heldBytes, l.heldUpTo = l.heldBytes+size, max(l.heldUpTo, number)
-	}
-	return l.heldBytes
 }
 
 func (l *ledger) status() Status {

@@ -23,7 +23,6 @@ const (
 // CheckLogon says why the party's logon cannot be taken. It finds what the
 // engine would refuse in silence, or only after resetting the session.
 func CheckLogon(logon frame.Frame, party spec.Party) error {
-	var sent quickfix.FIXUTCTimestamp
 	heartbeat, isNumber := logon.Int(frame.HeartBtInt)
 	switch version := logon.Get(frame.BeginString); {
 	case !party.FIX.IsFIX():
@@ -40,10 +39,15 @@ func CheckLogon(logon frame.Frame, party spec.Party) error {
 		return fmt.Errorf("EncryptMethod (98) is %.16q; it must be 0", logon.Get(frame.EncryptMethod))
 	case !slices.Contains([]string{"", "Y", "N"}, logon.Get(frame.ResetSeqNumFlag)):
 		return fmt.Errorf("ResetSeqNumFlag (141) is %.16q; it must be Y or N", logon.Get(frame.ResetSeqNumFlag))
-	case sent.Read([]byte(logon.Get(frame.SendingTime))) != nil || time.Since(sent.Time).Abs() >= maxClockSkew:
+	case !isFresh(logon):
 		return fmt.Errorf("SendingTime (52) is %.32q; it must be within %v of %s UTC", logon.Get(frame.SendingTime), maxClockSkew, frame.Now())
 	}
 	return nil
+}
+
+func isFresh(message frame.Frame) bool {
+	var sent quickfix.FIXUTCTimestamp
+	return sent.Read([]byte(message.Get(frame.SendingTime))) == nil && time.Since(sent.Time).Abs() < maxClockSkew
 }
 
 // plainLogon keeps only what the engine needs of a checked logon. So it sees

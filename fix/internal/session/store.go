@@ -34,7 +34,7 @@ func (s store) NextTargetMsgSeqNum() int {
 }
 
 func (s store) IncrNextTargetMsgSeqNum() error {
-	return s.SetNextTargetMsgSeqNum(s.NextTargetMsgSeqNum() + 1)
+	return s.SetNextTargetMsgSeqNum(s.following())
 }
 
 // SetNextTargetMsgSeqNum fails once the house has, and the engine then disconnects.
