@@ -39,7 +39,7 @@ func (w wire) clearingID() spec.ClearingID {
 	return spec.ClearingID(w.field(1003))
 }
 
-var envelope = regexp.MustCompile(`^(8=[^|]+\|)9=\d+\|(.*\|)10=\d+\|$`)
+var envelope = regexp.MustCompile(`(?s)^(8=[^|]+\|)9=\d+\|(.*\|)10=\d+\|$`)
 
 // stamped has the present SendingTime, and the length and checksum that follow.
 func (w wire) stamped() wire {

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"context"
 	"crypto/tls"
+	"crypto/x509"
 	"errors"
 	"fmt"
 	"maps"
@@ -46,7 +47,13 @@ type Options struct {
 	Identity spec.House
 	// TLS, if set, is required of every connection.
 	TLS *tls.Config
-	Log zerolog.Logger
+	// Certifies, if set, must also agree to a logon. The certificate is the one
+	// that the peer proved in the handshake, or nil.
+	Certifies func(spec.PartyCode, *x509.Certificate) bool
+	// LoginFailed, if set, hears of each logon from HOST:PORT that is not admitted,
+	// and says how long to hold the answer back.
+	LoginFailed func(remote string) time.Duration
+	Log         zerolog.Logger
 	// Expected parties have their sessions started at once. Any other party's
 	// first logon takes up to a second longer.
 	Expected []spec.Party

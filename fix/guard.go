@@ -63,7 +63,7 @@ func (a *Acceptor) guard(socket net.Conn) {
 		a.removePending(socket)
 		err = a.serve(peer)
 	}
-	if err != nil {
+	if err != nil && !a.throttle(peer, err) {
 		log.Warn().Err(err).Str("sender", clip(peer.Logon.Get(frame.SenderCompID))).Msg("FIX logon refused")
 		a.refuse(peer, err)
 	}

@@ -44,7 +44,9 @@ func admittedParties() map[string]string {
 
 func TestEachRouteAdmitsOnlyItsRoles(t *testing.T) {
 	admitted := admittedParties()
-	h, manual := newHouse(t).serve("--clock", monday), readAll("../docs/*.md")
+	h, manual := newHouse(t), readAll("../docs/*.md")
+	h.edit("novate.toml", "failed_logins_a_minute = 60", "failed_logins_a_minute = 6000")
+	h.serve("--clock", monday)
 	for _, route := range api.Routes() {
 		name := route.Method + " " + route.Path
 		if _, listed := admitted[name]; !listed || !strings.Contains(manual, "`"+name+"`") {

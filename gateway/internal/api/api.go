@@ -11,8 +11,7 @@ import (
 	"time"
 
 	"github.com/novate-fx/novate/gateway/internal/house"
-	"github.com/novate-fx/novate/registrar/book"
-	"github.com/novate-fx/novate/registrar/roster"
+	"github.com/novate-fx/novate/gateway/internal/housedir"
 	"github.com/novate-fx/novate/spec"
 )
 
@@ -24,6 +23,10 @@ type API struct {
 	house *house.House
 	mux   *http.ServeMux
 
+	limits      housedir.Limits
+	pace        *house.Pace
+	connections *connections
+
 	// waiting ends when long polls and streams must stop.
 	waiting context.Context
 	// StopWaiting ends long polls and streams, which would hold up a shutdown.
@@ -32,7 +35,8 @@ type API struct {
 
 // New returns the API of a house whose FIX acceptor is at the given address.
 func New(h *house.House) *API {
-	a := &API{house: h, mux: http.NewServeMux()}
+	limits := h.Settings().Limits
+	a := &API{house: h, mux: http.NewServeMux(), limits: limits, pace: h.NewPace(), connections: newConnections(limits)}
 	a.waiting, a.StopWaiting = context.WithCancel(context.Background())
 	methods := map[string][]string{}
 	for _, route := range Routes() {
@@ -80,11 +84,10 @@ func (a *API) noRoute(methods map[string][]string, w http.ResponseWriter, r *htt
 }
 
 func (a *API) serve(route Route, w http.ResponseWriter, r *http.Request) error {
-	c := &call{API: a, ctx: r.Context(), authorization: r.Header.Get("Authorization")}
+	c := &call{API: a, ctx: r.Context(), credentials: credentialsOf(r)}
 	if len(route.Roles) > 0 {
-		if c.party = authenticate(a.house.View(), c.authorization); c.party == nil {
-			w.Header().Set("WWW-Authenticate", "Bearer")
-			return Unauthenticated.Because("the bearer token is missing or wrong; send the header Authorization: Bearer and the party's secret")
+		if err := c.admit(w, r); err != nil {
+			return err
 		}
 		if !slices.Contains(route.Roles, c.party.Role) {
 			return spec.Forbidden.Because("%s has the role %s, and %s %s is for the role %s", c.party.Code, c.party.Role, route.Method, route.Path, list(route.Roles))
@@ -93,18 +96,16 @@ func (a *API) serve(route Route, w http.ResponseWriter, r *http.Request) error {
 			return spec.Forbidden.Because("the operator %s is suspended, so it may read and not act", c.party.Code)
 		}
 	}
-	if route.Method != http.MethodGet && !a.house.Ready() {
+	switch acts := route.Method != http.MethodGet; {
+	case acts && !a.house.Ready():
 		return errNotReady
+	case acts && a.house.IsSwamped(c.ctx):
+		return errSwamped
+	case route.Path == messagesPath:
+		return a.connections.poll(c.party.Code, func() error { return route.serve(c, w, r) })
+	default:
+		return route.serve(c, w, r)
 	}
-	return route.serve(c, w, r)
-}
-
-func authenticate(s *book.State, authorization string) *spec.Party {
-	scheme, token, _ := strings.Cut(authorization, " ")
-	if !strings.EqualFold(scheme, "Bearer") {
-		return nil
-	}
-	return roster.Authenticate(s, strings.TrimSpace(token))
 }
 
 func writeJSON[Body any](w http.ResponseWriter, status int, body Body) error {

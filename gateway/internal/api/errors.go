@@ -13,11 +13,14 @@ const (
 	Unauthenticated  spec.Code = "UNAUTHENTICATED"
 	methodNotAllowed spec.Code = "METHOD_NOT_ALLOWED"
 	tooLarge         spec.Code = "TOO_LARGE"
+	tooMany          spec.Code = "TOO_MANY_REQUESTS"
 	unavailable      spec.Code = "UNAVAILABLE"
 	internal         spec.Code = "INTERNAL"
 )
 
 var errNotReady = unavailable.Because("the house cannot reach its store, and has taken nothing; send the request again shortly")
+
+var errSwamped = unavailable.Because("the house's queue is full, and it has taken nothing; send the request again shortly")
 
 var errStandby = unavailable.Because("this process is a standby, or is still starting, and has taken nothing; send the request to the one whose /readyz is 200")
 
@@ -45,6 +48,8 @@ func statusOf(code spec.Code) int {
 		return http.StatusConflict
 	case tooLarge:
 		return http.StatusRequestEntityTooLarge
+	case tooMany:
+		return http.StatusTooManyRequests
 	case internal:
 		return http.StatusInternalServerError
 	case unavailable:
@@ -66,7 +71,7 @@ func (a *API) writeError(w http.ResponseWriter, r *http.Request, err error) {
 		a.house.Log.Error().Err(err).Str("route", r.Pattern).Msg("an HTTP request failed")
 		reason = internal.Because("the house could not answer; its log has the cause")
 	}
-	if reason.Code == unavailable {
+	if reason.Code == unavailable || reason.Code == tooMany {
 		w.Header().Set("Retry-After", "1")
 	}
 	var failure Failure

@@ -12,8 +12,10 @@ import (
 	"github.com/novate-fx/novate/spec"
 )
 
+const messagesPath = "/v1/messages"
+
 func messageRoutes() []Route {
-	return []Route{route(http.MethodGet, "/v1/messages", anyParty, "Read the caller's outbox, as JSON, FpML or an event stream", getMessages)}
+	return []Route{route(http.MethodGet, messagesPath, anyParty, "Read the caller's outbox, as JSON, FpML or an event stream", getMessages)}
 }
 
 // Message is one entry in a party's outbox.
@@ -155,7 +157,7 @@ func (s eventStream) run(w http.ResponseWriter) error {
 	const keepAlive = 15 * time.Second
 	var notices []spec.Notice
 	// A stream outlives its request's check, so a secret that is withdrawn must end it.
-	for s.ctx.Err() == nil && s.waiting.Err() == nil && authenticate(s.house.View(), s.authorization) != nil {
+	for s.ctx.Err() == nil && s.waiting.Err() == nil && s.credentials.Party(s.house.View()) != nil {
 		if err := sendEvents(w, notices); err != nil {
 			return err
 		}

@@ -110,7 +110,7 @@ func postSecret(c *call, in partyRequest) (Secret, error) {
 		Load:  roster.Load{Secrets: only(roster.Secret{Party: party.Code, Hash: roster.HashSecret(secret)})},
 		// A secret that is being replaced must not slip in a successor of its own.
 		Check: func(s *book.State) *spec.Reason {
-			if authenticate(s, c.authorization) == nil {
+			if c.credentials.Party(s) == nil {
 				return Unauthenticated.Because("the bearer token has just been replaced; use the new one")
 			}
 			return nil

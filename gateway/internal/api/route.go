@@ -12,6 +12,7 @@ import (
 	"reflect"
 	"slices"
 
+	"github.com/novate-fx/novate/gateway/internal/house"
 	"github.com/novate-fx/novate/spec"
 )
 
@@ -23,6 +24,7 @@ func Routes() []Route {
 		backupRoutes(),
 		callerRoutes(),
 		cancellationRoutes(),
+		certificateRoutes(),
 		clockRoutes(),
 		collateralRoutes(),
 		compressionRoutes(),
@@ -80,8 +82,8 @@ var (
 // call is one request that has passed the role check.
 type call struct {
 	*API
-	ctx           context.Context
-	authorization string
+	ctx         context.Context
+	credentials house.Credentials
 	// party is the caller. It is nil on a public route.
 	party *spec.Party
 }

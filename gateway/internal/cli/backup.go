@@ -73,7 +73,7 @@ func download(cmd *cobra.Command, dir housedir.Dir, to io.Writer) (err error) {
 	if err != nil {
 		return err
 	}
-	if c.url, err = findHouse(dir, ""); err != nil {
+	if err := c.connect(dir, "", tlsFiles{}); err != nil {
 		return err
 	}
 	response, err := c.open(c.ctx, http.MethodGet, "/v1/backup", nil, "", nil)

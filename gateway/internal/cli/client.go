@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"cmp"
 	"context"
+	"crypto/tls"
 	"encoding/json"
 	"errors"
 	"fmt"
@@ -31,6 +32,9 @@ type client struct {
 	ctx    context.Context
 	url    *url.URL
 	secret string
+	web    *http.Client
+	// tls serves both ports. It is nil if the house has none.
+	tls *tls.Config
 }
 
 // asClient gives a command the flags that find a house, and runs it with a client.
@@ -40,12 +44,14 @@ func asClient(cmd *cobra.Command, run func(c *client, args []string) error) *cob
 	dir := flags.String("house", "", "take the address and the secret from the house's `DIR`, not from $NOVATE_URL and $NOVATE_TOKEN")
 	party := flags.String("as", "", "with --house, act as this `PARTY` (default "+string(sandbox.Operator)+")")
 	asJSON := flags.Bool("json", false, "print JSON, for scripts")
+	var files tlsFiles
+	files.addFlags(cmd)
 	cmd.RunE = func(cmd *cobra.Command, args []string) (err error) {
 		c := &client{output: output{cmd.OutOrStdout(), *asJSON}, ctx: cmd.Context()}
 		if c.secret, err = findSecret(housedir.Dir(*dir), spec.PartyCode(strings.ToUpper(*party))); err != nil {
 			return err
 		}
-		if c.url, err = findHouse(housedir.Dir(*dir), *address); err != nil {
+		if err := c.connect(housedir.Dir(*dir), *address, files); err != nil {
 			return err
 		}
 		return run(c, args)
@@ -73,7 +79,9 @@ func findHouse(dir housedir.Dir, address string) (*url.URL, error) {
 		if err != nil {
 			return nil, err
 		}
-		address = recorded.HTTP
+		if address = recorded.HTTP; recorded.Certificate != "" {
+			address = "https://" + address
+		}
 	}
 	if address = cmp.Or(address, os.Getenv("NOVATE_URL")); address == "" {
 		return nil, errors.New("say where the house is: pass --url or set NOVATE_URL, as in http://127.0.0.1:8080")
@@ -152,12 +160,12 @@ func (c *client) open(ctx context.Context, method, path string, query url.Values
 	if mediaType != "" {
 		request.Header.Set("Content-Type", mediaType)
 	}
-	response, err := http.DefaultClient.Do(request)
+	response, err := c.web.Do(request)
 	if err != nil && c.ctx.Err() != nil {
 		return nil, c.ctx.Err()
 	}
 	if err != nil {
-		return nil, fmt.Errorf("no answer from the house at %s: %w; check that novate serve is running there", c.url.Redacted(), errors.Unwrap(err))
+		return nil, c.unreached(err)
 	}
 	if response.StatusCode == http.StatusOK || strings.HasPrefix(response.Header.Get("Content-Type"), "application/xml") {
 		return response, nil
@@ -173,12 +181,12 @@ func (c *client) open(ctx context.Context, method, path string, query url.Values
 func (c *client) explain(status string, body []byte) error {
 	var failure api.Failure
 	if json.Unmarshal(body, &failure) != nil || failure.Error.Code == "" {
-		return fmt.Errorf("%s answered %s, and not as a house does; check the address", c.url.Redacted(), status)
+		return fmt.Errorf("%s answered %s, and not as a house does; check the address, and whether it needs https://", c.url.Redacted(), status)
 	}
 	reason := &spec.Reason{Code: failure.Error.Code, Text: failure.Error.Message}
 	switch reason.Code {
 	case api.Unauthenticated:
-		return fmt.Errorf("the house at %s does not know this secret; check NOVATE_TOKEN, or that --house names this house's directory", c.url.Redacted())
+		return fmt.Errorf("the house at %s does not know this secret; check NOVATE_TOKEN, or that --house names this house's directory, and --tls-cert if the party has a certificate", c.url.Redacted())
 	case spec.Forbidden:
 		return fmt.Errorf("%w\nto act as another party, use --as or NOVATE_TOKEN", reason)
 	default:

@@ -33,6 +33,7 @@ func Root() *cobra.Command {
 		backupCommand(),
 		restoreCommand(),
 		cancelCommand(),
+		certificatesCommand(),
 		checkCommand(),
 		clockCommand(),
 		consentsCommand(),

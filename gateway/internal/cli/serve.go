@@ -30,7 +30,8 @@ func serveCommand() *cobra.Command {
 		options.Clock, err = parseInstant(text)
 		return err
 	})
-	flags.StringVar((*string)(&options.RestoreOperator), "restore-operator", "", "give the operator with this `CODE` the secret that credential-hashes.csv now has for it")
+	flags.StringVar((*string)(&options.RestoreOperator), "restore-operator", "", "give the operator with this `CODE` the secret that credential-hashes.csv now has for it, and untie its certificates")
+	flags.BoolVar(&options.AllowPlaintext, "allow-plaintext", false, "listen beyond loopback with no TLS, so that secrets travel in the clear")
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
 		options.Dir, options.Log = housedir.Dir(args[0]), cmd.ErrOrStderr()
 		options.Ready = func(at housedir.Addresses) { fmt.Fprintf(cmd.OutOrStdout(), "ready fix=%s http=%s\n", at.FIX, at.HTTP) }

@@ -72,7 +72,7 @@ func (s *submission) logOn(me api.Caller) (*fixclient.Client, error) {
 	ctx, cancel := context.WithTimeout(s.ctx, patience)
 	defer cancel()
 	session, err := fixclient.Dial(ctx, address, fixclient.Options{
-		Party: me.Party.Code, Password: s.secret, House: me.House.Code, Version: me.Party.FIX, Reset: true,
+		Party: me.Party.Code, Password: s.secret, House: me.House.Code, Version: me.Party.FIX, Reset: true, TLS: s.tls,
 	})
 	if err != nil {
 		return nil, fmt.Errorf("cannot log on to FIX at %s as %s: %w; check the address, and that the party is not logged on elsewhere", address, me.Party.Code, err)

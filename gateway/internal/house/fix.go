@@ -2,6 +2,8 @@ package house
 
 import (
 	"context"
+	"crypto/tls"
+	"crypto/x509"
 
 	"github.com/novate-fx/novate/fix"
 	"github.com/novate-fx/novate/registrar/book"
@@ -9,19 +11,24 @@ import (
 	"github.com/novate-fx/novate/spec"
 )
 
-// ListenFIX starts the house's FIX acceptor. Close it before the house.
-func (h *House) ListenFIX(address string) (*fix.Acceptor, error) {
+// ListenFIX starts the house's FIX acceptor, with TLS unless secure is nil. Close it before the house.
+func (h *House) ListenFIX(address string, secure *tls.Config) (*fix.Acceptor, error) {
 	options := fix.Options{Identity: h.Identity(), Log: h.Log}
+	options.TLS, options.LoginFailed, options.MaxPendingLogons = secure, h.LoginFailed, h.Settings().Limits.PendingConnections.Most
+	options.Certifies = func(party spec.PartyCode, shown *x509.Certificate) bool { return certifies(h.View(), party, shown) }
 	for _, party := range book.Parties.All(h.View()) {
 		options.Expected = append(options.Expected, *party)
 	}
-	acceptor, err := fix.Listen(address, fixHouse{h}, options)
+	acceptor, err := fix.Listen(address, fixHouse{h, h.NewPace()}, options)
 	h.acceptor.Store(acceptor)
 	return acceptor, err
 }
 
 // fixHouse is the house as the FIX acceptor needs it.
-type fixHouse struct{ *House }
+type fixHouse struct {
+	*House
+	pace *Pace
+}
 
 func (h fixHouse) Admit(code spec.PartyCode, password string) (spec.Party, bool) {
 	party := roster.Authenticate(h.View(), password)
@@ -39,7 +46,13 @@ func (h fixHouse) Session(party spec.PartyCode) spec.Session {
 	return session
 }
 
+// Submit holds up a session that is too quick, which then reads less from its peer.
 func (h fixHouse) Submit(ctx context.Context, request spec.Request, done func(error)) error {
+	if request.Body != nil {
+		if err := h.pace.Of(request.Party).Wait(ctx); err != nil {
+			return err
+		}
+	}
 	return h.Take(ctx, request, done)
 }
 

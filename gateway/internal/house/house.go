@@ -41,6 +41,7 @@ type House struct {
 	options  Options
 	store    store.Store
 	acceptor atomic.Pointer[fix.Acceptor]
+	failures failures
 
 	// working ends when the house starts to close, and with it the background work.
 	working     context.Context

@@ -57,7 +57,7 @@ func (h *House) ChangeRoster(ctx context.Context, change RosterChange) ([]roster
 	return differences, nil
 }
 
-// restoreOperator is the way back in after an operator's secret is lost. It is
+// restoreOperator is the way back in after an operator's secret or certificate is lost. It is
 // open only to whoever can start the house, and so holds its files and its store.
 func (h *House) restoreOperator(ctx context.Context, dir housedir.Dir, code spec.PartyCode) error {
 	if party := h.View().Party(code); party == nil || party.Role != spec.RoleOperator {
@@ -67,12 +67,16 @@ func (h *House) restoreOperator(ctx context.Context, dir housedir.Dir, code spec
 	if err != nil {
 		return err
 	}
+	cause := journal.Cause{Action: "restore operator", Note: string(code)}
 	_, err = h.ChangeRoster(ctx, RosterChange{
-		Cause: journal.Cause{Action: "restore operator", Note: string(code)},
+		Cause: cause,
 		Load: roster.Load{
 			Parties: []roster.Row[roster.PartyEdit]{{Edit: roster.PartyEdit{Code: code, Suspended: new(false)}}},
 			Secrets: []roster.Row[roster.Secret]{secret},
 		},
 	})
-	return err
+	if err != nil {
+		return err
+	}
+	return h.changeCertificates(ctx, cause, code, func(*book.State, []Certificate) ([]Certificate, error) { return nil, nil })
 }

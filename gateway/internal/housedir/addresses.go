@@ -12,6 +12,8 @@ import (
 type Addresses struct {
 	FIX  string `json:"fix"`
 	HTTP string `json:"http"`
+	// Certificate is the path of the house's own. It is empty if the ports have no TLS.
+	Certificate string `json:"certificate,omitempty"`
 }
 
 // RecordAddresses tells clients where the house is. A client never sees half of the file.

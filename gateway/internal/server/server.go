@@ -4,6 +4,7 @@ package server
 import (
 	"cmp"
 	"context"
+	"crypto/tls"
 	"errors"
 	"fmt"
 	"io"
@@ -36,9 +37,14 @@ type Options struct {
 	Clock time.Time
 	// RestoreOperator, if set, takes the secret that the file of hashes now gives it.
 	RestoreOperator spec.PartyCode
-	Log             io.Writer
+	// AllowPlaintext lets a house with no TLS listen beyond loopback.
+	AllowPlaintext bool
+	Log            io.Writer
 	// Ready is called once the house can register trades.
 	Ready func(housedir.Addresses)
+
+	// secure is nil if the ports have no TLS.
+	secure *tls.Config
 }
 
 // Run serves until ctx ends, which is no error, or until the house cannot go on.
@@ -50,6 +56,13 @@ func Run(ctx context.Context, options Options) (err error) {
 	settings := &standing.Settings
 	settings.Redis.URL = cmp.Or(options.Redis, settings.Redis.URL)
 	options.FIX, options.HTTP = cmp.Or(options.FIX, settings.Listen.FIX), cmp.Or(options.HTTP, settings.Listen.HTTP)
+	if err := options.checkExposure(settings.TLS); err != nil {
+		return err
+	}
+	log := settings.Logger(options.Log)
+	if options.secure, err = serverTLS(settings.TLS, log); err != nil {
+		return err
+	}
 
 	// The ports are tried first, so that a second start by mistake fails before it takes the store from the first.
 	listener, err := options.listen()
@@ -58,7 +71,7 @@ func Run(ctx context.Context, options Options) (err error) {
 	}
 	defer listener.Close()
 	h, err := house.Open(ctx, house.Options{
-		Dir: options.Dir, Standing: standing, Clock: options.Clock, RestoreOperator: options.RestoreOperator, Log: settings.Logger(options.Log),
+		Dir: options.Dir, Standing: standing, Clock: options.Clock, RestoreOperator: options.RestoreOperator, Log: log,
 	})
 	if err != nil {
 		return err
@@ -80,6 +93,9 @@ func (o Options) listen() (net.Listener, error) {
 	if err != nil {
 		return nil, errors.Join(fmt.Errorf("cannot listen for FIX: %w; choose another address with --fix", err), listener.Close())
 	}
+	if o.secure != nil {
+		listener = tls.NewListener(listener, o.secure)
+	}
 	return listener, trial.Close()
 }
 
@@ -87,9 +103,10 @@ func (o Options) listen() (net.Listener, error) {
 func (o Options) serve(ctx context.Context, h *house.House, listener net.Listener) (err error) {
 	routes := api.New(h)
 	web := &http.Server{
-		Handler: routes, ReadHeaderTimeout: headerTimeout, ReadTimeout: requestTimeout, IdleTimeout: idleTimeout,
-		MaxHeaderBytes: largestHeader, ErrorLog: stdlog.New(h.Log, "", 0),
+		ReadHeaderTimeout: headerTimeout, ReadTimeout: requestTimeout, IdleTimeout: idleTimeout,
+		MaxHeaderBytes: largestHeader, ErrorLog: stdlog.New(webLog{h.Log}, "", 0),
 	}
+	routes.Attach(web)
 	serving, fail := context.WithCancelCause(ctx)
 	defer fail(nil)
 	go func() { fail(fmt.Errorf("the HTTP listener failed: %w", web.Serve(listener))) }()
@@ -115,11 +132,11 @@ func (o Options) lead(ctx context.Context, h *house.House, web net.Addr) (err er
 	if err := h.Lead(ctx); err != nil {
 		return err
 	}
-	acceptor, err := h.ListenFIX(o.FIX.String())
+	acceptor, err := h.ListenFIX(o.FIX.String(), o.secure)
 	if err != nil {
 		return err
 	}
-	addresses := housedir.Addresses{FIX: acceptor.Addr().String(), HTTP: web.String()}
+	addresses := housedir.Addresses{FIX: acceptor.Addr().String(), HTTP: web.String(), Certificate: h.Settings().TLS.Certificate}
 	if err := o.Dir.RecordAddresses(addresses); err != nil {
 		h.Log.Warn().Err(err).Msg("cannot record the addresses, so clients will need --url")
 	}
@@ -136,7 +153,7 @@ func (o Options) lead(ctx context.Context, h *house.House, web net.Addr) (err er
 
 func announce(h *house.House, fix, web net.Addr) {
 	for _, address := range []net.Addr{fix, web} {
-		if tcp, ok := address.(*net.TCPAddr); ok && !tcp.IP.IsLoopback() {
+		if tcp, ok := address.(*net.TCPAddr); ok && !tcp.IP.IsLoopback() && !h.Settings().TLS.IsOn() {
 			h.Log.Warn().Stringer("address", address).Msg("listening beyond loopback with no TLS: secrets and trades travel in the clear")
 		}
 	}

@@ -1,0 +1,51 @@
+package api
+
+import (
+	"net/http"
+	"strings"
+	"time"
+
+	"github.com/novate-fx/novate/gateway/internal/house"
+	"github.com/novate-fx/novate/spec"
+)
+
+func credentialsOf(r *http.Request) (shown house.Credentials) {
+	if scheme, token, _ := strings.Cut(r.Header.Get("Authorization"), " "); strings.EqualFold(scheme, "Bearer") {
+		shown.Secret = strings.TrimSpace(token)
+	}
+	if r.TLS != nil && len(r.TLS.PeerCertificates) > 0 {
+		shown.Certificate = r.TLS.PeerCertificates[0]
+	}
+	return shown
+}
+
+// admit finds the caller and counts its request. Good credentials never meet the throttle on failed logins.
+func (c *call) admit(w http.ResponseWriter, r *http.Request) error {
+	if c.party = c.credentials.Party(c.house.View()); c.party == nil {
+		return c.refuseLogin(w, r)
+	}
+	if reason := c.connections.claim(c.ctx, c.party.Code); reason != nil {
+		w.Header().Set("Connection", "close")
+		return reason
+	}
+	if !c.pace.Of(c.party.Code).Allow() {
+		return tooMany.Because("%s has made more than %s requests a second, and this one was not taken; send it again shortly", c.party.Code, c.limits.RequestsASecond)
+	}
+	return nil
+}
+
+// refuseLogin gives one answer to a wrong secret and a wrong certificate, so that neither confirms the other.
+func (c *call) refuseLogin(w http.ResponseWriter, r *http.Request) *spec.Reason {
+	const advice = "send the header Authorization: Bearer and the party's secret, and its client certificate if one is tied to it"
+	pause := c.house.LoginFailed(r.RemoteAddr)
+	if pause == 0 {
+		c.house.Log.Warn().Str("remote", r.RemoteAddr).Msg("HTTP login refused")
+		w.Header().Set("WWW-Authenticate", "Bearer")
+		return Unauthenticated.Because("the bearer token is missing or wrong; " + advice)
+	}
+	select {
+	case <-time.After(pause):
+	case <-c.ctx.Done():
+	}
+	return tooMany.Because("this login has failed, as have too many from this address; " + advice)
+}

@@ -1,0 +1,50 @@
+package cli
+
+import (
+	"encoding/pem"
+	"net/http"
+
+	"github.com/spf13/cobra"
+
+	"github.com/novate-fx/novate/gateway/internal/api"
+)
+
+func certificatesCommand() *cobra.Command {
+	cmd := &cobra.Command{
+		Use: "certificates CODE", Short: "List, tie or untie a party's client certificates", Args: arguments(1, 1, "one party's code"),
+		Example: `  novate certificates tie VENUE venue.pem --house live
+  novate certificates VENUE --house live`,
+	}
+	tie := &cobra.Command{Use: "tie CODE FILE", Short: "Make a party need a client certificate", Args: arguments(2, 2, "a party's code and a PEM file")}
+	untie := &cobra.Command{Use: "untie CODE FINGERPRINT", Short: "Withdraw a client certificate", Args: arguments(2, 2, "a party's code and a fingerprint")}
+	path := func(party string) string { return "/v1/parties/" + segment(party) + "/certificates" }
+	cmd.AddCommand(
+		asClient(tie, func(c *client, args []string) error {
+			certificate, err := readCertificate(args[1])
+			if err != nil {
+				return err
+			}
+			// The file may hold the key too, which must not travel.
+			alone := pem.EncodeToMemory(&pem.Block{Type: "CERTIFICATE", Bytes: certificate.Raw})
+			return act(c, http.MethodPost, path(args[0]), api.NewCertificate{PEM: string(alone)}, c.printCertificates)
+		}),
+		asClient(untie, func(c *client, args []string) error {
+			return exchange(c, http.MethodDelete, path(args[0])+"/"+segment(args[1]), nil, "", nil, c.printCertificates)
+		}),
+	)
+	return asClient(cmd, func(c *client, args []string) error {
+		return exchange(c, http.MethodGet, path(args[0]), nil, "", nil, c.printCertificates)
+	})
+}
+
+func (c *client) printCertificates(tied api.Certificates) {
+	if len(tied.Certificates) == 0 {
+		c.line("%s has no certificate, so its secret alone lets it in.", tied.Party)
+		return
+	}
+	t := newTable("FINGERPRINT", "EXPIRES", "SUBJECT")
+	for _, certificate := range tied.Certificates {
+		t.add(certificate.Fingerprint, instant(certificate.Expires), certificate.Subject)
+	}
+	t.print(c)
+}
