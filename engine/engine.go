@@ -69,5 +69,6 @@ func open(ctx context.Context, st store.Store, options registrar.Options) (*Engi
 	e.scheduleDelivery()
 	e.scheduleCompression()
 	e.scheduleTransfers()
+	e.scheduleReports()
 	return e, nil
 }

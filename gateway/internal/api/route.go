@@ -20,6 +20,7 @@ import (
 func Routes() []Route {
 	return slices.Concat(
 		accountRoutes(),
+		activityRoutes(),
 		auditRoutes(),
 		backupRoutes(),
 		callerRoutes(),
@@ -35,6 +36,7 @@ func Routes() []Route {
 		fixingsRoutes(),
 		fpmlRoutes(),
 		healthRoutes(),
+		loginRoutes(),
 		manualRoutes(),
 		marginRoutes(),
 		marketRoutes(),
@@ -42,6 +44,7 @@ func Routes() []Route {
 		partyRoutes(),
 		redatingRoutes(),
 		referenceRoutes(),
+		reportRoutes(),
 		runsRoutes(),
 		stressRoutes(),
 		tradeRoutes(),

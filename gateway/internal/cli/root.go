@@ -64,6 +64,8 @@ func Root() *cobra.Command {
 	root.AddCommand(transfersCommands()...)
 	root.AddCommand(redatingCommands()...)
 	root.AddCommand(workersCommands()...)
+	root.AddCommand(reportCommands()...)
+	root.AddCommand(activityCommands()...)
 	return root
 }
 

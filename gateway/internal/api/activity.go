@@ -1,0 +1,3 @@
+package api
+
+func activityRoutes() []Route { return nil }

@@ -1,0 +1,3 @@
+package api
+
+func loginRoutes() []Route { return nil }
