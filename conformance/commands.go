@@ -22,7 +22,8 @@ func demoCommand() *cobra.Command {
 		Short: "Run a sandbox and show it clearing trades",
 		Long: "Start a sandbox on free loopback ports, drive it over FIX and HTTP, and tell the story.\n" +
 			"The exit status is 0 only if every outcome is the expected one.",
-		Args: cobra.NoArgs,
+		Example: "  novate demo\n  novate demo --keep",
+		Args:    cobra.NoArgs,
 		RunE: func(command *cobra.Command, _ []string) (err error) {
 			if options.Binary, err = os.Executable(); err != nil {
 				return err
@@ -32,7 +33,7 @@ func demoCommand() *cobra.Command {
 			return demo.Run(command.Context(), options)
 		},
 	}
-	command.Flags().BoolVar(&options.Keep, "keep", false, "go on serving after the story, and print the addresses and logins")
+	command.Flags().BoolVar(&options.Keep, "keep", false, "go on trading after the story, and print the portal's address and the logins")
 	return command
 }
 

@@ -2,6 +2,7 @@ package conformance_test
 
 import (
 	"bufio"
+	"encoding/json"
 	"io"
 	"os"
 	"os/exec"
@@ -10,6 +11,7 @@ import (
 	"runtime"
 	"strings"
 	"testing"
+	"time"
 
 	"github.com/novate-fx/novate/conformance/internal/rig"
 	"github.com/novate-fx/novate/conformance/internal/rig/rigtest"
@@ -59,8 +61,8 @@ func keptDemo(t *testing.T) (*exec.Cmd, *rig.House) {
 			return command, house
 		case words[0] == "FIX":
 			house.FIX = strings.TrimSuffix(words[1], ",")
-		case words[0] == "HTTP":
-			house.HTTP = strings.TrimPrefix(words[1], "http://")
+		case words[0] == "Portal":
+			house.HTTP = strings.Trim(strings.TrimPrefix(words[1], "http:"), "/")
 		default:
 			house.Secrets[spec.PartyCode(words[0])] = words[1]
 		}
@@ -69,12 +71,41 @@ func keptDemo(t *testing.T) (*exec.Cmd, *rig.House) {
 	return nil, nil
 }
 
-func TestKeptDemoServesUntilInterrupted(t *testing.T) {
+// listed returns the rows of one list in an operator's answer.
+func listed(t *testing.T, house *rig.House, path, list string) (rows []json.RawMessage) {
+	t.Helper()
+	answer := must(rig.Get[map[string]json.RawMessage](rigtest.Context(t), house, rig.Operator, path))(t)
+	check(t, json.Unmarshal(answer[list], &rows))
+	return rows
+}
+
+func TestKeptDemoIsLivelyUntilInterrupted(t *testing.T) {
 	t.Parallel()
 	command, house := keptDemo(t)
-	before := openContracts(t, house, "AAA")
-	ask(t, line(t, house, rig.Venue), rupees("MINE").Presentation(), "NOVATED")
-	same(t, "AAA's contracts", openContracts(t, house, "AAA"), before+1)
+	type clock struct {
+		Now  time.Time
+		Date spec.Date `json:"business_date"`
+	}
+	began := must(rig.Get[clock](rigtest.Context(t), house, rig.Operator, "/v1/clock"))(t)
+	lists := map[string]string{
+		"/v1/consents": "consents", "/v1/calls?outstanding=true": "calls", "/v1/fixings": "due", "/v1/trades?status=rejected": "trades",
+		"/v1/funding?date=" + began.Date.AddHouseDays(1).String(): "days", "/v1/options?expiry=" + began.Date.AddHouseDays(1).String(): "options",
+	}
+	for _, product := range spec.Products() {
+		lists["/v1/contracts?product="+string(product)] = "contracts"
+	}
+	for path, list := range lists {
+		same(t, path+" lists something", len(listed(t, house, path, list)) > 0, true)
+	}
+	newest := func() string { return string(listed(t, house, "/v1/trades?limit=1", "trades")[0]) }
+	for first := newest(); newest() == first; {
+		time.Sleep(100 * time.Millisecond)
+	}
+	same(t, "time has moved", must(rig.Get[clock](rigtest.Context(t), house, rig.Operator, "/v1/clock"))(t).Now.After(began.Now), true)
+
+	mine := rupees("MINE")
+	mine.Valuation = spec.NewDate(2026, time.September, 16)
+	ask(t, line(t, house, rig.Venue), mine.Presentation(), "NOVATED")
 	check(t, command.Process.Signal(os.Interrupt))
 	check(t, command.Wait())
 }
@@ -85,7 +116,7 @@ func TestHouseDiesWithTheDemo(t *testing.T) {
 	}
 	t.Parallel()
 	command, house := keptDemo(t)
-	s := logOn(t, house, rig.Affirm)
+	s := logOn(t, house, rig.Venue)
 	check(t, command.Process.Kill())
 	_ = command.Wait() // It was killed.
 	_, err := io.Copy(io.Discard, s.conn)

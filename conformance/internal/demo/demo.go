@@ -5,12 +5,9 @@ package demo
 
 import (
 	"context"
-	"errors"
 	"fmt"
 	"io"
-	"maps"
 	"os"
-	"slices"
 	"time"
 
 	"github.com/novate-fx/novate/conformance/internal/rig"
@@ -43,7 +40,7 @@ type Options struct {
 	Binary string
 	Out    io.Writer
 	Colour bool
-	// Keep goes on serving after the story, until the context ends.
+	// Keep goes on trading after the story, until the context ends.
 	Keep bool
 }
 
@@ -87,24 +84,4 @@ func (s *story) tell(ctx context.Context) error {
 	}
 	s.heading("Every outcome was the expected one.")
 	return s.logOut(ctx)
-}
-
-// keep leaves the house to the reader.
-func (s *story) keep(ctx context.Context) error {
-	s.heading("The house is still serving. Ctrl-C stops it and removes its folder.")
-	s.row("FIX", "%s, TargetCompID %s; log on with ResetSeqNumFlag (141) = Y", s.house.FIX, rig.Code)
-	s.row("HTTP", "http://%s", s.house.HTTP)
-	s.row("Folder", "%s", s.house.Home())
-	s.row("Log", "%s", s.house.LogPath())
-	s.say("A party's secret is its FIX Password (554) and its HTTP bearer token.")
-	for _, party := range slices.Sorted(maps.Keys(s.house.Secrets)) {
-		s.row(string(party), "%s", s.house.Secrets[party])
-	}
-	fmt.Fprintf(s.out, "\n   curl -H 'Authorization: Bearer %s' http://%s/v1/accounts\n", s.house.Secrets[rig.Operator], s.house.HTTP)
-	select {
-	case <-ctx.Done():
-		return nil
-	case <-s.house.Exited():
-		return errors.New("the house stopped by itself:\n" + s.house.Log())
-	}
 }

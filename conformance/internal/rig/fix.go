@@ -60,6 +60,9 @@ func (s *Session) Hear(ctx context.Context, id spec.ClearingID) (client.Message,
 	return s.Await(ctx, func(m client.Message) bool { return m.Answers == nil && m.ClearingID == id })
 }
 
+// Forget drops the messages that were kept for later.
+func (s *Session) Forget() { s.unread = nil }
+
 // Await returns the first message that matches, and keeps the others for later.
 func (s *Session) Await(ctx context.Context, matches func(client.Message) bool) (client.Message, error) {
 	if at := slices.IndexFunc(s.unread, matches); at >= 0 {

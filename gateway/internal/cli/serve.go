@@ -30,6 +30,7 @@ func serveCommand() *cobra.Command {
 		options.Clock, err = parseInstant(text)
 		return err
 	})
+	flags.BoolVar(&options.Ticking, "ticking", false, "let business time run on from --clock at the real pace")
 	flags.StringVar((*string)(&options.RestoreOperator), "restore-operator", "", "give the operator with this `CODE` the secret that credential-hashes.csv now has for it, and untie its certificates")
 	flags.BoolVar(&options.AllowPlaintext, "allow-plaintext", false, "listen beyond loopback with no TLS, so that secrets travel in the clear")
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {

@@ -28,6 +28,8 @@ type Options struct {
 	Standing housedir.Standing
 	// Clock stands a sandbox's business time still. It is zero for real time.
 	Clock time.Time
+	// Ticking lets business time run on from Clock.
+	Ticking bool
 	// RestoreOperator, if set, takes the secret that the file of hashes now gives it.
 	RestoreOperator spec.PartyCode
 	Log             zerolog.Logger
@@ -84,6 +86,9 @@ func (o Options) clock() (func() time.Time, error) {
 		return time.Now, nil
 	case !o.Standing.Rules.Sandbox:
 		return nil, fmt.Errorf("only a sandbox's clock can be set, and %s is not a sandbox; leave out --clock", o.Dir)
+	case o.Ticking:
+		began := time.Now()
+		return func() time.Time { return o.Clock.Add(time.Since(began)) }, nil
 	default:
 		return func() time.Time { return o.Clock }, nil
 	}

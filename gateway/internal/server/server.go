@@ -35,6 +35,8 @@ type Options struct {
 	Redis     string
 	// Clock stands a sandbox's business time still. It is zero for real time.
 	Clock time.Time
+	// Ticking lets business time run on from Clock.
+	Ticking bool
 	// RestoreOperator, if set, takes the secret that the file of hashes now gives it.
 	RestoreOperator spec.PartyCode
 	// AllowPlaintext lets a house with no TLS listen beyond loopback.
@@ -71,7 +73,7 @@ func Run(ctx context.Context, options Options) (err error) {
 	}
 	defer listener.Close()
 	h, err := house.Open(ctx, house.Options{
-		Dir: options.Dir, Standing: standing, Clock: options.Clock, RestoreOperator: options.RestoreOperator, Log: log,
+		Dir: options.Dir, Standing: standing, Clock: options.Clock, Ticking: options.Ticking, RestoreOperator: options.RestoreOperator, Log: log,
 	})
 	if err != nil {
 		return err
