@@ -134,6 +134,7 @@ func (r *Registrar) Submit(ctx context.Context, command Command, done func(error
 }
 
 func (r *Registrar) enqueue(ctx context.Context, work queued) error {
+	work.Command = amended(ctx, work.Command)
 	r.gate.RLock()
 	defer r.gate.RUnlock()
 	if r.closed || r.running.Err() != nil {

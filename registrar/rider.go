@@ -1,0 +1,21 @@
+package registrar
+
+import "context"
+
+// Rider amends a command as it is queued. What it adds to Decide becomes
+// durable with the command's own effect, or not at all.
+type Rider func(Command) Command
+
+type riderKey struct{}
+
+// WithRider has a rider amend every command that is queued under the returned context.
+func WithRider(ctx context.Context, rider Rider) context.Context {
+	return context.WithValue(ctx, riderKey{}, rider)
+}
+
+func amended(ctx context.Context, command Command) Command {
+	if rider, rides := ctx.Value(riderKey{}).(Rider); rides && command.Decide != nil {
+		return rider(command)
+	}
+	return command
+}
