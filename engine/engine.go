@@ -38,15 +38,11 @@ type Engine struct {
 
 // Open claims the store and loads the open book.
 func Open(ctx context.Context, st store.Store, clock func() time.Time, log zerolog.Logger) (*Engine, error) {
-	return open(ctx, st, registrar.Options{Clock: clock, Log: log})
+	return OpenWith(ctx, st, registrar.Options{Clock: clock, Log: log})
 }
 
-// OpenStandby loads the open book and leaves the store unclaimed; see registrar.Options.
-func OpenStandby(ctx context.Context, st store.Store, clock func() time.Time, log zerolog.Logger) (*Engine, error) {
-	return open(ctx, st, registrar.Options{Clock: clock, Log: log, Standby: true})
-}
-
-func open(ctx context.Context, st store.Store, options registrar.Options) (*Engine, error) {
+// OpenWith is Open for a standby, or with an observer. The followers are the engine's own.
+func OpenWith(ctx context.Context, st store.Store, options registrar.Options) (*Engine, error) {
 	log := options.Log
 	e := &Engine{Margin: margin.New(), Log: log}
 	e.Desk = novation.Desk{Risk: e.Cover(), Cashier: variation.Cashier{}, Restrictions: delivery.Restrictions}

@@ -65,6 +65,7 @@ func (e *Engine) Command(request spec.Request) registrar.Command {
 	action, decide := e.route(request)
 	command := registrar.Command{Cause: journal.Cause{By: request.Party, Action: action, Message: request.Raw}}
 	if presentation, presents := request.Body.(spec.Presentation); presents {
+		command.Arrival = request.Arrival
 		for _, part := range presentation.Parts {
 			command.Recall = append(command.Recall, book.TradeIDs.Key(book.TradeKey(request.Party, part.TradeID)))
 		}

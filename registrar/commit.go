@@ -26,6 +26,7 @@ func merge(groups []group) group {
 	for _, g := range groups[1:] {
 		all.Records, all.Rows = append(all.Records, g.Records...), append(all.Rows, g.Rows...)
 		all.notices, all.replies = append(all.notices, g.notices...), append(all.replies, g.replies...)
+		all.outcomes, all.passages = append(all.outcomes, g.outcomes...), append(all.passages, g.passages...)
 		all.state, all.replayed = g.state, all.replayed || g.replayed
 	}
 	return all
@@ -33,6 +34,7 @@ func merge(groups []group) group {
 
 func (r *Registrar) commit(g group) {
 	var err error
+	began := time.Now()
 	switch {
 	case r.running.Err() != nil:
 		err = ErrStopped
@@ -45,6 +47,7 @@ func (r *Registrar) commit(g group) {
 		}
 		return
 	}
+	r.observe(g, began)
 	if before := r.durable.Swap(g.state); g.replayed && before.Record != g.state.Record {
 		r.outbox.wakeAll()
 	}

@@ -22,6 +22,7 @@ import (
 	"github.com/novate-fx/novate/registrar/book"
 	"github.com/novate-fx/novate/registrar/journal"
 	"github.com/novate-fx/novate/registrar/store"
+	"github.com/novate-fx/novate/spec"
 )
 
 // ErrStopped means that the registrar has stopped. A command that gets it may
@@ -40,6 +41,8 @@ type Command struct {
 	// Recall lists archived rows that Decide will read, so that they can be
 	// fetched together with other commands'. It only saves time.
 	Recall []store.Key
+	// Arrival, if it is set, has the command's latency told to the Observer.
+	Arrival spec.Arrival
 	// Decide runs on the writer. It must be quick and do no I/O, and may be run
 	// more than once. If it fails, nothing changes. If it changes nothing,
 	// nothing is journalled, which makes it a read of durable state.
@@ -61,6 +64,8 @@ type Options struct {
 	Clock     func() time.Time
 	Followers []Follower
 	Log       zerolog.Logger
+	// Observer may be nil.
+	Observer Observer
 	// Standby leaves the store unclaimed. The registrar then serves reads, and
 	// takes in the leader's records at each CatchUp, until it is told to Lead.
 	Standby bool

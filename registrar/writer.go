@@ -22,6 +22,9 @@ type group struct {
 	store.Batch
 	notices []spec.Notice
 	replies []reply
+	// outcomes and passages are for the Observer.
+	outcomes []spec.Outcome
+	passages []Passage
 	// replayed says that the state may hold notices that are not among these.
 	replayed bool
 	// state is the state after the group's last command.
@@ -76,6 +79,7 @@ func takeWaiting[T any](from <-chan T, taken []T) []T {
 
 func (w *writer) decideAll(commands []queued) (g group) {
 	w.forgetDurable()
+	g.outcomes, g.passages = make([]spec.Outcome, 0, len(commands)), make([]Passage, 0, len(commands))
 	var keys []store.Key
 	for _, command := range commands {
 		keys = append(keys, command.Recall...)
@@ -86,7 +90,7 @@ func (w *writer) decideAll(commands []queued) (g group) {
 		if command.chore != nil {
 			err, g.replayed = command.chore(w), true
 		} else if err == nil {
-			err = w.decide(command.Command, &g)
+			err = w.decideTimed(command.Command, &g)
 		}
 		if command.done != nil {
 			g.replies = append(g.replies, reply{command.done, err})
@@ -144,6 +148,7 @@ func (w *writer) journal(tx *book.Tx, cause journal.Cause, g *group) error {
 		return err
 	}
 	// From here on nothing fails.
+	g.outcomes = tx.AppendOutcomes(g.outcomes)
 	w.chain = journal.Chain{Number: record.Number, Hash: hash}
 	w.state.Record, w.state.At = record.Number, tx.Now
 	g.Records, g.Rows = append(g.Records, stored), record.AppendRows(g.Rows)

@@ -28,6 +28,8 @@ type Request struct {
 	// Received is the business time at which the house took the message in. If
 	// it is zero, the house stamps it before the request waits for the writer.
 	Received time.Time
+	// Arrival is zero if the message was not timed.
+	Arrival Arrival
 	// Body is nil for a request that only stores Session.
 	Body Body
 }

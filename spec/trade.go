@@ -110,6 +110,7 @@ type Trade struct {
 	CutOff   time.Time `json:"cut_off,omitzero"`
 	Buying   Clearing  `json:"buying,omitzero"`
 	Selling  Clearing  `json:"selling,omitzero"`
+	Checks   Checks    `json:"checks,omitzero"`
 	Timeline []Step    `json:"timeline"`
 }
 

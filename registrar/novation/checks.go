@@ -19,31 +19,53 @@ type refusal struct {
 // result. The message and the duplicate check have been passed in admit. The
 // first stage that fails decides, and all of them run again after a wait.
 func (d Desk) register(tx *book.Tx, filings []*filing) {
-	refused := checkEach(tx, filings, checkOpeningHours, checkSourceAndVenue)
-	if refused == nil {
-		refused = checkUSVenues(tx, filings)
-	}
-	if refused == nil {
-		refused = checkEach(tx, filings, checkCounterparties, checkEligibility, checkConsent)
-	}
-	if refused == nil && slices.ContainsFunc(filings, (*filing).awaitsConsent) {
-		awaitConsent(tx, filings)
-		return
-	}
-	if refused == nil {
-		refused = d.checkIncrementalRisk(tx, filings)
-	}
-	if refused == nil {
-		refused = d.checkSettlement(tx, filings, opening(filings))
-	}
-	if refused != nil {
-		reject(tx, filings, refused)
-		return
+	for stage := spec.HoursStage; stage <= spec.ExposureStage; stage++ {
+		for _, f := range filings {
+			f.Checks.Reached = stage
+		}
+		if refused := d.check(tx, filings, stage); refused != nil {
+			fail(tx, filings, refused)
+			return
+		}
+		if stage == spec.ConsentStage && slices.ContainsFunc(filings, (*filing).awaitsConsent) {
+			awaitConsent(tx, filings)
+			return
+		}
 	}
 	// Nothing fails from here on.
 	for _, f := range filings {
 		novate(tx, f)
 	}
+}
+
+func (d Desk) check(tx *book.Tx, filings []*filing, stage spec.Stage) *refusal {
+	switch stage {
+	case spec.HoursStage:
+		return checkEach(tx, filings, checkOpeningHours)
+	case spec.SourceStage:
+		if refused := checkEach(tx, filings, checkSourceAndVenue); refused != nil {
+			return refused
+		}
+		return checkUSVenues(tx, filings)
+	case spec.CounterpartyStage:
+		return checkEach(tx, filings, checkCounterparties)
+	case spec.EligibilityStage:
+		return checkEach(tx, filings, checkEligibility)
+	case spec.ConsentStage:
+		return checkEach(tx, filings, checkConsent)
+	case spec.RiskStage:
+		return d.checkIncrementalRisk(tx, filings)
+	default:
+		return d.checkSettlement(tx, filings, opening(filings))
+	}
+}
+
+// fail rejects trades at the stage that they have reached.
+func fail(tx *book.Tx, filings []*filing, refused *refusal) {
+	for _, f := range filings {
+		f.Checks.Failed = true
+	}
+	reject(tx, filings, refused)
 }
 
 // stage is a check of one trade. It may fill in what it finds out.

@@ -111,7 +111,7 @@ func (d Desk) takeConsent(tx *book.Tx, f *filing, sides []spec.Side, grant bool)
 		for _, side := range sides {
 			f.Clearing(side).Consent = spec.ConsentWithheld
 		}
-		reject(tx, filings, &refusal{spec.ConsentRefused.Because("the %s's member %s refused consent", sideName(sides[0]), member), f})
+		fail(tx, filings, &refusal{spec.ConsentRefused.Because("the %s's member %s refused consent", sideName(sides[0]), member), f})
 		return
 	}
 	for _, side := range sides {
@@ -131,6 +131,6 @@ func timeOutConsent(tx *book.Tx, filings []*filing) {
 	if silent.Buying.Consent == spec.ConsentAwaited {
 		side = spec.Buy
 	}
-	reject(tx, filings, &refusal{spec.ConsentTimedOut.Because("the %s's member %s did not consent by %s",
+	fail(tx, filings, &refusal{spec.ConsentTimedOut.Because("the %s's member %s did not consent by %s",
 		sideName(side), silent.Clearing(side).Account.Member, silent.CutOff.Format(time.RFC3339)), silent})
 }

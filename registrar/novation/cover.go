@@ -22,6 +22,9 @@ func opening(filings []*filing) (trial Trial) {
 
 func (d Desk) checkIncrementalRisk(tx *book.Tx, filings []*filing) *refusal {
 	exempt, refused := d.isBelowBlockSize(tx, filings)
+	for _, f := range filings {
+		f.Checks.BelowBlockSize = exempt
+	}
 	if exempt || refused != nil {
 		return refused
 	}

@@ -35,6 +35,7 @@ func newFiling(tx *book.Tx, origin spec.Origin, submission spec.Submission) *fil
 	f := &filing{Owed: &origin, Trade: spec.Trade{
 		ID: spec.ClearingID("T" + book.Serial(tx.Next("trade"))), Source: origin.Party,
 		Correlation: origin.Correlation, Submission: submission, SubmissionDate: tx.Today(),
+		Checks: spec.Checks{Reached: spec.DuplicateStage},
 	}}
 	book.TradeIDs.Put(tx, book.TradeKey(f.Source, f.TradeID), f.ID)
 	return f

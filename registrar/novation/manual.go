@@ -111,6 +111,7 @@ func (d Desk) registerByHand(tx *book.Tx, m Manual, filings []*filing) error {
 				clearing.Consent = spec.ConsentWaived
 			}
 		}
+		f.Checks = spec.Checks{Reached: spec.ExposureStage, ByHand: true}
 		novate(tx, f)
 	}
 	return nil

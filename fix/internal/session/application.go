@@ -7,6 +7,7 @@ import (
 	"runtime/debug"
 	"strconv"
 	"strings"
+	"time"
 	"unicode"
 
 	"github.com/quickfixgo/quickfix"
@@ -135,13 +136,14 @@ func (a application) take(received frame.Frame) quickfix.MessageRejectError {
 	if received.Type() == codec.QueryType {
 		return a.takeQuery(received)
 	}
+	read := time.Now()
 	request, err := a.decode(received)
 	if errors.Is(err, codec.ErrUnsupported) {
 		return quickfix.NewBusinessMessageRejectError(err.Error(), unsupportedType, nil)
 	} else if err != nil {
 		return quickfix.NewBusinessMessageRejectError(err.Error(), otherReason, nil)
 	}
-	request.Party = a.party
+	request.Party, request.Arrival = a.party, spec.DecodedSince(read)
 	a.ledger.submit(request, received.Number())
 	return nil
 }

@@ -1,3 +1,37 @@
 package api
 
-func activityRoutes() []Route { return nil }
+import (
+	"net/http"
+	"time"
+
+	"github.com/novate-fx/novate/gateway/internal/house"
+	"github.com/novate-fx/novate/gateway/internal/monitor"
+)
+
+func activityRoutes() []Route {
+	return []Route{
+		route(http.MethodGet, "/v1/trades/{clearing_id}/checks", anyParty, "Show the result of each check of a trade", getChecks),
+		route(http.MethodGet, "/v1/trades/{clearing_id}/messages", anyParty, "Show the caller's own messages about a trade", getTradeMessages),
+		route(http.MethodGet, "/v1/sessions", anyParty, "List FIX sessions with their sequence numbers and lag", getSessions),
+		route(http.MethodGet, "/v1/activity", operators, "Show outcomes, latency and rates since this process started", getActivity),
+	}
+}
+
+// Sessions are every party's for an operator, and otherwise the caller's own.
+type Sessions struct {
+	Sessions []house.Session `json:"sessions"`
+}
+
+func getSessions(c *call, _ none) (Sessions, error) {
+	seen := Sessions{Sessions: []house.Session{}}
+	for _, session := range c.house.Sessions() {
+		if c.mayRead(session.Party) {
+			seen.Sessions = append(seen.Sessions, session)
+		}
+	}
+	return seen, nil
+}
+
+func getActivity(c *call, _ none) (monitor.Activity, error) {
+	return c.house.Monitor.Activity(time.Now()), nil
+}

@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"net/http"
 	"slices"
+	"time"
 
 	"github.com/novate-fx/novate/fpml"
 	"github.com/novate-fx/novate/spec"
@@ -23,11 +24,13 @@ type fpmlAnswer struct {
 }
 
 func postFpML(c *call, in fpmlRequest) (fpmlAnswer, error) {
+	read := time.Now()
 	request, unreadable := fpml.ReadRequest(in.Body, *c.party)
 	if unreadable != nil {
 		document, err := fpml.WriteRejection(request.Origin, unreadable, c.house.Identity(), c.house.Now())
 		return fpmlAnswer{status: http.StatusBadRequest, document: document}, err
 	}
+	request.Arrival = spec.DecodedSince(read)
 	answers, err := c.ask(request)
 	if err != nil {
 		return fpmlAnswer{}, err

@@ -75,15 +75,24 @@ type tradeRequest struct {
 }
 
 func getTrade(c *call, in tradeRequest) (ClearedTrade, error) {
-	trade, found, err := book.Trades.Read(c.ctx, c.house.Archives(), string(in.ClearingID))
+	seen, err := c.ownTrade(in.ClearingID)
 	if err != nil {
 		return ClearedTrade{}, err
 	}
+	return c.withContracts(seen)
+}
+
+// ownTrade returns a trade as the caller may see it.
+func (c *call) ownTrade(id spec.ClearingID) (*spec.Trade, error) {
+	trade, found, err := book.Trades.Read(c.ctx, c.house.Archives(), string(id))
+	if err != nil {
+		return nil, err
+	}
 	// Another party's trade looks just like one that does not exist.
 	if !found || !c.isOperator() && !trade.Involves(c.party.Code) {
-		return ClearedTrade{}, spec.NotFound.Because("%s has no trade with the clearing ID %.40q", c.party.Code, in.ClearingID)
+		return nil, spec.NotFound.Because("%s has no trade with the clearing ID %.40q", c.party.Code, id)
 	}
-	return c.withContracts(c.see(trade))
+	return c.see(trade), nil
 }
 
 // see hides what the caller may not know.

@@ -1,5 +1,114 @@
 package cli
 
-import "github.com/spf13/cobra"
+import (
+	"fmt"
+	"net/http"
+	"net/url"
+	"strings"
 
-func activityCommands() []*cobra.Command { return nil }
+	"github.com/spf13/cobra"
+
+	"github.com/novate-fx/novate/gateway/internal/api"
+	"github.com/novate-fx/novate/gateway/internal/monitor"
+)
+
+func activityCommands() []*cobra.Command {
+	return []*cobra.Command{trailCommand(), sessionsCommand(), activityCommand()}
+}
+
+func trailCommand() *cobra.Command {
+	cmd := &cobra.Command{
+		Use: "trail CLEARING_ID", Short: "Show a trade's checks, or its raw messages",
+		Example: `  novate trail --house sandbox T000000000001
+  novate trail --house sandbox --as AAA T000000000001 --messages`,
+		Args: arguments(1, 1, "one clearing ID"),
+	}
+	messages := cmd.Flags().Bool("messages", false, "show what was sent and told, in place of the checks")
+	return asClient(cmd, func(c *client, args []string) error {
+		path := "/v1/trades/" + url.PathEscape(strings.ToUpper(args[0]))
+		if *messages {
+			return exchange(c, http.MethodGet, path+"/messages", nil, "", nil, c.showRawMessages)
+		}
+		return exchange(c, http.MethodGet, path+"/checks", nil, "", nil, func(all api.Checks) {
+			t := newTable("CHECK", "RESULT", "DETAIL")
+			for _, check := range all.Checks {
+				t.add(check.Name, string(check.Result), check.Detail)
+			}
+			t.print(c)
+		})
+	})
+}
+
+func (o output) showRawMessages(all api.TradeMessages) {
+	if len(all.Messages) == 0 {
+		o.line("No messages.")
+	}
+	for _, message := range all.Messages {
+		o.line("%s  %s  %s  %s", instant(message.At), message.Direction, message.Party, message.Protocol)
+		for line := range strings.Lines(strings.ReplaceAll(message.Text, "\t", "  ")) {
+			o.line("  %s", strings.TrimRight(line, "\r\n"))
+		}
+		o.line("")
+	}
+}
+
+func sessionsCommand() *cobra.Command {
+	cmd := &cobra.Command{
+		Use: "sessions", Short: "List FIX sessions, with their sequence numbers and lag",
+		Example: "  novate sessions --house sandbox", Args: arguments(0, 0, "no argument"),
+	}
+	return asClient(cmd, func(c *client, _ []string) error {
+		return exchange(c, http.MethodGet, "/v1/sessions", nil, "", nil, c.showSessions)
+	})
+}
+
+func (o output) showSessions(all api.Sessions) {
+	if len(all.Sessions) == 0 {
+		o.line("No FIX sessions.")
+		return
+	}
+	t := newTable("PARTY", "PROTOCOL", "STATE", "SINCE", "REMOTE", ">NEXT IN", ">NEXT OUT", ">OUTBOX", ">DELIVERED", ">LAG")
+	for _, s := range all.Sessions {
+		state, since := "logged off", ""
+		if s.LoggedOn {
+			state = "logged on"
+		}
+		if !s.Since.IsZero() {
+			since = instant(s.Since)
+		}
+		t.add(string(s.Party), string(s.Protocol), state, since, s.Remote,
+			fmt.Sprint(s.NextIn), fmt.Sprint(s.NextOut), fmt.Sprint(s.Outbox), fmt.Sprint(s.Delivered), fmt.Sprint(s.Lag))
+	}
+	t.print(o)
+}
+
+func activityCommand() *cobra.Command {
+	cmd := &cobra.Command{
+		Use: "activity", Short: "Show outcomes, latency and the rate of trades",
+		Example: "  novate activity --house sandbox", Args: arguments(0, 0, "no argument"),
+	}
+	return asClient(cmd, func(c *client, _ []string) error {
+		return exchange(c, http.MethodGet, "/v1/activity", nil, "", nil, c.showActivity)
+	})
+}
+
+func (o output) showActivity(activity monitor.Activity) {
+	var total, peak int
+	for _, rate := range activity.Rates {
+		total, peak = total+rate.Trades, max(peak, rate.Trades)
+	}
+	o.line("Trades decided in the last 10 minutes: %d, and %d in the busiest 5 seconds.", total, peak)
+	o.line("Since %s:", instant(activity.Since))
+	o.line("")
+	outcomes := newTable("STATUS", "REASON", ">COUNT")
+	for _, outcome := range activity.Outcomes {
+		outcomes.add(string(outcome.Status), string(outcome.Reason), fmt.Sprint(outcome.Count))
+	}
+	outcomes.print(o)
+	o.line("")
+	stages := newTable("STAGE", ">MESSAGES", ">MEDIAN µs", ">99% µs")
+	for _, stage := range activity.Stages {
+		stages.add(stage.Stage, fmt.Sprint(stage.Count), fmt.Sprint(stage.P50), fmt.Sprint(stage.P99))
+	}
+	stages.print(o)
+}

@@ -15,6 +15,8 @@ import (
 	"github.com/novate-fx/novate/engine"
 	"github.com/novate-fx/novate/fix"
 	"github.com/novate-fx/novate/gateway/internal/housedir"
+	"github.com/novate-fx/novate/gateway/internal/monitor"
+	"github.com/novate-fx/novate/registrar"
 	"github.com/novate-fx/novate/registrar/book"
 	"github.com/novate-fx/novate/registrar/store"
 	"github.com/novate-fx/novate/registrar/store/embedded"
@@ -39,6 +41,7 @@ type Options struct {
 // commands once Lead has returned.
 type House struct {
 	*engine.Engine
+	Monitor *monitor.Monitor
 
 	options  Options
 	store    store.Store
@@ -57,15 +60,13 @@ func Open(ctx context.Context, options Options) (*House, error) {
 	if err != nil {
 		return nil, err
 	}
-	h := &House{options: options}
+	h := &House{options: options, Monitor: monitor.New()}
 	if h.store, err = options.openStore(ctx); err != nil {
 		return nil, err
 	}
-	open := engine.Open
-	if _, shared := h.store.(store.Lease); shared {
-		open = engine.OpenStandby
-	}
-	if h.Engine, err = open(ctx, h.store, clock, options.Log); err != nil {
+	_, shared := h.store.(store.Lease)
+	h.Engine, err = engine.OpenWith(ctx, h.store, registrar.Options{Clock: clock, Log: options.Log, Standby: shared, Observer: h.Monitor})
+	if err != nil {
 		return nil, errors.Join(err, h.store.Close())
 	}
 	h.working, h.stopWorking = context.WithCancel(context.Background())
