@@ -100,7 +100,7 @@ func TestRawMessagesAreThoseThatWereExchanged(t *testing.T) {
 		t.Errorf("want what was sent, its answer then, and the novation: %+v", messages)
 	}
 
-	expect(t, 0, h.as("VENUE", "submit", "testdata/ndf-fix44.fix"), "NOVATED")
+	expect(t, 0, h.as("VENUE", "submit", "testdata/ndf-fix50sp2.fix"), "NOVATED")
 	expect(t, 0, h.as("VENUE", "trail", "T000000000002", "--messages"), "in  VENUE  FIX", "|35=AE|", "out  VENUE  FIX", "|35=AR|")
 	sessions := get[api.Sessions](h, "VENUE", "/v1/sessions").Sessions
 	if len(sessions) != 1 || sessions[0].Party != "VENUE" || sessions[0].Outbox != 1 || sessions[0].NextIn < 3 || sessions[0].Since.IsZero() {
