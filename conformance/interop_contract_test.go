@@ -38,7 +38,7 @@ func TestAContractsLifeIsHeardInEveryProtocol(t *testing.T) {
 	check(t, c.house.MoveClock(rigtest.Context(t), spectest.Time("2026-06-16T14:00:00Z")))
 
 	for _, buyer := range buyers {
-		buyer.hearOfContract("NOVATED; event=premium paid")
+		buyer.hearOfContract("NOVATED; event=premium margined")
 		option := buyer.hearOfContract("EXERCISED; event=exercised")
 		spot := buyer.hearOfContract("NOVATED; event=born of exercise")
 		same(t, "32, 31 and 54 of the new contract", spot.field(32)+" "+spot.field(31)+" "+spot.field(54), "400000 1.15 1")

@@ -22,7 +22,10 @@ func TestSecurityNobodyReachesAnothersBusiness(t *testing.T) {
 	venue.sendAdmin("AE", 2, tradeReport("OPTION", euroCall, rig.AAA, rig.BBB))
 	option := string(venue.expect("AR").clearingID())
 	type named struct{ ID string }
-	contract := must(rig.Get[struct{ Contracts []named }](ctx, house, "AAA", "/v1/contracts"))(t).Contracts[0].ID
+	type held struct {
+		ID string `json:"contract_id"`
+	}
+	contract := must(rig.Get[struct{ Contracts []held }](ctx, house, "AAA", "/v1/contracts"))(t).Contracts[0].ID
 	const move = `{"reference": "OURS", "from": "AAA/H", "to": "BBB/H", "pair": "USD/INR"}`
 	const withdrawal = `{"member": "AAA", "account": "H", "asset": "USD", "amount": "1", "reference": "OURS"}`
 	transfer := must(rig.Post[named](ctx, house, "AAA", "/v1/transfers", move))(t).ID

@@ -135,9 +135,10 @@ func (p *scriptPlayer) step(verb, name, text string) error {
 }
 
 func (l *scriptLine) send(message wire, password string) error {
+	now := time.Now().UTC() // One reading, or an original sending time could come after the sending time.
 	message = wire(scriptTime.ReplaceAllStringFunc(string(message), func(mark string) string {
 		seconds, _ := strconv.Atoi(scriptTime.FindStringSubmatch(mark)[1]) // No offset is 0.
-		return time.Now().UTC().Add(time.Duration(seconds) * time.Second).Format(sessionStamp)
+		return now.Add(time.Duration(seconds) * time.Second).Format(sessionStamp)
 	}))
 	if message.field(35) == "A" {
 		if message += wire("554=" + password + "|"); l.again {
