@@ -66,8 +66,11 @@ func SetSecret(tx *book.Tx, party spec.PartyCode, hash SecretHash) error {
 }
 
 // Authenticate returns the party whose secret this is, or nil.
-func Authenticate(s *book.State, secret string) *spec.Party {
-	code, _ := credentials.Get(s, string(HashSecret(secret)))
+func Authenticate(s *book.State, secret string) *spec.Party { return HashSecret(secret).Holder(s) }
+
+// Holder returns the party whose secret has this hash, or nil.
+func (h SecretHash) Holder(s *book.State) *spec.Party {
+	code, _ := credentials.Get(s, string(h))
 	return s.Party(code)
 }
 

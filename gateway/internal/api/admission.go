@@ -6,12 +6,13 @@ import (
 	"time"
 
 	"github.com/novate-fx/novate/gateway/internal/house"
+	"github.com/novate-fx/novate/registrar/roster"
 	"github.com/novate-fx/novate/spec"
 )
 
 func credentialsOf(r *http.Request) (shown house.Credentials) {
 	if scheme, token, _ := strings.Cut(r.Header.Get("Authorization"), " "); strings.EqualFold(scheme, "Bearer") {
-		shown.Secret = strings.TrimSpace(token)
+		shown.Secret = roster.HashSecret(strings.TrimSpace(token))
 	}
 	if r.TLS != nil && len(r.TLS.PeerCertificates) > 0 {
 		shown.Certificate = r.TLS.PeerCertificates[0]
@@ -21,6 +22,11 @@ func credentialsOf(r *http.Request) (shown house.Credentials) {
 
 // admit finds the caller and counts its request. Good credentials never meet the throttle on failed logins.
 func (c *call) admit(w http.ResponseWriter, r *http.Request) error {
+	if c.credentials.Secret == "" && r.Header.Get("Cookie") != "" {
+		if reason := c.resumeLogin(r); reason != nil {
+			return reason
+		}
+	}
 	if c.party = c.credentials.Party(c.house.View()); c.party == nil {
 		return c.refuseLogin(w, r)
 	}

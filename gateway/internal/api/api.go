@@ -26,6 +26,7 @@ type API struct {
 	limits      housedir.Limits
 	pace        *house.Pace
 	connections *connections
+	logins      logins
 
 	// waiting ends when long polls and streams must stop.
 	waiting context.Context

@@ -1,3 +1,142 @@
 package api
 
-func loginRoutes() []Route { return nil }
+import (
+	"crypto/rand"
+	"crypto/subtle"
+	"net/http"
+	"slices"
+	"sync"
+	"time"
+
+	"github.com/novate-fx/novate/registrar/roster"
+	"github.com/novate-fx/novate/spec"
+)
+
+const (
+	loginCookie = "novate_login"
+	csrfHeader  = "Novate-CSRF-Token"
+	// loginLength covers a long working day.
+	loginLength = 12 * time.Hour
+	// loginsAParty bounds memory. One more ends that party's oldest, and nobody else's.
+	loginsAParty = 100
+)
+
+func loginRoutes() []Route {
+	return []Route{
+		route(http.MethodPost, "/v1/login", anyParty, "Exchange the bearer token for a browser's cookie", postLogin),
+		route(http.MethodGet, "/v1/login", anyParty, "Show the browser's login", getLogin),
+		route(http.MethodDelete, "/v1/login", anyParty, "End the browser's login", deleteLogin),
+	}
+}
+
+// login stands for a secret in a browser, so that no script ever keeps the
+// secret itself. It holds the secret's hash, so a new secret ends it.
+type login struct {
+	cookie  roster.SecretHash
+	party   spec.PartyCode
+	secret  roster.SecretHash
+	csrf    string
+	expires time.Time
+}
+
+// logins are this process's, oldest first for each party. They are no business of the journal.
+type logins struct {
+	mutex    sync.Mutex
+	byCookie map[roster.SecretHash]*login
+	byParty  map[spec.PartyCode][]*login
+}
+
+func (l *logins) add(added *login) {
+	l.mutex.Lock()
+	defer l.mutex.Unlock()
+	if l.byCookie == nil {
+		l.byCookie, l.byParty = map[roster.SecretHash]*login{}, map[spec.PartyCode][]*login{}
+	}
+	own := append(l.byParty[added.party], added)
+	if len(own) > loginsAParty {
+		delete(l.byCookie, own[0].cookie)
+		own = slices.Delete(own, 0, 1)
+	}
+	l.byCookie[added.cookie], l.byParty[added.party] = added, own
+}
+
+func (l *logins) end(ended *login) {
+	l.mutex.Lock()
+	defer l.mutex.Unlock()
+	delete(l.byCookie, ended.cookie)
+}
+
+func (l *logins) find(cookie string) *login {
+	l.mutex.Lock()
+	defer l.mutex.Unlock()
+	if found := l.byCookie[roster.HashSecret(cookie)]; found != nil && time.Now().Before(found.expires) {
+		return found
+	}
+	return nil
+}
+
+// resumeLogin takes the caller's secret from its cookie. Another site can make a
+// browser send that, so a request that acts must also carry the login's token.
+func (c *call) resumeLogin(r *http.Request) *spec.Reason {
+	cookie, err := r.Cookie(loginCookie)
+	if err != nil {
+		return nil
+	}
+	if c.login = c.logins.find(cookie.Value); c.login == nil {
+		return Unauthenticated.Because("the login has ended; sign in again")
+	}
+	if r.Method != http.MethodGet && subtle.ConstantTimeCompare([]byte(r.Header.Get(csrfHeader)), []byte(c.login.csrf)) != 1 {
+		return spec.Forbidden.Because("a request that acts by cookie must carry the header %s, with the token from GET /v1/login", csrfHeader)
+	}
+	c.credentials.Secret = c.login.secret
+	return nil
+}
+
+// Login is a browser's standing with the house. Only Party is set for a caller that has none.
+type Login struct {
+	Party spec.PartyCode `json:"party"`
+	// CSRFToken goes in the header Novate-CSRF-Token of each request that is not a GET.
+	CSRFToken string    `json:"csrf_token,omitempty"`
+	Expires   time.Time `json:"expires,omitzero"`
+
+	cookie *http.Cookie
+}
+
+func (l Login) respond(w http.ResponseWriter) error {
+	if l.cookie != nil {
+		http.SetCookie(w, l.cookie)
+	}
+	return writeJSON(w, http.StatusOK, l)
+}
+
+func (c *call) cookie(value string) *http.Cookie {
+	return &http.Cookie{
+		Name: loginCookie, Value: value, Path: "/v1/", HttpOnly: true, SameSite: http.SameSiteStrictMode, Secure: c.house.Settings().TLS.IsOn(),
+	}
+}
+
+func postLogin(c *call, _ none) (Login, error) {
+	if c.login != nil {
+		return Login{}, spec.Forbidden.Because("a login cannot be renewed by its own cookie; send the party's secret as the bearer token")
+	}
+	value := rand.Text()
+	made := &login{roster.HashSecret(value), c.party.Code, c.credentials.Secret, rand.Text(), time.Now().UTC().Add(loginLength)}
+	c.logins.add(made)
+	return Login{made.party, made.csrf, made.expires, c.cookie(value)}, nil
+}
+
+func getLogin(c *call, _ none) (Login, error) {
+	if c.login == nil {
+		return Login{Party: c.party.Code}, nil
+	}
+	return Login{Party: c.party.Code, CSRFToken: c.login.csrf, Expires: c.login.expires}, nil
+}
+
+func deleteLogin(c *call, _ none) (Login, error) {
+	if c.login != nil {
+		c.logins.end(c.login)
+	}
+	ended := c.cookie("")
+	ended.MaxAge = -1
+	return Login{Party: c.party.Code, cookie: ended}, nil
+}

@@ -59,7 +59,7 @@ func postReference(c *call, in referenceRequest) (Loaded, error) {
 // checkOwnSecret keeps an operator from locking itself out with a hash whose secret nobody has.
 func (c *call) checkOwnSecret(load roster.Load) *spec.Reason {
 	for _, row := range load.Secrets {
-		if row.Edit.Party == c.party.Code && row.Edit.Hash != roster.HashSecret(c.credentials.Secret) {
+		if row.Edit.Party == c.party.Code && row.Edit.Hash != c.credentials.Secret {
 			return spec.Conflict.Because("%s: a load cannot replace the secret of %s, who is making it; remove the row, and use novate secret",
 				row.Source, c.party.Code)
 		}

@@ -89,6 +89,8 @@ type call struct {
 	credentials house.Credentials
 	// party is the caller. It is nil on a public route.
 	party *spec.Party
+	// login is set if the caller is a browser that has signed in.
+	login *login
 }
 
 func (c *call) isOperator() bool { return c.party.Role == spec.RoleOperator }

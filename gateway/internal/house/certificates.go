@@ -44,13 +44,13 @@ func indexOf(tied []Certificate, fingerprint string) int {
 
 // Credentials are what a caller has shown. Certificate is nil if it has proved none.
 type Credentials struct {
-	Secret      string
+	Secret      roster.SecretHash
 	Certificate *x509.Certificate
 }
 
 // Party returns the party that the credentials prove, or nil.
 func (c Credentials) Party(s *book.State) *spec.Party {
-	party := roster.Authenticate(s, c.Secret)
+	party := c.Secret.Holder(s)
 	if party == nil || !certifies(s, party.Code, c.Certificate) {
 		return nil
 	}

@@ -16,6 +16,7 @@ import (
 	"github.com/novate-fx/novate/gateway/internal/api"
 	"github.com/novate-fx/novate/gateway/internal/house"
 	"github.com/novate-fx/novate/gateway/internal/housedir"
+	"github.com/novate-fx/novate/gateway/internal/portal"
 	"github.com/novate-fx/novate/spec"
 )
 
@@ -109,6 +110,7 @@ func (o Options) serve(ctx context.Context, h *house.House, listener net.Listene
 		MaxHeaderBytes: largestHeader, ErrorLog: stdlog.New(webLog{h.Log}, "", 0),
 	}
 	routes.Attach(web)
+	web.Handler = portal.Before(web.Handler)
 	serving, fail := context.WithCancelCause(ctx)
 	defer fail(nil)
 	go func() { fail(fmt.Errorf("the HTTP listener failed: %w", web.Serve(listener))) }()

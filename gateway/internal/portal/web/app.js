@@ -1,0 +1,99 @@
+// The frame around every page: signing in, the menu, the clock and the way from an address to a page.
+import { get, isOperator, request, session } from './kit/api.js';
+import { button, h, link, notice, present } from './kit/dom.js';
+import { action, needed, submitter } from './kit/form.js';
+import { badge, minute } from './kit/format.js';
+import { pages } from './menu.js';
+
+const clockInterval = 2000;
+let frame;
+
+function showSignIn(why) {
+  session.me = frame = null;
+  const fault = h('div', {}, why && notice(why, 'warn'));
+  const onsubmit = submitter(fault, async ({ party, secret }) => {
+    const wrong = new Error('The party or its secret is wrong.');
+    if (!/^[ -~]+$/.test(secret)) throw wrong;
+    const headers = { Authorization: `Bearer ${secret}` };
+    const login = await request('GET', 'login', { headers }).catch(error => { throw error.status === 401 ? wrong : error; });
+    if (login.party !== party.toUpperCase()) throw wrong;
+    await enter(await request('POST', 'login', { headers }));
+  });
+  document.title = 'Sign in · Novate';
+  document.body.replaceChildren(h('form', { class: 'column sign-in', onsubmit },
+    h('h1', {}, 'Sign in to Novate'),
+    needed('party', 'Party code', { autocomplete: 'username' }),
+    needed('secret', 'Secret', { type: 'password', autocomplete: 'current-password' }),
+    fault, h('button', { class: 'primary' }, 'Sign in')));
+  document.querySelector('input').focus();
+}
+
+async function signOut() {
+  await request('DELETE', 'login');
+  history.replaceState(null, '', location.pathname);
+  showSignIn();
+}
+
+const ownPages = () => pages.filter(page => page.roles?.includes(session.me.party.role) ?? true);
+
+async function enter(login) {
+  session.csrf = login.csrf_token;
+  session.me = await get('me');
+  const { party, sandbox } = session.me, listed = ownPages().filter(page => page.group);
+  frame = { title: h('h1'), clock: h('span'), main: h('main', { tabindex: -1 }) };
+  document.body.replaceChildren(h('div', { class: 'shell' },
+    button('Skip to the page', () => frame.main.focus(), 'skip'),
+    h('nav', { 'aria-label': 'Pages' }, h('p', { class: 'brand' }, 'Novate'),
+      listed.map((page, i) => [page.group !== listed[i - 1]?.group && h('h2', {}, page.group), link(page.title, page.name)])),
+    h('header', {}, frame.title, sandbox && badge('Synthetic market'), frame.clock, sandbox && isOperator() && moveClock(),
+      h('strong', { title: party.name }, party.code), button('Sign out', signOut)),
+    frame.main), h('p', { class: 'toast', role: 'status' }));
+  showClock(frame);
+  await showPage();
+}
+
+const moveClock = () => action('Move clock', () => ({
+  about: 'Everything that falls due on the way will run. Business time never goes back.',
+  fields: needed('to', 'To, as 2026-06-16T09:00:00Z', { value: session.me.business_time }),
+}), (values, send) => send('clock', values));
+
+async function showClock(own, reached = true) {
+  const { open, business_time: now } = session.me;
+  own.clock.replaceChildren(...reached ? [badge(open ? 'Open' : 'Closed'), ` ${minute(now)} London`] : [h('span', { class: 'badge bad' }, 'No contact')]);
+  await new Promise(resolve => setTimeout(resolve, clockInterval));
+  const me = frame === own && await get('me').catch(() => null);
+  if (frame !== own) return;
+  session.me = me ?? session.me;
+  showClock(own, me !== null);
+}
+
+async function showPage() {
+  if (!frame) return;
+  const { main, title } = frame, asked = location.hash, [, name, search] = asked.match(/^#?\/?([^?]*)(.*)$/s);
+  const page = name ? ownPages().find(page => page.name === name) : ownPages()[0];
+  let content = notice('There is no such page for your role. Choose one from the menu.', 'warn');
+  try {
+    if (page) content = await page.draw(Object.fromEntries(new URLSearchParams(search)));
+  } catch (error) {
+    content = notice(error.message, 'bad');
+  }
+  if (asked !== location.hash) return;
+  // A filter that was just used keeps the keyboard.
+  const field = main.dataset.page === page?.name && main.contains(document.activeElement) && document.activeElement.name;
+  title.textContent = page?.title ?? 'Not found';
+  document.title = `${title.textContent} · Novate`;
+  for (const entry of document.querySelectorAll('nav a')) entry.ariaCurrent = entry.hash === `#/${page?.under ?? page?.name}` ? 'page' : null;
+  main.dataset.page = page?.name;
+  main.replaceChildren(...present(content));
+  (field && main.querySelector(`[name="${field}"]`) || main).focus({ preventScroll: true });
+  scrollTo(0, 0);
+}
+
+addEventListener('hashchange', showPage);
+addEventListener('signed-out', () => showSignIn('Your login has ended. Sign in again.'));
+addEventListener('keydown', event => {
+  if (event.key !== '/' || event.target.matches('input, textarea, select')) return;
+  event.preventDefault();
+  document.querySelector('main :is(input, select)')?.focus();
+});
+get('login').then(enter).catch(() => showSignIn());

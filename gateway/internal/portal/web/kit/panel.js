@@ -1,0 +1,64 @@
+import { empty, foot, h, link, notice, present } from './dom.js';
+
+// How often a panel asks again, in milliseconds. Those that make the house read the whole book ask seldom.
+export const LIVE = 1500;
+export const SELDOM = 30_000;
+
+export function card(title, content, { half, tools } = {}) {
+  return h('section', { class: half && 'half', 'aria-label': title },
+    h('div', { class: 'head' }, h('h2', {}, title), tools), h('div', { class: 'body' }, content));
+}
+
+// panel shows what load gives, and keeps it fresh while it is on the page. A
+// failure is shown above the last good figures, which stay.
+export function panel(title, load, show, { every = SELDOM, ...layout } = {}) {
+  const fault = h('div'), content = h('div', {}, empty('Loading…'));
+  const section = card(title, [fault, content], layout);
+  let shown, timer, turn = 0;
+
+  async function refresh() {
+    const mine = ++turn;
+    clearTimeout(timer);
+    const outcome = await load().then(data => ({ data }), error => ({ error }));
+    if (mine !== turn) return;
+    fault.replaceChildren(...present(outcome.error && notice(outcome.error.message, 'bad')));
+    const latest = JSON.stringify(outcome.data);
+    if (!outcome.error && latest !== shown) keepingFocus(content, () => content.replaceChildren(...present(show(outcome.data))));
+    if (outcome.error && shown === undefined) content.replaceChildren();
+    shown = latest ?? shown;
+    section.removeAttribute('aria-busy');
+    timer = setTimeout(again, every);
+  }
+
+  function again() {
+    if (!section.isConnected) return;
+    if (document.hidden) timer = setTimeout(again, LIVE);
+    else refresh();
+  }
+
+  section.setAttribute('aria-busy', 'true');
+  section.addEventListener('refresh', refresh);
+  refresh();
+  return section;
+}
+
+export function refreshPanels() {
+  for (const section of document.querySelectorAll('section')) section.dispatchEvent(new Event('refresh'));
+}
+
+// keepingFocus puts the keyboard back on the same control of the same row after a redraw.
+function keepingFocus(region, redraw) {
+  const nameOf = control => `${control.closest('tr')?.firstChild.textContent} ${control.textContent}`;
+  const was = region.contains(document.activeElement) && nameOf(document.activeElement);
+  redraw();
+  if (was) [...region.querySelectorAll('a, button')].find(control => nameOf(control) === was)?.focus({ preventScroll: true });
+}
+
+// pager links to the first page of a list and to its next, whose cursor goes in the named parameter.
+export function pager(page, parameters, cursor, next) {
+  const links = present([
+    Boolean(parameters[cursor]) && link('← First page', page, { ...parameters, [cursor]: '' }),
+    Boolean(next) && link('Next page →', page, { ...parameters, [cursor]: next }),
+  ]);
+  return links.length > 0 && foot(links);
+}

@@ -1,0 +1,51 @@
+import { audit } from './pages/audit.js';
+import { cash } from './pages/cash.js';
+import { collateral } from './pages/collateral.js';
+import { compression } from './pages/compression.js';
+import { connections } from './pages/connections.js';
+import { consents } from './pages/consents.js';
+import { contracts } from './pages/contracts.js';
+import { exercise } from './pages/exercise.js';
+import { fixings } from './pages/fixings.js';
+import { margin } from './pages/margin.js';
+import { market } from './pages/market.js';
+import { messages } from './pages/messages.js';
+import { overview } from './pages/overview.js';
+import { parties } from './pages/parties.js';
+import { party } from './pages/party.js';
+import { reports } from './pages/reports.js';
+import { runs } from './pages/runs.js';
+import { settlement } from './pages/settlement.js';
+import { trade } from './pages/trade.js';
+import { trades } from './pages/trades.js';
+import { transfers } from './pages/transfers.js';
+import { whatIf } from './pages/what-if.js';
+
+// These only keep the menu short. The API decides what a role may see.
+const operators = ['operator'], clearers = ['member', 'operator'];
+
+// A page draws itself from the parameters in its address. One that is under another is not in the menu.
+export const pages = [
+  { group: 'Today', name: 'overview', title: 'Overview', roles: clearers, draw: overview },
+  { group: 'Today', name: 'trades', title: 'Trades', draw: trades },
+  { under: 'trades', name: 'trade', title: 'Trade', draw: trade },
+  { group: 'Today', name: 'consents', title: 'Consents', roles: clearers, draw: consents },
+  { group: 'Today', name: 'messages', title: 'Messages', draw: messages },
+  { group: 'Risk', name: 'margin', title: 'Margin', roles: clearers, draw: margin },
+  { group: 'Risk', name: 'what-if', title: 'What-if', roles: clearers, draw: whatIf },
+  { group: 'Risk', name: 'runs', title: 'Runs', roles: clearers, draw: runs },
+  { group: 'Risk', name: 'market', title: 'Market data', roles: clearers, draw: market },
+  { group: 'Money', name: 'collateral', title: 'Calls and collateral', roles: clearers, draw: collateral },
+  { group: 'Money', name: 'settlement', title: 'Settlement', roles: clearers, draw: settlement },
+  { group: 'Money', name: 'fixings', title: 'Fixings', roles: clearers, draw: fixings },
+  { group: 'Money', name: 'cash', title: 'Cash statement', roles: clearers, draw: cash },
+  { group: 'Contracts', name: 'contracts', title: 'Open contracts', roles: clearers, draw: contracts },
+  { group: 'Contracts', name: 'exercise', title: 'Exercise', draw: exercise },
+  { group: 'Contracts', name: 'compression', title: 'Compression', roles: clearers, draw: compression },
+  { group: 'Contracts', name: 'transfers', title: 'Transfers', roles: clearers, draw: transfers },
+  { group: 'House', name: 'reports', title: 'Reports', roles: clearers, draw: reports },
+  { group: 'House', name: 'connections', title: 'Connections', draw: connections },
+  { group: 'House', name: 'parties', title: 'Parties and limits', roles: operators, draw: parties },
+  { under: 'parties', name: 'party', title: 'Party', roles: operators, draw: party },
+  { group: 'House', name: 'audit', title: 'Audit trail', roles: operators, draw: audit },
+];

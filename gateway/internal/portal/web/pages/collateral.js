@@ -1,0 +1,68 @@
+import { accountNames, get, isOperator, ownCode, splitAccount } from '../kit/api.js';
+import { foot } from '../kit/dom.js';
+import { action, check, choice, needed, reason, reference } from '../kit/form.js';
+import { amount, badge, instant, money, words, yesNo } from '../kit/format.js';
+import { LIVE, pager, panel } from '../kit/panel.js';
+import { actions, dollars, facts, figure, prose, table, text } from '../kit/table.js';
+
+export function collateral(parameters) {
+  return [
+    callsPanel('Calls', { ...parameters, limit: 15 }),
+    panel('Collateral', () => get('collateral'), ({ assets }) => table([
+      text('Account', 'account'), text('Asset', 'asset'), figure('Amount', held => amount(held.amount, held.asset)),
+      dollars('After haircut, USD', 'value'), dollars('Used, USD', 'used'),
+    ], assets, 'No collateral is held.'), { every: 2 * LIVE, tools: [isOperator() && [deposit(), lodge()], withdraw()] }),
+    panel('Lodgements and withdrawals', () => get('collateral/movements', { limit: 15 }), ({ movements }) => table([
+      text('London time', m => instant(m.at)), text('Account', 'account'), text('Asset', 'asset'), figure('Amount', m => amount(m.amount, m.asset)),
+      text('Reference', 'reference'), text('Status', m => badge(m.status)), prose('Reason', 'reason'),
+    ], movements, 'There have been none.')),
+    !isOperator() && coverChoices(ownCode()),
+  ];
+}
+
+const isOwed = call => call.status === 'CALLED' || call.status === 'OVERDUE';
+const madeOf = call => Object.entries(call.parts).filter(([, part]) => Number(part) !== 0).map(([name]) => words(name)).join(', ');
+
+export function callsPanel(title, parameters) {
+  return panel(title, () => get('calls', parameters), page => [
+    table([
+      text('Call', 'id'), text('Account', 'account'), figure('Amount', money), prose('For', madeOf), text('Bank', 'bank'),
+      text('Due, London', call => instant(call.due)), text('Status', call => badge(call.status)),
+      isOperator() && actions(call => isOwed(call) && [confirmCall(call), cancelCall(call)]),
+    ], page.calls, parameters.outstanding ? 'No call is outstanding.' : 'There has been no call.'),
+    pager('collateral', { before: parameters.before }, 'before', page.next),
+  ], { every: LIVE });
+}
+
+const confirmCall = call => action('Confirm', () => ({
+  title: `Confirm call ${call.id}`, about: `The bank has said that it paid ${money(call)} for ${call.account}. It becomes cover at once.`,
+}), (_, send) => send(`calls/${call.id}/confirm`));
+
+const cancelCall = call => action('Cancel', () => ({
+  title: `Cancel call ${call.id}`, about: `${call.account} will no longer owe ${money(call)}.`, fields: reason(), grave: true,
+}), (values, send) => send(`calls/${call.id}/cancel`, values));
+
+const movement = (label, path, about, name, asset) => action(label, async () => ({
+  about, fields: [choice('account', 'Account', await accountNames()), needed(name, asset), needed('amount', 'Amount'), reference()],
+}), (values, send) => send(path, { ...values, ...splitAccount(values.account) }));
+
+const deposit = () => movement('Record a deposit', 'collateral/deposits', 'Cash that the bank has received.', 'currency', 'Currency');
+const lodge = () => movement('Lodge securities', 'collateral/lodgements', 'Securities that the custodian has received.', 'asset', 'ISIN');
+const withdraw = () => movement('Ask for collateral back', 'collateral/withdrawals',
+  'It is paid at 09:30 London, if the account then keeps its liabilities and buffer.', 'asset', 'Currency or ISIN');
+
+export function coverChoices(member) {
+  const path = `members/${member}/cover`;
+  return panel('Choices of cover', () => get(path), chosen => [
+    facts([
+      ['Uses tolerance', yesNo(chosen.tolerance)], ['Tolerance limit, USD', amount(chosen.tolerance_limit)],
+      ['Opted out of the buffer', yesNo(chosen.no_buffer)], ['Securities used before cash', yesNo(chosen.securities_first)],
+    ]),
+    foot(action('Change choices', () => ({
+      fields: [
+        check('tolerance', 'Use tolerance', chosen.tolerance), check('no_buffer', 'Opt out of the buffer', chosen.no_buffer),
+        check('securities_first', 'Use securities before cash', chosen.securities_first),
+      ],
+    }), (values, send) => send(path, values))),
+  ], { half: true });
+}

@@ -1,0 +1,37 @@
+import { get, isOperator, session } from '../kit/api.js';
+import { h } from '../kit/dom.js';
+import { action } from '../kit/form.js';
+import { amount, product, rate, tradeLink } from '../kit/format.js';
+import { LIVE, panel } from '../kit/panel.js';
+import { actions, figure, table, termsColumns, text } from '../kit/table.js';
+
+export function consents() {
+  return panel('Waiting for consent', () => get('consents'), page => table([
+    text('Clearing ID', consent => tradeLink(consent.clearing_id)), isOperator() && text('Member', 'member'), text('Client', 'party'), text('Side', 'side'),
+    termsColumns(consent => consent.trade.terms), figure('Time left', consent => countdown(consent.cut_off)),
+    !isOperator() && actions(consent => [answer(consent, 'Grant', true), answer(consent, 'Refuse', false)]),
+  ], page.consents, 'No trade is waiting for consent.'), { every: LIVE });
+}
+
+// countdown goes by the house's clock, since a sandbox's may stand still and a browser's may be wrong.
+function countdown(cutOff) {
+  const face = h('span', { role: 'timer' });
+  let known, knownAt;
+  function tick() {
+    if (known !== session.me.business_time) [known, knownAt] = [session.me.business_time, performance.now()];
+    const since = session.me.sandbox ? 0 : performance.now() - knownAt;
+    const left = Math.max(0, Math.floor((Date.parse(cutOff) - Date.parse(known) - since) / 1000));
+    face.textContent = `${Math.floor(left / 60)}:${String(left % 60).padStart(2, '0')}`;
+    face.className = left < 120 ? 'bad' : '';
+    setTimeout(() => face.isConnected && tick(), 500);
+  }
+  tick();
+  return face;
+}
+
+function answer({ clearing_id: id, side, party, trade: { terms } }, label, grant) {
+  return action(label, () => ({
+    title: `${label} consent to ${id}`, verb: label, grave: !grant,
+    about: `${party} ${side === 'BUY' ? 'buys' : 'sells'} ${amount(terms.base_amount)} of ${product(terms)} ${terms.pair} at ${rate(terms)}. The answer is final.`,
+  }), async (_, send) => `${id}: ${(await send(`consents/${id}`, { grant, side })).text}`);
+}

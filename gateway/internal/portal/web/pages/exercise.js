@@ -1,0 +1,35 @@
+import { get, isOperator } from '../kit/api.js';
+import { foot } from '../kit/dom.js';
+import { action, filters, input } from '../kit/form.js';
+import { amount, booking, instant, tradeLink } from '../kit/format.js';
+import { panel } from '../kit/panel.js';
+import { actions, figure, table, text } from '../kit/table.js';
+
+export function exercise({ expiry }) {
+  return [
+    filters('exercise', input('expiry', 'Expiry', { type: 'date', value: expiry })),
+    panel('Deliverable options', () => get('options', { expiry, limit: 100 }), ({ options, count }) => [
+      table([
+        text('Contract', 'contract'), text('Trade', o => tradeLink(o.clearing_id)), text('Account', booking), text('Side', 'side'),
+        text('Option', o => `${o.terms.pair} ${o.terms.option.right}`), figure('Amount', o => amount(o.terms.base_amount)), figure('Strike', 'strike'),
+        text('Expires, London', o => instant(o.expires).slice(0, 16)), text('Instruction', instruction),
+        !isOperator() && actions(o => o.side === 'BUY' && [instruct(o), abandon(o)]),
+      ], options, 'There is no such option open.'),
+      count > options.length && foot(`These are ${options.length} of ${count}. Choose an expiry to see others.`),
+    ]),
+  ];
+}
+
+function instruction({ side, instruction: given }) {
+  if (!given) return side === 'BUY' ? 'Automatic' : '';
+  return Number(given.exercised?.base_amount) > 0 ? `Exercise ${amount(given.exercised.base_amount)}` : 'Abandon';
+}
+
+const instruct = ({ contract, terms }) => action('Exercise', () => ({
+  title: `Exercise ${contract}`, about: 'It takes effect at expiry, whatever the price is then.',
+  fields: input('amount', `Amount in ${terms.pair.slice(0, 3)}; leave it empty for all`),
+}), async ({ amount }, send) => (await send(`options/${contract}/exercise`, amount ? { amount, currency: terms.pair.slice(0, 3) } : {})).text);
+
+const abandon = ({ contract }) => action('Abandon', () => ({
+  title: `Abandon ${contract}`, about: 'The option will expire unexercised, even if it is in the money.', grave: true,
+}), async (_, send) => (await send(`options/${contract}/abandon`)).text);

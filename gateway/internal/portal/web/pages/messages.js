@@ -1,0 +1,20 @@
+import { get } from '../kit/api.js';
+import { instant, tradeLink } from '../kit/format.js';
+import { LIVE, pager, panel } from '../kit/panel.js';
+import { figure, prose, table, text } from '../kit/table.js';
+
+const pageSize = 50;
+
+export function messages(parameters) {
+  async function load() {
+    const last = Number(parameters.last ?? (await get('me')).last_message), after = Math.max(0, last - pageSize);
+    return { after, ...await get('messages', { after, limit: Math.max(1, last - after), wait: 0 }) };
+  }
+  return panel('Your outbox, newest first', load, page => [
+    table([
+      figure('Number', 'number'), text('London time', message => instant(message.at)),
+      text('Trade', message => tradeLink(message.trade?.clearing_id)), text('Trade ID', 'trade_id'), prose('Message', 'text'),
+    ], page.messages.toReversed(), 'The house has sent you nothing yet.'),
+    pager('messages', parameters, 'last', page.after),
+  ], { every: LIVE });
+}

@@ -1,0 +1,66 @@
+import { get, isOperator, segment } from '../kit/api.js';
+import { foot, h, notice } from '../kit/dom.js';
+import { action, reason } from '../kit/form.js';
+import { amount, badge, instant, money, product, rate, signed, words } from '../kit/format.js';
+import { LIVE, panel } from '../kit/panel.js';
+import { facts, figure, prose, table, text } from '../kit/table.js';
+
+// reasonOf prefers the figures that only the caller's own side is told.
+export const reasonOf = trade => `${trade.reason.code}: ${trade.sides?.find(side => side.detail)?.detail ?? trade.reason.text}`;
+
+export async function trade({ id = '' }) {
+  const path = `trades/${segment(id)}`, load = () => get(path), live = { every: 2 * LIVE };
+  await load();
+  return [
+    panel(id, load, showTrade, { half: true, ...live }),
+    panel('Checks, in order', () => get(path + '/checks'), ({ checks }) =>
+      table([text('Check', check => words(check.name)), text('Result', check => badge(check.result)), prose('Detail', 'detail')], checks), { half: true, ...live }),
+    panel('Sides and contracts', load, showSides, live),
+    panel('Timeline', load, ({ timeline }) =>
+      table([text('London time', step => instant(step.at)), text('Status', step => badge(step.status)), figure('Journal record', 'record'), prose('Note', 'note')], timeline), live),
+    panel(isOperator() ? 'Messages' : 'Your messages', () => get(path + '/messages'), ({ messages }) => table([
+      text('London time', message => instant(message.at)), text('Way', message => `${message.direction === 'in' ? 'From' : 'To'} ${message.party}`),
+      text('Protocol', 'protocol'), prose('Message', message => h('pre', { tabindex: 0 }, message.text)),
+    ], messages, 'You have neither sent nor been sent a message about this trade.')),
+  ];
+}
+
+function showTrade(trade) {
+  const { terms } = trade, [base, quote] = terms.pair?.split('/') ?? [];
+  const exchange = leg => leg && `${base} ${amount(leg.base_amount, base)} against ${quote} ${amount(leg.quote_amount, quote)}`;
+  return [
+    trade.reason && notice(reasonOf(trade), 'bad'),
+    facts([
+      ['Status', badge(trade.status)], ['Source', trade.source], ['Trade ID', trade.trade_id], ['Venue', trade.executed_on],
+      ['Buyer', trade.buyer.ids?.join(', ')], ['Seller', trade.seller.ids?.join(', ')],
+      ['Product', `${product(terms)} ${terms.pair}`], ['Amounts', exchange(terms)], [terms.option ? 'Strike' : 'Rate', rate(terms)],
+      ['Trade date', terms.trade_date], [terms.option ? 'Expiry' : 'Valuation date', terms.valuation_date], ['Settlement date', terms.settlement_date],
+      terms.far && ['Far leg', `${exchange(terms.far)} on ${terms.far.settlement_date}`], ['Rate option', terms.rate_option],
+      terms.option && ['Premium', `${money(terms.option.premium)} on ${terms.option.premium_date}`], ['Cut', terms.option?.cut],
+      ['Package', trade.package?.id], ['Prior UTI', trade.prior_uti], ['Consent cut-off', instant(trade.cut_off)],
+    ]),
+    isOperator() && manualActions(trade),
+  ];
+}
+
+function showSides({ sides = [], contracts = [] }) {
+  const rows = sides.map(side => ({ ...side, ...contracts?.find(contract => contract.side === side.side) }));
+  return table([
+    text('Side', 'side'), text('Party', 'party'), text('Member', 'member'), text('Account', row => [row.account, row.sub_account].filter(Boolean).join(' · ')),
+    text('Consent', row => badge(row.consent)), text('Contract', 'contract_id'), text('UTI', 'uti'), text('Status', row => badge(row.status)),
+    figure('Settlement amount, USD', row => signed(row.settlement_amount)),
+  ], rows, 'No side was booked to a member.');
+}
+
+const manual = [
+  ['register', 'Register', ['PENDING CONSENT', 'PENDING PACKAGE', 'REJECTED'], 'Novates the trade without the checks that held it up.'],
+  ['reject', 'Reject', ['PENDING CONSENT', 'PENDING PACKAGE'], 'Rejects the trade, and the rest of its package.'],
+  ['cancel', 'Cancel', ['NOVATED'], 'Ends both contracts, and returns the variation margin and premium paid so far.'],
+  ['set-aside', 'Set aside', ['NOVATED'], 'Ends both contracts as ineligible. Margin paid stays, and the change in value since is paid.'],
+];
+
+function manualActions({ clearing_id: id, status }) {
+  const offered = manual.filter(([, , statuses]) => statuses.includes(status));
+  return offered.length > 0 && foot('By hand:', offered.map(([route, label, , about]) =>
+    action(label, () => ({ title: `${label} ${id}`, about, fields: reason(), grave: true }), (values, send) => send(`trades/${id}/${route}`, values))));
+}

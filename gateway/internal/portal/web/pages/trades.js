@@ -1,0 +1,41 @@
+import { get, isOperator } from '../kit/api.js';
+import { query } from '../kit/dom.js';
+import { action, choice, filters, input, needed, reason } from '../kit/form.js';
+import { badge, instant, tradeLink } from '../kit/format.js';
+import { LIVE, pager, panel } from '../kit/panel.js';
+import { table, termsColumns, text } from '../kit/table.js';
+
+export const products = ['NDF', 'NDO', 'SPOT', 'FORWARD', 'SWAP', 'OPTION'];
+const statuses = ['NOVATED', 'REJECTED', 'PENDING CONSENT', 'PENDING PACKAGE', 'CANCELLED', 'SET ASIDE', 'FIXED', 'SETTLED', 'EXERCISED', 'EXPIRED', 'COMPRESSED', 'TRANSFERRED'];
+
+// A party is named by its code where the caller may know it, and otherwise as the message did.
+const partyOn = (side, named) => trade => trade.sides?.find(s => s.side === side)?.party ?? trade[named].ids?.[0];
+
+export function trades(parameters) {
+  const filtered = Object.keys(parameters).some(name => name !== 'before');
+  const show = page => [
+    table([
+      text('Clearing ID', trade => tradeLink(trade.clearing_id)), text('Received', trade => instant(trade.timeline[0].at)),
+      text('Source', 'source'), text('Trade ID', 'trade_id'), text('Buyer', partyOn('BUY', 'buyer')), text('Seller', partyOn('SELL', 'seller')),
+      termsColumns(), text('Status', trade => badge(trade.status)), text('Reason', trade => trade.reason?.code),
+    ], page.trades, page.next ? 'None of these trades matches. Older ones may.' : filtered ? 'No trade matches.' : 'No trade has arrived yet. New ones appear here by themselves.'),
+    pager('trades', parameters, 'before', page.next),
+  ];
+  return [
+    filters('trades', [
+      input('search', 'Clearing ID, trade ID or UTI', { type: 'search', value: parameters.search }),
+      choice('status', 'Status', ['', ...statuses], parameters.status), choice('product', 'Product', ['', ...products], parameters.product),
+      input('pair', 'Pair', { value: parameters.pair }), isOperator() && input('member', 'Member', { value: parameters.member }),
+      input('from', 'Submitted from', { type: 'date', value: parameters.from }), input('to', 'To', { type: 'date', value: parameters.to }),
+    ]),
+    panel('Blotter, newest first', () => get('trades', { ...parameters, limit: 50 }), show, { every: filtered ? 4 * LIVE : LIVE, tools: isOperator() && registerByHand() }),
+  ];
+}
+
+const registerByHand = () => action('Register by hand', () => ({
+  about: 'For a trade that its source cannot send.', grave: true,
+  fields: [needed('file', 'The trade, in FpML or FIX', { type: 'file' }), reason()],
+}), async ({ file, reason }, send) => {
+  const trade = await send('trades' + query({ reason }), file);
+  return `${trade.clearing_id} is ${trade.status}.`;
+});
