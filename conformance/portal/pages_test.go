@@ -24,7 +24,7 @@ func livelyHouse(t *testing.T) *rig.House {
 	})
 	house := &rig.House{Secrets: map[spec.PartyCode]string{}}
 	address, login := regexp.MustCompile(`http://([\d.:]+)`), regexp.MustCompile(`^\s+(\w+)\s+([A-Z2-7]{26})\b`)
-	for printed.Scan() && !strings.Contains(printed.Text(), "Ctrl-C") {
+	for printed.Scan() && !strings.Contains(printed.Text(), "curl") {
 		if found := address.FindStringSubmatch(printed.Text()); found != nil {
 			house.HTTP = found[1]
 		} else if found := login.FindStringSubmatch(printed.Text()); found != nil {
