@@ -1,3 +1,126 @@
 package api
 
-func reportRoutes() []Route { return nil }
+import (
+	"cmp"
+	"mime"
+	"net/http"
+	"strings"
+	"time"
+
+	"github.com/novate-fx/novate/engine/reports"
+	"github.com/novate-fx/novate/spec"
+)
+
+func reportRoutes() []Route {
+	return []Route{
+		route(http.MethodGet, "/v1/reports", membersAndOperators, "List the reports, and the recent dates for which they can be had", getReports),
+		route(http.MethodGet, "/v1/reports/{name}", membersAndOperators, "Download one report for a business date, as JSON or CSV", getReport),
+	}
+}
+
+// Reports lists what can be downloaded. Dates are today and the last days that have closed, newest first.
+type Reports struct {
+	Reports []reports.Report `json:"reports"`
+	Dates   []spec.Date      `json:"dates"`
+}
+
+// Report is one report as JSON. Each row has every column, by name. Once Final, it never changes.
+type Report struct {
+	Report  string              `json:"report"`
+	Date    spec.Date           `json:"date"`
+	Final   bool                `json:"final"`
+	Columns []reports.Column    `json:"columns"`
+	Rows    []map[string]string `json:"rows"`
+}
+
+func getReports(c *call, _ none) (Reports, error) {
+	const recentDates = 30
+	return Reports{reports.All(), reports.Dates(c.house.Registrar, recentDates)}, nil
+}
+
+type reportRequest struct {
+	Name   string         `path:"name"`
+	Date   spec.Date      `query:"date"`
+	Member spec.PartyCode `query:"member"`
+	Format string         `query:"format" oneof:"json,csv"`
+	Limit  int            `query:"limit" min:"1"`
+	Accept string         `header:"Accept"`
+}
+
+func getReport(c *call, in reportRequest) (*reportFile, error) {
+	report, found := reports.Named(strings.ToLower(in.Name))
+	if !found {
+		var names []string
+		for _, r := range reports.All() {
+			names = append(names, r.Name)
+		}
+		return nil, spec.NotFound.Because("there is no report %.40q; it must be %s", in.Name, list(names))
+	}
+	prefix, err := c.accountsOf(in.Member)
+	if err != nil {
+		return nil, err
+	}
+	member := spec.PartyCode(strings.TrimSuffix(prefix, "/"))
+	edition, err := report.Open(c.ctx, c.house.Registrar, reports.Request{Date: in.Date, Member: member, Limit: in.Limit})
+	return &reportFile{call: c, edition: edition, member: member, csv: in.Format == "csv" || in.Format == "" && prefersCSV(in.Accept)}, err
+}
+
+// prefersCSV reports whether an Accept header ranks CSV above JSON. Of two equals, the first wins.
+func prefersCSV(accept string) (csv bool) {
+	best := "0"
+	for choice := range strings.SplitSeq(accept, ",") {
+		mediaType, parameters, _ := mime.ParseMediaType(choice)
+		// Weights run from 0 to 1, so they sort as text once their idle zeros are gone.
+		weight := strings.TrimRight(cmp.Or(parameters["q"], "1"), "0.")
+		if (mediaType == "text/csv" || mediaType == "application/json") && weight > best {
+			best, csv = weight, mediaType == "text/csv"
+		}
+	}
+	return csv
+}
+
+// reportFile streams a Report, or the same as CSV.
+type reportFile struct {
+	call    *call
+	edition reports.Edition
+	member  spec.PartyCode
+	csv     bool
+
+	w       http.ResponseWriter
+	started bool
+}
+
+func (f *reportFile) respond(w http.ResponseWriter) error {
+	write := f.edition.WriteJSON
+	if f.w = w; f.csv {
+		write = f.edition.WriteCSV
+	}
+	err := write(f)
+	if err == nil || !f.started {
+		return err
+	}
+	// A CSV file has no last line by which to know that it is whole, so the connection must break.
+	f.call.house.Log.Warn().Err(err).Str("report", f.edition.Report.Name).Msg("a report was cut short")
+	_ = http.NewResponseController(w).SetWriteDeadline(time.Unix(1, 0)) // It fails only if the connection is broken already.
+	return nil
+}
+
+// Write holds back the headers until there is a first page, so that an early failure is a plain error.
+func (f *reportFile) Write(data []byte) (int, error) {
+	if header := f.w.Header(); !f.started {
+		f.started = true
+		header.Set("Vary", "Accept")
+		if header.Set("Content-Type", "application/json"); f.csv {
+			name := f.edition.Report.Name + "-" + cmp.Or(string(f.member), "all") + "-" + f.edition.Date.String()
+			if !f.edition.Final {
+				name += "-so-far"
+			}
+			header.Set("Content-Type", "text/csv; charset=utf-8")
+			header.Set("Content-Disposition", `attachment; filename="`+name+`.csv"`)
+		}
+	}
+	if err := send(f.w, data); err != nil {
+		return 0, err
+	}
+	return len(data), nil
+}

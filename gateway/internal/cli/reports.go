@@ -1,5 +1,154 @@
 package cli
 
-import "github.com/spf13/cobra"
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"io"
+	"net/http"
+	"net/url"
+	"os"
+	"path/filepath"
+	"slices"
+	"strconv"
+	"strings"
 
-func reportCommands() []*cobra.Command { return nil }
+	"github.com/spf13/cobra"
+
+	"github.com/novate-fx/novate/engine/reports"
+	"github.com/novate-fx/novate/gateway/internal/api"
+)
+
+// tableRows bounds a table, which must be held whole to be aligned.
+const tableRows = 1000
+
+func reportCommands() []*cobra.Command {
+	cmd := &cobra.Command{
+		Use: "report [NAME]", Aliases: []string{"reports"}, Short: "List the reports, or show or download one",
+		Long: `With no name, list the reports. With one, show it as a table, or give all of it
+as CSV or JSON. A file is written as CSV, unless its name ends in .json.`,
+		Example: `  novate report --house sandbox --as AAA
+  novate report settling-tomorrow --house sandbox --as AAA
+  novate report repository --date 2026-06-15 -o repository.csv --house sandbox`,
+		Args: arguments(0, 1, "the name of one report, or nothing to list them"),
+	}
+	for _, report := range reports.All() {
+		cmd.ValidArgs = append(cmd.ValidArgs, report.Name+"\t"+report.Title)
+	}
+	query := url.Values{}
+	filter(cmd, query, "date", "the business `DATE` (default today, so far)")
+	filter(cmd, query, "member", "for an operator, only this `MEMBER`'s rows")
+	filter(cmd, query, "limit", "the largest `NUMBER` of rows")
+	asCSV := cmd.Flags().Bool("csv", false, "print CSV")
+	file := cmd.Flags().StringP("output", "o", "", "write the report to this `FILE`")
+	return []*cobra.Command{asClient(cmd, func(c *client, args []string) error {
+		switch {
+		case *asCSV && c.json:
+			return usageError{cmd, errors.New("give --csv or --json, not both")}
+		case len(args) == 0 && (*asCSV || *file != "" || len(query) > 0):
+			return usageError{cmd, errors.New("name a report; novate report lists them")}
+		case len(args) == 0:
+			return exchange(c, http.MethodGet, "/v1/reports", nil, "", nil, c.listReports)
+		}
+		path := "/v1/reports/" + url.PathEscape(args[0])
+		if !*asCSV && !c.json && *file == "" {
+			return c.showReport(path, query)
+		}
+		if query.Set("format", "csv"); c.json || !*asCSV && strings.EqualFold(filepath.Ext(*file), ".json") {
+			query.Set("format", "json")
+		}
+		if *file == "" {
+			return c.copyReport(c, path, query)
+		}
+		return c.saveReport(*file, path, query)
+	})}
+}
+
+func (c *client) listReports(list api.Reports) {
+	t := newTable("NAME", "WHAT IT HOLDS")
+	for _, report := range list.Reports {
+		t.add(report.Name, report.Summary)
+	}
+	t.print(c)
+	c.line("Today is %s.", list.Dates[0])
+	if len(list.Dates) > 1 {
+		c.line("Reports are final up to %s; ask for one with --date.", list.Dates[1])
+	}
+}
+
+// showReport leaves out the columns that are empty in every row.
+func (c *client) showReport(path string, query url.Values) error {
+	capped := !query.Has("limit")
+	if capped {
+		query.Set("limit", strconv.Itoa(tableRows+1))
+	}
+	report, err := get[api.Report](c, path, query)
+	if err != nil {
+		return err
+	}
+	if report.Final {
+		c.line("%s for %s, final", report.Report, report.Date)
+	} else {
+		c.line("%s for %s, so far", report.Report, report.Date)
+	}
+	switch {
+	case len(report.Rows) == 0:
+		c.line("It has no rows.")
+	case capped && len(report.Rows) > tableRows:
+		reportTable(report.Columns, report.Rows[:tableRows]).print(c)
+		c.line("These are the first %d rows. For all of them, add --csv or --json.", tableRows)
+	default:
+		reportTable(report.Columns, report.Rows).print(c)
+	}
+	return nil
+}
+
+func reportTable(columns []reports.Column, rows []map[string]string) *table {
+	columns = slices.DeleteFunc(columns, func(column reports.Column) bool {
+		return !slices.ContainsFunc(rows, func(row map[string]string) bool { return row[column.Name] != "" })
+	})
+	headings := make([]string, len(columns))
+	for i, column := range columns {
+		headings[i] = strings.ToUpper(strings.ReplaceAll(column.Name, "_", " "))
+		if column.Kind == reports.Amount || column.Kind == reports.Number {
+			headings[i] = ">" + headings[i]
+		}
+	}
+	t := newTable(headings...)
+	for _, row := range rows {
+		cells := make([]string, len(columns))
+		for i, column := range columns {
+			cells[i] = row[column.Name]
+		}
+		t.add(cells...)
+	}
+	return t
+}
+
+func (c *client) copyReport(to io.Writer, path string, query url.Values) error {
+	response, err := c.open(c.ctx, http.MethodGet, path, query, "", nil)
+	if err != nil {
+		return err
+	}
+	defer response.Body.Close()
+	if _, err := io.Copy(to, response.Body); err != nil {
+		return fmt.Errorf("the report was cut short, so ask for it again: %w", err)
+	}
+	return nil
+}
+
+// saveReport gives the file its name only once it is whole.
+func (c *client) saveReport(name, path string, query url.Values) error {
+	if info, err := os.Stat(name); err == nil && !info.Mode().IsRegular() {
+		return fmt.Errorf("%s is not a plain file; name one, or leave -o out to print the report", name)
+	}
+	file, err := os.CreateTemp(filepath.Dir(name), ".report-*")
+	if err != nil {
+		return fmt.Errorf("%s cannot be written: %w", name, errors.Unwrap(err))
+	}
+	defer os.Remove(file.Name())
+	if err := cmp.Or(c.copyReport(file, path, query), file.Close()); err != nil {
+		return err
+	}
+	return os.Rename(file.Name(), name)
+}

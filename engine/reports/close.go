@@ -1,0 +1,162 @@
+package reports
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+
+	"github.com/novate-fx/novate/engine/schedule"
+	"github.com/novate-fx/novate/registrar"
+	"github.com/novate-fx/novate/registrar/book"
+	"github.com/novate-fx/novate/registrar/journal"
+	"github.com/novate-fx/novate/spec"
+)
+
+// ClosingStep is the last step of the end of day.
+const ClosingStep = "eod 9 reports"
+
+// commandBytes keeps the storing of pages too short for a registration to notice.
+const commandBytes = 256 << 10
+
+// closedDay is the record of a close. Pages count only once it is stored.
+type closedDay struct {
+	bounds
+	// Pages counts the pages of each section that has any.
+	Pages map[string]uint64 `json:"pages"`
+}
+
+// progress says which days have closed: every business day from First to Last.
+type progress struct {
+	First   spec.Date `json:"first"`
+	Last    spec.Date `json:"last"`
+	Reached extent    `json:"reached"`
+}
+
+var (
+	closedDays = book.NewArchive[closedDay]("report_day")
+	closed     = book.NewCell[progress]("report_progress")
+)
+
+// Close makes a day's reports final. Only its last command has any effect that
+// a reader can see, so a close that is cut short is simply made again.
+func Close(ctx context.Context, house *registrar.Registrar, turn schedule.Turn) error {
+	c := closing{day: openDay(ctx, house.View(), house.Archives(), turn.Date, ""), house: house, counts: map[string]uint64{}}
+	if err := c.rewind(); err != nil {
+		return err
+	}
+	for _, r := range catalogue {
+		if !r.kept {
+			continue
+		}
+		for _, member := range c.owners(r) {
+			if err := c.keep(r, member); err != nil {
+				return fmt.Errorf("report %s: %w", section(r, member), err)
+			}
+		}
+	}
+	shifts := c.shiftsInUse()
+	return c.store(func(tx *book.Tx) {
+		keptShifts.Put(tx, c.Date.String(), shifts)
+		closedDays.Put(tx, c.Date.String(), closedDay{c.bounds, c.counts})
+		closed.Set(tx, progress{cmp.Or(closed.Value(tx.State).First, c.Date), c.Date, c.After})
+		turn.Done(tx)
+	})
+}
+
+// closing is a close in progress.
+type closing struct {
+	*day
+	house  *registrar.Registrar
+	counts map[string]uint64
+	// waiting are the pages that the next command will store.
+	waiting      []keyedPage
+	waitingBytes int
+}
+
+type keyedPage struct {
+	key string
+	page
+}
+
+// rewind takes out of the view the registrations and cancellations that have
+// come since the day ended, and sorts its contracts by member.
+func (c *closing) rewind() error {
+	tx := book.Begin(c.view.Fork(), c.view.At, nil)
+	for _, member := range c.Members {
+		if err := c.reinstate(tx, member); err != nil {
+			return err
+		}
+	}
+	c.held = map[spec.PartyCode][]*spec.Contract{}
+	for id, contract := range book.Contracts.All(tx.Freeze()) {
+		if member := contract.Account.Member; contract.Since > c.Date {
+			book.Contracts.Delete(tx, id)
+		} else {
+			c.held[member] = append(c.held[member], contract)
+		}
+	}
+	c.view = tx.Freeze()
+	return nil
+}
+
+// reinstate puts back a member's contracts that were cancelled after the day ended.
+func (c *closing) reinstate(tx *book.Tx, member spec.PartyCode) error {
+	first, err := c.firstNoticeFrom(member, c.Date)
+	if err != nil {
+		return err
+	}
+	return c.notices(member, first, func(n *spec.Notice) error {
+		if !isDecision(n) || !endsEarly(n.Status) {
+			return nil
+		}
+		last, err := c.endedBy(n)
+		if err == nil && last.ID != "" {
+			last.Status = spec.Novated
+			book.Contracts.Put(tx, string(last.ID), last)
+		}
+		return err
+	})
+}
+
+// keep turns a member's rows into pages.
+func (c *closing) keep(r Report, member spec.PartyCode) error {
+	var cells []byte
+	rows, name := 0, section(r, member)
+	err := r.rows(c.day, member, func(row Row) error {
+		if len(row) != len(r.Columns) {
+			return fmt.Errorf("a row has %d cells for %d columns", len(row), len(r.Columns))
+		}
+		if cells, rows = appendRow(cells, row), rows+1; rows%pageRows != 0 {
+			return nil
+		}
+		full := cells
+		cells = cells[:0]
+		return c.addPage(name, full)
+	})
+	if err != nil || len(cells) == 0 {
+		return err
+	}
+	return c.addPage(name, cells)
+}
+
+func (c *closing) addPage(section string, cells []byte) error {
+	p := keyedPage{pageKey(c.Date, section, c.counts[section]), page{packer.EncodeAll(cells, nil)}}
+	c.counts[section]++
+	if c.waiting, c.waitingBytes = append(c.waiting, p), c.waitingBytes+len(p.Packed); c.waitingBytes < commandBytes {
+		return nil
+	}
+	return c.store(func(*book.Tx) {})
+}
+
+// store makes one command of the waiting pages and a further step.
+func (c *closing) store(then func(*book.Tx)) error {
+	waiting := c.waiting
+	c.waiting, c.waitingBytes = nil, 0
+	return c.house.Do(c.ctx, registrar.Command{Cause: journal.Cause{Action: ClosingStep, Note: c.Date.String()}, Decide: func(tx *book.Tx) error {
+		for _, p := range waiting {
+			pages.Put(tx, p.key, p.page)
+		}
+		then(tx)
+		return nil
+	}})
+}

@@ -1,0 +1,104 @@
+package reports
+
+import (
+	"context"
+	"iter"
+	"slices"
+	"sync"
+
+	"github.com/novate-fx/novate/engine/market"
+	"github.com/novate-fx/novate/engine/run"
+	"github.com/novate-fx/novate/engine/settlement/delivery"
+	"github.com/novate-fx/novate/engine/settlement/redating"
+	"github.com/novate-fx/novate/engine/treasury"
+	"github.com/novate-fx/novate/registrar/book"
+	"github.com/novate-fx/novate/registrar/store"
+	"github.com/novate-fx/novate/spec"
+)
+
+// extent says how far the outboxes and the ledger had got at one moment.
+type extent struct {
+	Notices map[spec.PartyCode]uint64 `json:"notices"`
+	Entry   uint64                    `json:"entry"`
+}
+
+// bounds fix what belongs to a day: how far things had got when the day before
+// closed, and when the day itself did. An open day runs to the present.
+type bounds struct {
+	Date    spec.Date        `json:"date"`
+	Members []spec.PartyCode `json:"members"`
+	Before  extent           `json:"before"`
+	After   extent           `json:"after"`
+}
+
+func boundsOf(view *book.State, date spec.Date) bounds {
+	b := bounds{Date: date, Before: closed.Value(view).Reached, After: extent{map[spec.PartyCode]uint64{}, view.LastEntry()}}
+	for _, party := range book.Parties.All(view) {
+		if party.Role == spec.RoleMember {
+			b.Members, b.After.Notices[party.Code] = append(b.Members, party.Code), view.LastNotice(party.Code)
+		}
+	}
+	return b
+}
+
+// day is what one reading of a business date's reports draws on.
+type day struct {
+	bounds
+	ctx      context.Context
+	archives store.Reader
+	// only is the one member that will be asked for, or empty for all.
+	only spec.PartyCode
+
+	// The rest is set only while the day is open or closing.
+	view *book.State
+	// held, if it is set, has the view's contracts by member.
+	held map[spec.PartyCode][]*spec.Contract
+	// These serve every member, so each is worked out once.
+	prices      func() (*market.Market, error)
+	ladder      func() []delivery.Rung
+	runs        func() ([]*run.Result, error)
+	fundings    func() ([]delivery.Day, error)
+	adjustments func() ([]redating.Adjustment, error)
+	business    func() (treasury.Business, error)
+	backdated   func() ([]book.Entry, error)
+}
+
+func openDay(ctx context.Context, view *book.State, archives store.Reader, date spec.Date, only spec.PartyCode) *day {
+	d := &day{bounds: boundsOf(view, date), ctx: ctx, archives: archives, only: only, view: view}
+	d.prices = sync.OnceValues(d.buildMarket)
+	d.ladder = sync.OnceValue(func() []delivery.Rung { return delivery.Ladder(d.view, only) })
+	d.runs = sync.OnceValues(d.readRuns)
+	d.fundings = sync.OnceValues(d.readFunding)
+	d.adjustments = sync.OnceValues(func() ([]redating.Adjustment, error) {
+		return redating.ReadAdjustments(ctx, archives, spec.Period{First: date, Last: date}, only)
+	})
+	d.business = sync.OnceValues(func() (treasury.Business, error) { return treasury.BusinessOf(ctx, view, archives, date) })
+	d.backdated = sync.OnceValues(d.readBackdated)
+	return d
+}
+
+// owners returns those for whom a report's rows are made.
+func (d *day) owners(r Report) []spec.PartyCode {
+	switch {
+	case r.common:
+		return []spec.PartyCode{""}
+	case d.only != "":
+		return []spec.PartyCode{d.only}
+	default:
+		return d.Members
+	}
+}
+
+// contracts yields a member's open contracts, in order of birth.
+func (d *day) contracts(member spec.PartyCode) iter.Seq[*spec.Contract] {
+	if d.held != nil {
+		return slices.Values(d.held[member])
+	}
+	return func(yield func(*spec.Contract) bool) {
+		for _, c := range book.Contracts.All(d.view) {
+			if c.Account.Member == member && !yield(c) {
+				return
+			}
+		}
+	}
+}

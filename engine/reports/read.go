@@ -1,0 +1,124 @@
+package reports
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"math"
+
+	"github.com/novate-fx/novate/registrar"
+	"github.com/novate-fx/novate/registrar/book"
+	"github.com/novate-fx/novate/spec"
+)
+
+// Request says which rows of a report are wanted.
+type Request struct {
+	// Date is zero for today, Member empty for every member, and Limit zero for every row.
+	Date   spec.Date
+	Member spec.PartyCode
+	Limit  int
+}
+
+// Edition is one report for one date, ready to be read once.
+type Edition struct {
+	Report Report
+	Date   spec.Date
+	// Final says that the day has closed, so that the rows will never change.
+	Final bool
+
+	day   *day
+	kept  closedDay
+	limit int
+}
+
+// Dates returns today and the most recent dates that have closed, newest first.
+func Dates(house *registrar.Registrar, most int) (dates []spec.Date) {
+	done := closed.Value(house.View())
+	dates = append(dates, spec.BusinessDate(house.Now()))
+	for date := done.Last; date != 0 && date >= done.First && len(dates) < most; date = date.AddHouseDays(-1) {
+		dates = append(dates, date)
+	}
+	return dates
+}
+
+// Open finds a report's edition, or says why there is none.
+func (r Report) Open(ctx context.Context, house *registrar.Registrar, wanted Request) (Edition, error) {
+	view := house.View()
+	today, done := spec.BusinessDate(house.Now()), closed.Value(view)
+	e := Edition{Report: r, Date: cmp.Or(wanted.Date, today), limit: cmp.Or(wanted.Limit, math.MaxInt)}
+	switch first := cmp.Or(done.First, nextToClose(view), today); {
+	case !e.Date.IsHouseDay():
+		return e, spec.NotFound.Because("the date %s is not a business day; the one before it is %s", e.Date, e.Date.AddHouseDays(-1))
+	case e.Date < first || e.Date > today:
+		return e, spec.NotFound.Because("the date is %s; there are reports from %s to %s", e.Date, first, today)
+	case e.Date == today:
+		e.day = openDay(ctx, view, house.Archives(), today, wanted.Member)
+		if nextToClose(view) < today {
+			e.day.Before = e.day.After // What the house has done so far is the work of the day that is ending.
+		}
+		return e, nil
+	case e.Date > done.Last:
+		return e, spec.Conflict.Because("the end of day for %s is still running; ask again shortly", e.Date)
+	}
+	kept, found, err := closedDays.Read(ctx, house.Archives(), e.Date.String())
+	if err == nil && !found {
+		err = missing("the close of " + e.Date.String())
+	}
+	e.Final, e.kept, e.day = true, kept, &day{bounds: kept.bounds, ctx: ctx, archives: house.Archives(), only: wanted.Member}
+	return e, err
+}
+
+func nextToClose(view *book.State) spec.Date {
+	for _, timer := range book.Timers.All(view) {
+		if timer.Kind == ClosingStep {
+			return spec.DateOf(timer.At.In(spec.London))
+		}
+	}
+	return 0
+}
+
+var errEnough = errors.New("the limit has been reached")
+
+// stream hands the rows to write, a page at a time and member by member.
+func (e Edition) stream(write func([]Row) error) error {
+	var batch []Row
+	flush := func() (err error) {
+		if e.Report.complete != nil {
+			err = e.Report.complete(e.day, batch)
+		}
+		if err == nil {
+			err = write(batch)
+		}
+		batch = batch[:0]
+		return cmp.Or(err, e.day.ctx.Err())
+	}
+	left := e.limit
+	err := e.rows(func(row Row) error {
+		switch batch, left = append(batch, row), left-1; {
+		case left == 0:
+			return errEnough
+		case len(batch) == pageRows:
+			return flush()
+		default:
+			return nil
+		}
+	})
+	if err != nil && !errors.Is(err, errEnough) {
+		return err
+	}
+	return flush()
+}
+
+func (e Edition) rows(emit emit) (err error) {
+	for _, member := range e.day.owners(e.Report) {
+		if e.Final && e.Report.kept {
+			err = e.day.replay(e.Report, member, e.kept, emit)
+		} else {
+			err = e.Report.rows(e.day, member, emit)
+		}
+		if err != nil {
+			return err
+		}
+	}
+	return nil
+}
