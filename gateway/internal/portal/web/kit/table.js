@@ -15,7 +15,7 @@ export const termsColumns = (of = row => row.terms) => [
   text('Pair', row => of(row).pair),
   figure('Amount', row => amount(of(row).base_amount, of(row).pair?.slice(0, 3))),
   figure('Rate', row => rate(of(row))),
-  text('Settles', row => of(row).settlement_date),
+  text('Settles', row => (of(row).far ?? of(row)).settlement_date),
 ];
 
 export function table(columns, rows, ifEmpty) {

@@ -6,7 +6,7 @@ import { figure, prose, table, text } from '../kit/table.js';
 
 export function audit(parameters) {
   return [
-    filters('audit', [input('by', 'By', { value: parameters.by }), check('all', "With trades and the house's own steps", Boolean(parameters.all))]),
+    filters('audit', [input('by', 'By', { value: parameters.by }), check('all', 'With trade and session traffic', Boolean(parameters.all))]),
     panel('Journal records, newest first', () => get('audit', { ...parameters, limit: 50 }), page => [
       table([
         figure('Record', 'record'), text('London time', record => instant(record.at)), text('By', record => record.by ?? 'The house'),

@@ -14,7 +14,7 @@ export async function cash(parameters) {
     ]),
     panel('Balances', load, ({ balances }) => table([
       text('Purse', 'purse'), text('Currency', 'currency'), figure('Opening', b => amount(b.opening, b.currency)), figure('Closing', b => amount(b.closing, b.currency)),
-    ], balances, 'There is no balance.')),
+    ], balances.filter(b => Number(b.opening) !== 0 || Number(b.closing) !== 0), 'There is no balance.')),
     panel('Entries, positive if the member receives', load, page => [
       table([
         text('Date', 'date'), text('Purse', 'purse'), text('What', entry => words(entry.kind)), text('Reference', 'reference'),

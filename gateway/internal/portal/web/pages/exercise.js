@@ -1,7 +1,7 @@
 import { get, isOperator } from '../kit/api.js';
 import { foot } from '../kit/dom.js';
 import { action, filters, input } from '../kit/form.js';
-import { amount, booking, instant, tradeLink } from '../kit/format.js';
+import { amount, booking, minute, rate, tradeLink } from '../kit/format.js';
 import { panel } from '../kit/panel.js';
 import { actions, figure, table, text } from '../kit/table.js';
 
@@ -11,8 +11,8 @@ export function exercise({ expiry }) {
     panel('Deliverable options', () => get('options', { expiry, limit: 100 }), ({ options, count }) => [
       table([
         text('Contract', 'contract'), text('Trade', o => tradeLink(o.clearing_id)), text('Account', booking), text('Side', 'side'),
-        text('Option', o => `${o.terms.pair} ${o.terms.option.right}`), figure('Amount', o => amount(o.terms.base_amount)), figure('Strike', 'strike'),
-        text('Expires, London', o => instant(o.expires).slice(0, 16)), text('Instruction', instruction),
+        text('Option', o => `${o.terms.pair} ${o.terms.option.right}`), figure('Amount', o => amount(o.terms.base_amount)), figure('Strike', o => rate(o.terms)),
+        text('Expires, London', o => minute(o.expires)), text('Instruction', instruction),
         !isOperator() && actions(o => o.side === 'BUY' && [instruct(o), abandon(o)]),
       ], options, 'There is no such option open.'),
       count > options.length && foot(`These are ${options.length} of ${count}. Choose an expiry to see others.`),

@@ -26,7 +26,7 @@ function show({ basis, warnings, items, lacking = {} }, wanted) {
     Object.entries(lacking).map(([subject, needs]) => notice(`${subject} lacks ${needs.join(', ')}.`, 'bad')),
     table([
       text('Price', 'item'), figure('Value', item => Number(item.value).toLocaleString('en-GB', { maximumSignificantDigits: 7 })), text('Source', 'source'),
-      figure('Fresh quotes', 'fresh'), figure('Stale quotes', 'stale'), prose('Flags', item => item.flags?.map(badge)),
+      figure('Fresh quotes', item => item.fresh ?? 0), figure('Stale quotes', item => item.stale ?? 0), prose('Flags', item => item.flags?.map(badge)),
     ], matching.toSorted((a, b) => isDoubtful(b) - isDoubtful(a)).slice(0, mostRows), 'No price matches.'),
     (!wanted || matching.length > mostRows) && foot('Search to see other prices.'),
   ];

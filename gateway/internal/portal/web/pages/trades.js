@@ -1,5 +1,5 @@
-import { get, isOperator } from '../kit/api.js';
-import { query } from '../kit/dom.js';
+import { get, isOperator, session } from '../kit/api.js';
+import { h, query } from '../kit/dom.js';
 import { action, choice, filters, input, needed, reason } from '../kit/form.js';
 import { badge, instant, tradeLink } from '../kit/format.js';
 import { LIVE, pager, panel } from '../kit/panel.js';
@@ -11,13 +11,21 @@ const statuses = ['NOVATED', 'REJECTED', 'PENDING CONSENT', 'PENDING PACKAGE', '
 // A party is named by its code where the caller may know it, and otherwise as the message did.
 const partyOn = (side, named) => trade => trade.sides?.find(s => s.side === side)?.party ?? trade[named].ids?.[0];
 
+const status = trade => [badge(trade.status), trade.reason && h('div', { class: 'bad small', title: trade.reason.text }, trade.reason.code)];
+
+// Today's trades need only their time, and others only their day.
+function received(trade) {
+  const [day, time] = instant(trade.timeline[0].at).split(' ');
+  return day === session.me.business_date ? time : day;
+}
+
 export function trades(parameters) {
   const filtered = Object.keys(parameters).some(name => name !== 'before');
   const show = page => [
     table([
-      text('Clearing ID', trade => tradeLink(trade.clearing_id)), text('Received', trade => instant(trade.timeline[0].at)),
+      text('Clearing ID', trade => tradeLink(trade.clearing_id)), text('Status', status), text('Received', received),
       text('Source', 'source'), text('Trade ID', 'trade_id'), text('Buyer', partyOn('BUY', 'buyer')), text('Seller', partyOn('SELL', 'seller')),
-      termsColumns(), text('Status', trade => badge(trade.status)), text('Reason', trade => trade.reason?.code),
+      termsColumns(),
     ], page.trades, page.next ? 'None of these trades matches. Older ones may.' : filtered ? 'No trade matches.' : 'No trade has arrived yet. New ones appear here by themselves.'),
     pager('trades', parameters, 'before', page.next),
   ];
