@@ -27,6 +27,8 @@ type API struct {
 	pace        *house.Pace
 	connections *connections
 	logins      logins
+	keys        keyTurns
+	described   func() (openAPI, error)
 
 	// waiting ends when long polls and streams must stop.
 	waiting context.Context
@@ -38,6 +40,7 @@ type API struct {
 func New(h *house.House) *API {
 	limits := h.Settings().Limits
 	a := &API{house: h, mux: http.NewServeMux(), limits: limits, pace: h.NewPace(), connections: newConnections(limits)}
+	a.described = describeOnce()
 	a.waiting, a.StopWaiting = context.WithCancel(context.Background())
 	methods := map[string][]string{}
 	for _, route := range Routes() {
@@ -102,6 +105,8 @@ func (a *API) serve(route Route, w http.ResponseWriter, r *http.Request) error {
 		return errNotReady
 	case acts && a.house.IsSwamped(c.ctx):
 		return errSwamped
+	case acts && r.Header[KeyHeader] != nil:
+		return c.serveOnce(route, w, r)
 	case route.Path == messagesPath:
 		return a.connections.poll(c.party.Code, func() error { return route.serve(c, w, r) })
 	default:

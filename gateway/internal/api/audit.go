@@ -45,7 +45,7 @@ type auditRequest struct {
 }
 
 // traffic is the everyday business that would bury the rest.
-var traffic = []string{"session", "present", "cancel", "consent", "move clock", novation.ConsentTimer, novation.PackageTimer}
+var traffic = []string{"session", "present", "cancel", "consent", "move clock", keepAnswer, novation.ConsentTimer, novation.PackageTimer}
 
 func (r auditRequest) wants(cause journal.Cause) bool {
 	return (r.All || !slices.Contains(traffic, cause.Action)) && (r.By == "" || capitals(r.By) == cause.By)

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"fmt"
 	"iter"
+	"slices"
 	"strings"
 
 	"github.com/novate-fx/novate/registrar/book"
@@ -30,6 +31,7 @@ type tradesRequest struct {
 	Member  spec.PartyCode  `query:"member"`
 	Source  spec.PartyCode  `query:"source"`
 	TradeID string          `query:"trade_id"`
+	Search  string          `query:"search"`
 	From    spec.Date       `query:"from"`
 	To      spec.Date       `query:"to"`
 }
@@ -44,7 +46,13 @@ func (f tradesRequest) matches(seen *spec.Trade) bool {
 		(cmp.Or(f.Pair, terms.Pair) == terms.Pair || f.Pair.Inverse() == terms.Pair) &&
 		(is(f.Member, seen.Buying.Account.Member) || is(f.Member, seen.Selling.Account.Member)) &&
 		is(f.Source, seen.Source) && cmp.Or(f.TradeID, seen.TradeID) == seen.TradeID &&
-		f.From <= seen.SubmissionDate && (f.To == 0 || seen.SubmissionDate <= f.To)
+		f.From <= seen.SubmissionDate && (f.To == 0 || seen.SubmissionDate <= f.To) && f.finds(seen)
+}
+
+func (f tradesRequest) finds(seen *spec.Trade) bool {
+	part := capitals(f.Search)
+	return part == "" || slices.ContainsFunc([]string{string(seen.ID), seen.TradeID, seen.PriorUTI, seen.Buying.UTI, seen.Selling.UTI},
+		func(name string) bool { return strings.Contains(strings.ToUpper(name), part) })
 }
 
 func getTrades(c *call, in tradesRequest) (Trades, error) {

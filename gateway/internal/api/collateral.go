@@ -1,8 +1,8 @@
 package api
 
 import (
+	"fmt"
 	"net/http"
-	"slices"
 
 	"github.com/shopspring/decimal"
 
@@ -115,10 +115,13 @@ func (c *call) checkActsFor(member spec.PartyCode) error {
 // Movements are the latest lodgements and withdrawals.
 type Movements struct {
 	Movements []collateral.Movement `json:"movements"`
+	// Next is the value of before with which to read on. It is absent on the last page.
+	Next string `json:"next,omitempty"`
 }
 
 type movementsRequest struct {
 	Member spec.PartyCode `query:"member"`
+	Before string         `query:"before"`
 	Limit  int            `query:"limit" default:"50" min:"1" max:"10000"`
 }
 
@@ -137,8 +140,10 @@ func getMovements(c *call, in movementsRequest) (Movements, error) {
 		}
 		all = append(all, movement)
 	}
-	slices.SortStableFunc(all, func(a, b collateral.Movement) int { return b.At.Compare(a.At) })
-	return Movements{all[:min(len(all), in.Limit)]}, nil
+	page, next := pageBefore(in.Before, in.Limit, all, func(m collateral.Movement) string {
+		return fmt.Sprintf("%s/%s/%x", m.At.UTC().Format(sortableInstant), m.Account, m.Reference)
+	})
+	return Movements{page, next}, nil
 }
 
 // Securities are those that the house accepts.

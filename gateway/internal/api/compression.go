@@ -29,11 +29,14 @@ type Compression struct {
 	Orders  []compression.Order  `json:"orders"`
 	Date    spec.Date            `json:"date"`
 	Results []compression.Result `json:"results"`
+	// Next is the value of after with which to read on. It is absent on the last page.
+	Next string `json:"next,omitempty"`
 }
 
 type compressionQuery struct {
 	Member spec.PartyCode `query:"member"`
 	Date   spec.Date      `query:"date"`
+	onward
 }
 
 func getCompression(c *call, in compressionQuery) (Compression, error) {
@@ -42,7 +45,7 @@ func getCompression(c *call, in compressionQuery) (Compression, error) {
 		return Compression{}, err
 	}
 	view, today := c.house.View(), spec.BusinessDate(c.house.Now())
-	out := Compression{compression.CutOff(view, today).UTC(), []compression.Order{}, cmp.Or(in.Date, today.AddHouseDays(-1)), []compression.Result{}}
+	out := Compression{CutOff: compression.CutOff(view, today).UTC(), Orders: []compression.Order{}, Date: cmp.Or(in.Date, today.AddHouseDays(-1))}
 	for _, account := range book.Accounts.Under(view, prefix) {
 		if order := compression.OrderOf(view, account.ID, today); order != (compression.Order{Account: account.ID}) {
 			out.Orders = append(out.Orders, order)
@@ -55,6 +58,7 @@ func getCompression(c *call, in compressionQuery) (Compression, error) {
 			out.Results = append(out.Results, results...)
 		}
 	}
+	out.Results, out.Next = pageAfter(in.onward, out.Results, func(r compression.Result) string { return string(r.Account.Member) + "/" + book.Serial(r.Number) })
 	return out, nil
 }
 

@@ -2,6 +2,7 @@ package api
 
 import (
 	"net/http"
+	"slices"
 	"time"
 
 	"github.com/novate-fx/novate/registrar/novation"
@@ -18,6 +19,8 @@ func consentRoutes() []Route {
 // Consents are those awaited from a member, or for an operator from anyone.
 type Consents struct {
 	Consents []AwaitedConsent `json:"consents"`
+	// Next is the value of after with which to read on. It is absent on the last page.
+	Next string `json:"next,omitempty"`
 }
 
 // AwaitedConsent is one side of a trade, which is rejected if its member is silent until CutOff.
@@ -28,20 +31,25 @@ type AwaitedConsent struct {
 	Trade  Trade     `json:"trade"`
 }
 
-func getConsents(c *call, _ none) (Consents, error) {
-	all := Consents{Consents: []AwaitedConsent{}}
-	for _, waiting := range novation.Pending(c.house.View()) {
-		if waiting.Status != spec.PendingConsent {
-			continue
+// getConsents pages by trade, so both sides of one are on the same page.
+func getConsents(c *call, in onward) (Consents, error) {
+	waiting := slices.DeleteFunc(novation.Pending(c.house.View()), func(trade *spec.Trade) bool {
+		awaits := func(side *spec.Clearing) bool {
+			return side.Consent == spec.ConsentAwaited && (c.isOperator() || side.Account.Member == c.party.Code)
 		}
-		trade := tradeOf(c.see(waiting))
+		return trade.Status != spec.PendingConsent || !awaits(&trade.Buying) && !awaits(&trade.Selling)
+	})
+	waiting, next := pageAfter(in, waiting, func(trade *spec.Trade) string { return string(trade.ID) })
+	page := Consents{[]AwaitedConsent{}, next}
+	for _, whole := range waiting {
+		trade := tradeOf(c.see(whole))
 		for _, side := range trade.Sides {
 			if side.Consent == spec.ConsentAwaited {
-				all.Consents = append(all.Consents, AwaitedConsent{trade.ClearingID, side, trade.CutOff, trade})
+				page.Consents = append(page.Consents, AwaitedConsent{trade.ClearingID, side, trade.CutOff, trade})
 			}
 		}
 	}
-	return all, nil
+	return page, nil
 }
 
 // ConsentAnswer is a member's decision. With no side, it is for every side that the member clears.

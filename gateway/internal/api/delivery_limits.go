@@ -1,6 +1,7 @@
 package api
 
 import (
+	"encoding/json"
 	"slices"
 
 	"github.com/shopspring/decimal"
@@ -36,10 +37,13 @@ func getLadder(c *call, in ladderRequest) (Ladder, error) {
 // SettlementEvents are the latest breaches of position limits.
 type SettlementEvents struct {
 	Events []delivery.Event `json:"events"`
+	// Next is the value of before with which to read on. It is absent on the last page.
+	Next string `json:"next,omitempty"`
 }
 
 type settlementEventsRequest struct {
 	Member spec.PartyCode `query:"member"`
+	Before string         `query:"before"`
 	Limit  int            `query:"limit" default:"50" min:"1" max:"10000"`
 }
 
@@ -48,13 +52,21 @@ func getSettlementEvents(c *call, in settlementEventsRequest) (SettlementEvents,
 	if err != nil {
 		return SettlementEvents{}, err
 	}
-	page := SettlementEvents{[]delivery.Event{}}
-	for event, err := range delivery.Events.Scan(c.ctx, c.house.Archives(), book.Span{Reverse: true}) {
-		if err != nil || len(page.Events) == in.Limit {
-			return page, err
+	page, last := SettlementEvents{Events: []delivery.Event{}}, ""
+	for row, err := range book.Rows(c.ctx, c.house.Archives(), delivery.Events.Key("").Table, book.Span{To: in.Before, Reverse: true}) {
+		var event delivery.Event
+		if err == nil {
+			err = json.Unmarshal(row.Value, &event)
 		}
-		if member == "" || event.Member == member {
-			page.Events = append(page.Events, event)
+		switch {
+		case err != nil:
+			return SettlementEvents{}, err
+		case member != "" && event.Member != member:
+		case len(page.Events) == in.Limit:
+			page.Next = last
+			return page, nil
+		default:
+			page.Events, last = append(page.Events, event), row.ID
 		}
 	}
 	return page, nil

@@ -44,7 +44,7 @@ func statusOf(code spec.Code) int {
 		return http.StatusNotFound
 	case methodNotAllowed:
 		return http.StatusMethodNotAllowed
-	case spec.Conflict, spec.DuplicateID, spec.NoConsentAwaited, spec.NotCancellable, spec.TooLateToCancel:
+	case spec.Conflict, alreadyDone, spec.DuplicateID, spec.NoConsentAwaited, spec.NotCancellable, spec.TooLateToCancel:
 		return http.StatusConflict
 	case tooLarge:
 		return http.StatusRequestEntityTooLarge

@@ -49,11 +49,14 @@ type OpenOptions struct {
 	Options []OpenOption `json:"options"`
 	// Count is how many there are, of which the limit may have left some out.
 	Count int `json:"count"`
+	// Next is the value of after with which to read on. It is absent on the last page.
+	Next string `json:"next,omitempty"`
 }
 
 type optionsRequest struct {
 	Member spec.PartyCode `query:"member"`
 	Expiry spec.Date      `query:"expiry"`
+	After  string         `query:"after"`
 	Limit  int            `query:"limit" default:"1000" min:"1" max:"100000"`
 }
 
@@ -62,15 +65,21 @@ func getOptions(c *call, in optionsRequest) (OpenOptions, error) {
 	if !c.isOperator() && member != "" && !settlement.ActsFor(view, c.party.Code, member) {
 		return OpenOptions{}, spec.Forbidden.Because("the member is %.40q; %s may see only its own options, and those on which it is an agent", member, c.party.Code)
 	}
-	options := []OpenOption{}
+	var options []*spec.Contract
 	for _, contract := range book.Contracts.All(view) {
 		if contract.Terms.Product == spec.Option && c.seesOption(view, contract) &&
 			(member == "" || member == contract.Account.Member) && (in.Expiry == 0 || in.Expiry == contract.Terms.ValuationDate) {
-			options = append(options, openOption(view, contract))
+			options = append(options, contract)
 		}
 	}
-	slices.SortStableFunc(options, func(a, b OpenOption) int { return a.Expires.Compare(b.Expires) })
-	return OpenOptions{options[:min(len(options), in.Limit)], len(options)}, nil
+	first, next := pageAfter(onward{in.After, in.Limit}, options, func(option *spec.Contract) string {
+		return settlement.ExpiryOf(option).At().UTC().Format(sortableInstant) + "/" + string(option.ID)
+	})
+	page := OpenOptions{[]OpenOption{}, len(options), next}
+	for _, option := range first {
+		page.Options = append(page.Options, openOption(view, option))
+	}
+	return page, nil
 }
 
 // seesOption shows an agent only what it can instruct on.

@@ -25,12 +25,15 @@ func fixingsRoutes() []Route {
 type Fixings struct {
 	Fixings []fixing.Rate `json:"fixings"`
 	Due     []fixing.Wait `json:"due"`
+	// Next is the value of after with which to read on. It is absent on the last page.
+	Next string `json:"next,omitempty"`
 }
 
 type fixingsRequest struct {
 	Currency spec.Currency `query:"currency"`
 	From     spec.Date     `query:"from"`
 	To       spec.Date     `query:"to"`
+	onward
 }
 
 // recentPeriod starts a month back unless it is told otherwise.
@@ -64,7 +67,8 @@ func getFixings(c *call, in fixingsRequest) (out Fixings, err error) {
 	out.Due = slices.DeleteFunc(fixing.Waits(c.house.View(), c.house.Now(), c.callingMember()), func(w fixing.Wait) bool {
 		return in.Currency != "" && w.Currency != in.Currency
 	})
-	out.Fixings, err = fixing.ReadRates(c.ctx, c.house.Archives(), period, in.Currency)
+	rates, err := fixing.ReadRates(c.ctx, c.house.Archives(), period, in.Currency)
+	out.Fixings, out.Next = pageAfter(in.onward, rates, func(r fixing.Rate) string { return fmt.Sprint(r.Date, "/", r.Currency) })
 	return out, err
 }
 
@@ -104,10 +108,13 @@ func postFixingsImport(c *call, in fixingsImportRequest) (FixingReceipts, error)
 // FixedContracts are those that have a rate and have yet to settle.
 type FixedContracts struct {
 	Settlements []fixing.Settlement `json:"settlements"`
+	// Next is the value of after with which to read on. It is absent on the last page.
+	Next string `json:"next,omitempty"`
 }
 
-func getFixedContracts(c *call, _ none) (FixedContracts, error) {
-	return FixedContracts{fixing.Settlements(c.house.View(), c.callingMember())}, nil
+func getFixedContracts(c *call, in onward) (page FixedContracts, _ error) {
+	page.Settlements, page.Next = pageAfter(in, fixing.Settlements(c.house.View(), c.callingMember()), func(s fixing.Settlement) string { return string(s.Contract) })
+	return page, nil
 }
 
 // RateOptions are the listed currencies, and the replacements that have yet to take effect.

@@ -47,14 +47,17 @@ func getCalendars(c *call, in calendarsRequest) (Calendars, error) {
 	return out, nil
 }
 
-// CalendarChanges are all the changes so far, oldest first.
+// CalendarChanges are a page of the changes so far, oldest first.
 type CalendarChanges struct {
 	Changes []redating.Change `json:"changes"`
+	// Next is the value of after with which to read on. It is absent on the last page.
+	Next string `json:"next,omitempty"`
 }
 
-func getCalendarChanges(c *call, _ none) (CalendarChanges, error) {
+func getCalendarChanges(c *call, in onward) (CalendarChanges, error) {
 	changes, err := redating.ReadChanges(c.ctx, c.house.Archives())
-	return CalendarChanges{changes}, err
+	page, next := pageAfter(in, changes, func(change redating.Change) string { return book.Serial(change.Number) })
+	return CalendarChanges{page, next}, err
 }
 
 // HolidayEdit is a row of the operator's file of holidays. A blank action adds the holiday.
@@ -102,11 +105,14 @@ func postCalendarImport(c *call, in calendarImportRequest) (redating.Outcome, er
 // DateAdjustments are the changes that new holidays have made to contracts, oldest first.
 type DateAdjustments struct {
 	Adjustments []redating.Adjustment `json:"adjustments"`
+	// Next is the value of after with which to read on. It is absent on the last page.
+	Next string `json:"next,omitempty"`
 }
 
 type dateAdjustmentsRequest struct {
 	From spec.Date `query:"from"`
 	To   spec.Date `query:"to"`
+	onward
 }
 
 func getDateAdjustments(c *call, in dateAdjustmentsRequest) (out DateAdjustments, err error) {
@@ -114,5 +120,6 @@ func getDateAdjustments(c *call, in dateAdjustmentsRequest) (out DateAdjustments
 	if err == nil {
 		out.Adjustments, err = redating.ReadAdjustments(c.ctx, c.house.Archives(), period, c.callingMember())
 	}
+	out.Adjustments, out.Next = pageAfter(in.onward, out.Adjustments, func(a redating.Adjustment) string { return book.Serial(a.Change) + "/" + string(a.Contract) })
 	return out, err
 }

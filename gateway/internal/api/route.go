@@ -41,6 +41,7 @@ func Routes() []Route {
 		marginRoutes(),
 		marketRoutes(),
 		messageRoutes(),
+		openAPIRoutes(),
 		partyRoutes(),
 		redatingRoutes(),
 		referenceRoutes(),

@@ -22,6 +22,8 @@ func transfersRoutes() []Route {
 // Transfers is a page of them.
 type Transfers struct {
 	Transfers []transfer.Transfer `json:"transfers"`
+	// Next is the value of before with which to read on. It is absent on the last page.
+	Next transfer.ID `json:"next,omitempty"`
 }
 
 type transfersQuery struct {
@@ -30,8 +32,11 @@ type transfersQuery struct {
 }
 
 func getTransfers(c *call, in transfersQuery) (Transfers, error) {
-	list, err := transfer.List(c.ctx, c.house.Archives(), c.party, capitals(in.Before), in.Limit)
-	return Transfers{list}, err
+	list, err := transfer.List(c.ctx, c.house.Archives(), c.party, capitals(in.Before), in.Limit+1)
+	if len(list) > in.Limit {
+		return Transfers{list[:in.Limit], list[in.Limit-1].ID}, err
+	}
+	return Transfers{Transfers: list}, err
 }
 
 type newTransfer struct{ Body transfer.Request }

@@ -68,10 +68,12 @@ func getTrialBalance(c *call, _ none) (TrialBalance, error) {
 	return trial, nil
 }
 
-// Charges are what has accrued, and the invoices: those issued, and then the drafts, which have no number.
+// Charges are what has accrued, and a page of invoices by month. A draft has no number.
 type Charges struct {
 	Accruals []Accrual          `json:"accruals"`
 	Invoices []treasury.Invoice `json:"invoices"`
+	// Next is the value of after with which to read on. It is absent on the last page.
+	Next string `json:"next,omitempty"`
 }
 
 // Accrual is a month so far. Interest is positive if the member receives it; it pays the charge.
@@ -83,12 +85,17 @@ type Accrual struct {
 	SecuritiesCharge decimal.Decimal `json:"securities_charge"`
 }
 
-func getCharges(c *call, in accountsRequest) (Charges, error) {
+type chargesRequest struct {
+	accountsRequest
+	onward
+}
+
+func getCharges(c *call, in chargesRequest) (Charges, error) {
 	prefix, err := c.accountsOf(in.Member)
 	if err != nil {
 		return Charges{}, err
 	}
-	charges, view := Charges{[]Accrual{}, []treasury.Invoice{}}, c.house.View()
+	charges, view := Charges{Accruals: []Accrual{}}, c.house.View()
 	for _, a := range treasury.Accruals.All(view) {
 		if strings.HasPrefix(a.Account.String(), prefix) {
 			charges.Accruals = append(charges.Accruals, Accrual{a.Month, a.Account, a.Currency, a.Interest().Amount, a.Charge().Amount})
@@ -105,6 +112,7 @@ func getCharges(c *call, in accountsRequest) (Charges, error) {
 			charges.Invoices = append(charges.Invoices, draft)
 		}
 	}
+	charges.Invoices, charges.Next = pageAfter(in.onward, charges.Invoices, func(i treasury.Invoice) string { return string(i.Month) + "/" + string(i.Member) })
 	return charges, nil
 }
 

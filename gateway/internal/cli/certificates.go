@@ -13,7 +13,8 @@ func certificatesCommand() *cobra.Command {
 	cmd := &cobra.Command{
 		Use: "certificates CODE", Short: "List, tie or untie a party's client certificates", Args: arguments(1, 1, "one party's code"),
 		Example: `  novate certificates tie VENUE venue.pem --house live
-  novate certificates VENUE --house live`,
+  novate certificates VENUE --house live
+  novate certificates untie VENUE 3f9a0c51d2e84b06a7c1e5f2b8d94037c6a1f0e9d8b7a65c4d3e2f1a0b9c8d7e --house live`,
 	}
 	tie := &cobra.Command{Use: "tie CODE FILE", Short: "Make a party need a client certificate", Args: arguments(2, 2, "a party's code and a PEM file")}
 	untie := &cobra.Command{Use: "untie CODE FINGERPRINT", Short: "Withdraw a client certificate", Args: arguments(2, 2, "a party's code and a fingerprint")}

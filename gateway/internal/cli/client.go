@@ -35,6 +35,9 @@ type client struct {
 	web    *http.Client
 	// tls serves both ports. It is nil if the house has none.
 	tls *tls.Config
+	// key is the idempotency key, if there is one, and keyed counts the requests sent under it.
+	key   string
+	keyed int
 }
 
 // asClient gives a command the flags that find a house, and runs it with a client.
@@ -44,10 +47,11 @@ func asClient(cmd *cobra.Command, run func(c *client, args []string) error) *cob
 	dir := flags.String("house", "", "take the address and the secret from the house's `DIR`, not from $NOVATE_URL and $NOVATE_TOKEN")
 	party := flags.String("as", "", "with --house, act as this `PARTY` (default "+string(sandbox.Operator)+")")
 	asJSON := flags.Bool("json", false, "print JSON, for scripts")
+	key := flags.String("idempotency-key", "", "a `KEY` of your own for what this command changes, so that running it again cannot act twice")
 	var files tlsFiles
 	files.addFlags(cmd)
 	cmd.RunE = func(cmd *cobra.Command, args []string) (err error) {
-		c := &client{output: output{cmd.OutOrStdout(), *asJSON}, ctx: cmd.Context()}
+		c := &client{output: output{cmd.OutOrStdout(), *asJSON}, ctx: cmd.Context(), key: *key}
 		if c.secret, err = findSecret(housedir.Dir(*dir), spec.PartyCode(strings.ToUpper(*party))); err != nil {
 			return err
 		}
@@ -160,6 +164,9 @@ func (c *client) open(ctx context.Context, method, path string, query url.Values
 	if mediaType != "" {
 		request.Header.Set("Content-Type", mediaType)
 	}
+	if c.key != "" && method != http.MethodGet {
+		request.Header.Set(api.KeyHeader, c.nextKey())
+	}
 	response, err := c.web.Do(request)
 	if err != nil && c.ctx.Err() != nil {
 		return nil, c.ctx.Err()
@@ -176,6 +183,14 @@ func (c *client) open(ctx context.Context, method, path string, query url.Values
 		return nil, err
 	}
 	return nil, c.explain(response.Status, data)
+}
+
+// nextKey gives each request of a command that makes several its own key.
+func (c *client) nextKey() string {
+	if c.keyed++; c.keyed > 1 {
+		return fmt.Sprintf("%s#%d", c.key, c.keyed)
+	}
+	return c.key
 }
 
 func (c *client) explain(status string, body []byte) error {

@@ -19,7 +19,8 @@ func collateralCommands() []*cobra.Command {
 func assetsCommand() *cobra.Command {
 	cmd := &cobra.Command{Use: "collateral", Short: "Show, lodge or withdraw collateral", Args: arguments(0, 0, "no argument"), Example: `  novate collateral --house sandbox --as AAA
   novate collateral lodge AAA/H XS0000000009 25000000 CUSTODY-1 --house sandbox
-  novate collateral withdraw AAA/H USD 1000000 REPAY-1 --house sandbox --as AAA`}
+  novate collateral withdraw AAA/H USD 1000000 REPAY-1 --house sandbox --as AAA
+  novate collateral movements --member AAA --house sandbox`}
 	query := url.Values{}
 	filter(cmd, query, "member", "only the accounts of the member with this `CODE`")
 	cmd.AddCommand(
@@ -57,6 +58,7 @@ func movementsCommand() *cobra.Command {
 	query := url.Values{}
 	filter(cmd, query, "member", "only those of the member with this `CODE`")
 	filter(cmd, query, "limit", "the largest `NUMBER` to show (default 50)")
+	filter(cmd, query, "before", "read on from the `CURSOR` that the last page gave")
 	return asClient(cmd, func(c *client, _ []string) error {
 		return exchange(c, http.MethodGet, "/v1/collateral/movements", query, "", nil, c.showMovements)
 	})
@@ -68,6 +70,7 @@ func (o output) showMovements(all api.Movements) {
 		t.add(m.Reference, m.Account.String(), m.Asset, dollars(m.Amount), string(m.Status), instant(m.At), m.Reason)
 	}
 	t.print(o)
+	o.readOn("before", all.Next)
 }
 
 func securitiesCommand() *cobra.Command {
@@ -102,7 +105,8 @@ func (o output) showSecurities(all api.Securities) {
 
 func coverCommand() *cobra.Command {
 	cmd := &cobra.Command{Use: "cover MEMBER", Short: "Show or change a member's choices of cover", Args: arguments(1, 1, "one member's code"), Example: `  novate cover AAA --tolerance --securities-first=false --house sandbox --as AAA
-  novate cover limit AAA 10000000 --house sandbox`}
+  novate cover limit AAA 10000000 --house sandbox
+  novate cover AAA --house sandbox`}
 	choice := func(name, usage string) func() *bool {
 		value := cmd.Flags().Bool(name, false, usage)
 		return func() *bool {

@@ -54,6 +54,7 @@ func compressionsCommand() *cobra.Command {
 	query := url.Values{}
 	filter(cmd, query, "member", "only the member with this `CODE`")
 	filter(cmd, query, "date", "the results of this `DATE` (default the last end of day)")
+	paged(cmd, query)
 	return asClient(cmd, func(c *client, _ []string) error {
 		return exchange(c, http.MethodGet, "/v1/compression", query, "", nil, func(day api.Compression) {
 			c.line("Today's cut-off is %s.", instant(day.CutOff))
@@ -65,6 +66,7 @@ func compressionsCommand() *cobra.Command {
 				t.add(r.Date.String(), r.Account.String(), r.SubAccount, string(r.Product), r.Pair.String(), strconv.Itoa(len(r.Ended)), strconv.Itoa(len(r.Born)), r.Mark.String())
 			}
 			t.print(c)
+			c.readOn("after", day.Next)
 		})
 	})
 }

@@ -26,7 +26,7 @@ func cancelCommand() *cobra.Command {
 func consentsCommand() *cobra.Command {
 	cmd := &cobra.Command{
 		Use: "consents", Short: "List, grant or refuse the consents that are awaited", Args: arguments(0, 0, "no argument, or grant or refuse"),
-		Example: "  novate consents --house sandbox --as AAA\n  novate consents grant T000000000001 --house sandbox --as AAA",
+		Example: "  novate consents --house sandbox --as AAA\n  novate consents grant T000000000001 --house sandbox --as AAA\n  novate consents refuse T000000000002 --house sandbox --as AAA",
 	}
 	for _, verb := range []string{"grant", "refuse"} {
 		answer := &cobra.Command{Use: verb + " CLEARING_ID", Short: "As a member, " + verb + " consent", Args: arguments(1, 1, "one clearing ID")}
@@ -35,8 +35,10 @@ func consentsCommand() *cobra.Command {
 			return act(c, http.MethodPost, "/v1/consents/"+segment(args[0]), api.ConsentAnswer{Grant: verb == "grant", Side: spec.Side(*side)}, c.printOutcome)
 		}))
 	}
+	query := url.Values{}
+	paged(cmd, query)
 	return asClient(cmd, func(c *client, _ []string) error {
-		return exchange(c, http.MethodGet, "/v1/consents", nil, "", nil, func(all api.Consents) {
+		return exchange(c, http.MethodGet, "/v1/consents", query, "", nil, func(all api.Consents) {
 			t := newTable("CLEARING ID", "MEMBER", "CLIENT", "SIDE", "PRODUCT", ">AMOUNT", "PAIR", "CUT-OFF")
 			for _, a := range all.Consents {
 				terms := a.Trade.Terms
@@ -44,6 +46,7 @@ func consentsCommand() *cobra.Command {
 					spec.Money{Currency: terms.Pair.Base, Amount: terms.BaseAmount}.String(), terms.Pair.String(), instant(a.CutOff))
 			}
 			t.print(c)
+			c.readOn("after", all.Next)
 		})
 	})
 }
@@ -52,7 +55,11 @@ func manualCommand() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "manual (register|reject|cancel|set-aside CLEARING_ID | present FILE) --reason TEXT",
 		Short: "Act on a trade by hand", Args: arguments(2, 2, "an action, and a clearing ID or a file"),
-		Example: `  novate manual set-aside T000000000001 --reason "found ineligible" --house sandbox`,
+		Example: `  novate manual set-aside T000000000001 --reason "found ineligible" --house sandbox
+  novate manual register T000000000002 --reason "agreed by both members" --house sandbox
+  novate manual reject T000000000003 --reason "sent in error" --house sandbox
+  novate manual cancel T000000000004 --reason "booked twice" --house sandbox
+  novate manual present ndf.xml --reason "the venue is down" --house sandbox`,
 	}
 	reason := cmd.Flags().String("reason", "", "why; it is journalled, and the trade's parties can read it")
 	return asClient(cmd, func(c *client, args []string) error {

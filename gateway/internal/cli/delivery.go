@@ -64,7 +64,8 @@ func (o output) showFunding(all api.FundingDays) {
 
 func liquidityFundCommand() *cobra.Command {
 	cmd := &cobra.Command{Use: "liquidity-fund", Short: "Show the liquidity fund, or move a contribution", Args: arguments(0, 0, "no argument"), Example: `  novate liquidity-fund --house sandbox
-  novate liquidity-fund contribute AAA EUR 3000000 BANK-2 --house sandbox`}
+  novate liquidity-fund contribute AAA EUR 3000000 BANK-2 --house sandbox
+  novate liquidity-fund repay AAA EUR 1000000 BANK-3 --house sandbox`}
 	add := func(verb, short, path string) {
 		move := &cobra.Command{Use: verb + " MEMBER CURRENCY AMOUNT REFERENCE", Short: short, Args: arguments(4, 4, "a member, a currency, an amount and a reference")}
 		cmd.AddCommand(asClient(move, func(c *client, args []string) error { return postBankPayment(c, move, path, args, c.showLiquidityFund) }))

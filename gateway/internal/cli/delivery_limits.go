@@ -41,6 +41,7 @@ func settlementEventsCommand() *cobra.Command {
 	query := url.Values{}
 	filter(cmd, query, "member", "only those of the member with this `CODE`")
 	filter(cmd, query, "limit", "the largest `NUMBER` to show (default 50)")
+	filter(cmd, query, "before", "read on from the `CURSOR` that the last page gave")
 	return asClient(cmd, func(c *client, _ []string) error {
 		return exchange(c, http.MethodGet, "/v1/settlement-events", query, "", nil, func(all api.SettlementEvents) {
 			t := newTable("UNTIL", "MEMBER", "SETTLES", "CURRENCY", ">EXCESS", ">REDUCED", ">SWAPPED", ">UNPLACED", ">FEE (USD)")
@@ -49,6 +50,7 @@ func settlementEventsCommand() *cobra.Command {
 					figure(e.Currency, e.Reduced), figure(e.Currency, e.Swapped), figure(e.Currency, e.Unplaced), dollars(e.Fee))
 			}
 			t.print(c)
+			c.readOn("before", all.Next)
 		})
 	})
 }
@@ -59,7 +61,10 @@ func settlementLimitsCommand() *cobra.Command {
 	cmd := &cobra.Command{Use: "settlement-limits MEMBER", Short: "Show or change a member's settlement limits", Args: arguments(1, 1, "one member's code"), Example: `  novate settlement-limits position AAA EUR 400000000 --house sandbox
   novate settlement-limits request AAA EUR 100000000 --house sandbox --as AAA
   novate settlement-limits approve AAA EUR --house sandbox
-  novate settlement-limits reduction AAA on --house sandbox --as AAA`}
+  novate settlement-limits reduction AAA on --house sandbox --as AAA
+  novate settlement-limits refuse AAA EUR --house sandbox
+  novate settlement-limits swap AAA EUR 50000000 --house sandbox
+  novate settlement-limits AAA --house sandbox`}
 	cmd.AddCommand(
 		limitCommand("position", "Set a member's position limit", "", func(currency spec.Currency, limit decimal.Decimal) api.HouseLimits {
 			return api.HouseLimits{Currency: currency, Position: &limit}

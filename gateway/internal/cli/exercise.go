@@ -21,12 +21,17 @@ func exerciseCommands() []*cobra.Command {
 		Example: `  novate options --expiry 2026-07-15 --house sandbox --as AAA
   novate options exercise T000000000001 EUR 400000 --house sandbox --as AAA
   novate options agent AAA MATCHER --house sandbox --as AAA
-  novate options price EUR/USD 2026-07-15 1.1523 --house sandbox`,
+  novate options price EUR/USD 2026-07-15 1.1523 --house sandbox
+  novate options abandon T000000000002 --house sandbox --as AAA
+  novate options agent AAA --house sandbox
+  novate options agent AAA MATCHER --withdraw --house sandbox
+  novate options offsetting AAA on --house sandbox --as AAA
+  novate options prices --date 2026-07-15 --house sandbox`,
 	}
 	query := url.Values{}
 	filter(cmd, query, "member", "only the options of the member with this `CODE`")
 	filter(cmd, query, "expiry", "only the options that expire on this `DATE`")
-	filter(cmd, query, "limit", "the largest `NUMBER` of options to show (default 1000)")
+	paged(cmd, query)
 	cmd.AddCommand(instructCommand(), abandonCommand(), agentCommand(), offsettingCommand(), expiryPriceCommand(), expiryPricesCommand())
 	return []*cobra.Command{asClient(cmd, func(c *client, _ []string) error {
 		return exchange(c, http.MethodGet, "/v1/options", query, "", nil, c.showOptions)
@@ -124,9 +129,7 @@ func (o output) showOptions(open api.OpenOptions) {
 			spec.Money{Currency: terms.Pair.Base, Amount: terms.BaseAmount}.String(), option.Strike.String(), instant(option.Expires), instruction)
 	}
 	t.print(o)
-	if open.Count > len(open.Options) {
-		o.line("For the rest, add --limit %d.", open.Count)
-	}
+	o.readOn("after", open.Next)
 }
 
 func (o output) showInstructed(answer api.Message) {

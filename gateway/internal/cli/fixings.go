@@ -23,6 +23,7 @@ func fixingsCommands() []*cobra.Command {
 	filter(cmd, query, "from", "the first `DATE` (default a month ago)")
 	filter(cmd, query, "to", "the last `DATE`")
 	cmd.AddCommand(postFixingCommand(), importFixingsCommand(), fixedContractsCommand(), rateOptionsCommand(), replaceRateOptionCommand())
+	paged(cmd, query)
 	return []*cobra.Command{asClient(cmd, func(c *client, _ []string) error {
 		return exchange(c, http.MethodGet, "/v1/fixings", query, "", nil, c.printFixings)
 	})}
@@ -33,7 +34,8 @@ func (o output) printFixings(all api.Fixings) {
 	for _, r := range all.Fixings {
 		rates.add(r.Date.String(), string(r.Currency), r.Rate.String(), string(r.Source), strconv.Itoa(len(r.Corrections)))
 	}
-	if rates.print(o); len(all.Due) == 0 {
+	rates.print(o)
+	if o.readOn("after", all.Next); len(all.Due) == 0 {
 		o.line("No rate is due.")
 		return
 	}
@@ -101,13 +103,16 @@ func fixedContractsCommand() *cobra.Command {
 		Use: "settlements", Short: "List the fixed contracts with their net settlement amounts", Args: arguments(0, 0, "no arguments"),
 		Example: "  novate fixings settlements --house sandbox --as AAA",
 	}
+	query := url.Values{}
+	paged(cmd, query)
 	return asClient(cmd, func(c *client, _ []string) error {
-		return exchange(c, http.MethodGet, "/v1/fixings/settlements", nil, "", nil, func(all api.FixedContracts) {
+		return exchange(c, http.MethodGet, "/v1/fixings/settlements", query, "", nil, func(all api.FixedContracts) {
 			t := newTable("CONTRACT", "ACCOUNT", "PAIR", ">RATE", "SETTLES", ">AMOUNT USD", ">VARIATION", ">NET")
 			for _, s := range all.Settlements {
 				t.add(string(s.Contract), s.Account.String(), s.Pair.String(), s.Fixing.Rate.String(), s.Date.String(), dollars(s.Amount), dollars(s.Variation), dollars(s.Net))
 			}
 			t.print(c)
+			c.readOn("after", all.Next)
 		})
 	})
 }

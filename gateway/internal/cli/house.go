@@ -35,7 +35,7 @@ func auditCommand() *cobra.Command {
 func clockCommand() *cobra.Command {
 	cmd := &cobra.Command{
 		Use: "clock [RFC3339]", Short: "Show the business time, or move a sandbox's on",
-		Example: "  novate clock 2026-06-16T09:00:00Z --house sandbox", Args: arguments(0, 1, "at most one instant"),
+		Example: "  novate clock 2026-06-16T09:00:00Z --house sandbox\n  novate clock --house sandbox", Args: arguments(0, 1, "at most one instant"),
 	}
 	return asClient(cmd, func(c *client, args []string) error {
 		show := func(clock api.Clock) { c.line("%s", instant(clock.Now)) }

@@ -22,6 +22,8 @@ func loadCommand() *cobra.Command {
 	return asClient(cmd, func(c *client, names []string) error {
 		var body bytes.Buffer
 		form := multipart.NewWriter(&body)
+		// A random boundary would make a repeat look like another request to its idempotency key.
+		_ = form.SetBoundary("novate-load-7f3c9a51d2e84b06")
 		for _, name := range names {
 			data, err := readBounded(name, cmd.InOrStdin())
 			if err != nil {

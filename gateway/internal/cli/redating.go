@@ -122,6 +122,7 @@ func (o output) printDateAdjustments(all api.DateAdjustments) {
 		t.add(a.Date.String(), string(a.Contract), a.Account.String(), string(a.Product), a.Pair.String(), a.Moves())
 	}
 	t.print(o)
+	o.readOn("after", all.Next)
 }
 
 func calendarChangesCommand() *cobra.Command {
@@ -129,13 +130,16 @@ func calendarChangesCommand() *cobra.Command {
 		Use: "changes", Short: "List the changes to the calendars", Args: arguments(0, 0, "no arguments"),
 		Example: "  novate calendars changes --house sandbox",
 	}
+	query := url.Values{}
+	paged(cmd, query)
 	return asClient(cmd, func(c *client, _ []string) error {
-		return exchange(c, http.MethodGet, "/v1/calendars/changes", nil, "", nil, func(all api.CalendarChanges) {
+		return exchange(c, http.MethodGet, "/v1/calendars/changes", query, "", nil, func(all api.CalendarChanges) {
 			t := newTable("AT", "BY", "ADDED", "REMOVED", "EXEMPT", "REASON")
 			for _, change := range all.Changes {
 				t.add(instant(change.At), string(change.By), holidayList(change.Added), holidayList(change.Removed), strconv.FormatBool(change.Exempt), change.Reason)
 			}
 			t.print(c)
+			c.readOn("after", all.Next)
 		})
 	})
 }
@@ -148,6 +152,7 @@ func dateAdjustmentsCommand() *cobra.Command {
 	query := url.Values{}
 	filter(cmd, query, "from", "the first `DATE` (default a month ago)")
 	filter(cmd, query, "to", "the last `DATE`")
+	paged(cmd, query)
 	return asClient(cmd, func(c *client, _ []string) error {
 		return exchange(c, http.MethodGet, "/v1/calendars/adjustments", query, "", nil, c.printDateAdjustments)
 	})

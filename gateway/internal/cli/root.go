@@ -20,6 +20,8 @@ func Root() *cobra.Command {
   novate serve house --clock 2026-06-15T09:00:00Z
   novate submit --house house --as MATCHER ndf.xml
   novate trades --house house`,
+		Args:          noSuchCommand,
+		RunE:          func(root *cobra.Command, _ []string) error { return root.Help() },
 		SilenceErrors: true,
 		SilenceUsage:  true,
 	}
@@ -29,7 +31,9 @@ func Root() *cobra.Command {
 	root.SetFlagErrorFunc(func(cmd *cobra.Command, err error) error { return usageError{cmd, err} })
 	root.AddCommand(
 		accountsCommand(),
+		apiCommand(),
 		auditCommand(),
+		meCommand(),
 		backupCommand(),
 		restoreCommand(),
 		cancelCommand(),
@@ -66,6 +70,8 @@ func Root() *cobra.Command {
 	root.AddCommand(workersCommands()...)
 	root.AddCommand(reportCommands()...)
 	root.AddCommand(activityCommands()...)
+	groupBySubject(root)
+	equip(root)
 	return root
 }
 
@@ -84,7 +90,7 @@ const unlimited = -1
 func arguments(least, most int, wanted string) cobra.PositionalArgs {
 	return func(cmd *cobra.Command, args []string) error {
 		if len(args) < least || most != unlimited && len(args) > most {
-			return usageError{cmd, fmt.Errorf("%s takes %s", cmd.Name(), wanted)}
+			return usageError{cmd, fmt.Errorf("%s takes %s%s", cmd.Name(), wanted, suggestion(cmd, args))}
 		}
 		return nil
 	}

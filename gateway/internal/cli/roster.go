@@ -15,7 +15,8 @@ import (
 func partiesCommand() *cobra.Command {
 	cmd := &cobra.Command{Use: "parties [CODE]", Short: "List, show, add or change parties", Args: arguments(0, 1, "at most one code"), Example: `  novate parties --house sandbox
   novate parties add '{"code": "NEW", "role": "source"}' --house sandbox
-  novate parties change CCC '{"suspended": true}' --house sandbox`}
+  novate parties change CCC '{"suspended": true}' --house sandbox
+  novate parties AAA --house sandbox`}
 	add := &cobra.Command{Use: "add JSON", Short: "Add a party", Args: arguments(1, 1, "the party's fields as JSON")}
 	change := &cobra.Command{Use: "change CODE JSON", Short: "Change the given fields of a party", Args: arguments(2, 2, "a code, and the fields as JSON")}
 	cmd.AddCommand(

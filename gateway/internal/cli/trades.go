@@ -28,6 +28,7 @@ func tradesCommand() *cobra.Command {
 	filter(cmd, query, "member", "only trades that the member with this `CODE` clears")
 	filter(cmd, query, "source", "only trades from the source with this `CODE`")
 	filter(cmd, query, "trade-id", "only trades with this `ID` at their source")
+	filter(cmd, query, "search", "only trades with this `TEXT` in their clearing ID, trade ID or UTI")
 	filter(cmd, query, "from", "only trades submitted on or after this `DATE`")
 	filter(cmd, query, "to", "only trades submitted on or before this `DATE`")
 	filter(cmd, query, "before", "only trades that came before this `CLEARING_ID`")

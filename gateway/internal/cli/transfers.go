@@ -76,15 +76,19 @@ func transferFlags(cmd *cobra.Command) *transfer.Request {
 func transfersCommand() *cobra.Command {
 	cmd := &cobra.Command{
 		Use: "transfers [ID [preview|grant|refuse]]", Short: "List transfers, or show, preview or answer one",
-		Example: "  novate transfers --house sandbox --as BBB\n  novate transfers X000000000001 grant --house sandbox --as BBB",
-		Args:    arguments(0, 2, "at most a transfer's ID and one of preview, grant and refuse"),
+		Example: "  novate transfers --house sandbox --as BBB\n  novate transfers X000000000001 grant --house sandbox --as BBB\n" +
+			"  novate transfers X000000000001 --house sandbox --as BBB\n  novate transfers X000000000001 preview --house sandbox --as BBB",
+		Args: arguments(0, 2, "at most a transfer's ID and one of preview, grant and refuse"),
 	}
 	query := url.Values{}
 	filter(cmd, query, "before", "list those older than this `ID`")
 	filter(cmd, query, "limit", "list at most this `NUMBER`")
 	return asClient(cmd, func(c *client, args []string) error {
 		if len(args) == 0 {
-			return exchange(c, http.MethodGet, "/v1/transfers", query, "", nil, c.showTransfers)
+			return exchange(c, http.MethodGet, "/v1/transfers", query, "", nil, func(page api.Transfers) {
+				c.showTransfers(page)
+				c.readOn("before", string(page.Next))
+			})
 		}
 		switch path := "/v1/transfers/" + segment(args[0]); {
 		case len(args) == 1:

@@ -76,6 +76,7 @@ func chargesCommand() *cobra.Command {
 	}
 	query := url.Values{}
 	filter(cmd, query, "member", "only the member with this `CODE`")
+	paged(cmd, query)
 	return asClient(cmd, func(c *client, _ []string) error {
 		return exchange(c, http.MethodGet, "/v1/charges", query, "", nil, func(charges api.Charges) {
 			accruals := newTable("MONTH", "ACCOUNT", ">INTEREST", ">SECURITIES CHARGE")
@@ -89,6 +90,7 @@ func chargesCommand() *cobra.Command {
 				invoices.add(string(i.Month), string(i.Member), cmp.Or(i.Number, "so far"), string(i.Tariff), dollars(i.Total))
 			}
 			invoices.print(c)
+			c.readOn("after", charges.Next)
 		})
 	})
 }
@@ -108,7 +110,7 @@ func tariffCommand() *cobra.Command {
 func convertCommand() *cobra.Command {
 	cmd := &cobra.Command{
 		Use: "convert [ACCOUNT [DATE]]", Short: "List conversions to STM, ask for one, or as an operator set its date",
-		Example: "  novate convert H --house sandbox --as AAA\n  novate convert AAA/H 2026-06-22 --house sandbox",
+		Example: "  novate convert H --house sandbox --as AAA\n  novate convert AAA/H 2026-06-22 --house sandbox\n  novate convert --house sandbox",
 		Args:    arguments(0, 2, "at most an account and a date"),
 	}
 	return asClient(cmd, func(c *client, args []string) error {

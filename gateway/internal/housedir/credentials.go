@@ -79,3 +79,9 @@ func (d Dir) KeepSecret(party spec.PartyCode, secret string) error {
 	}
 	return os.Rename(draft.Name(), d.path(credentialsFile))
 }
+
+// Parties returns those whose secrets the directory holds, which is none if it holds no readable file of them.
+func (d Dir) Parties() []spec.PartyCode {
+	secrets, _ := d.credentials()
+	return secrets.parties()
+}
