@@ -6,6 +6,7 @@ import (
 	"net/http"
 	"strings"
 	"sync"
+	"syscall"
 	"testing"
 	"time"
 
@@ -13,6 +14,13 @@ import (
 )
 
 var openContracts = flag.Int("contracts", 0, "time every GET route on a book of this many open contracts")
+
+// processorTime is the whole process's so far. Unlike the clock, it means the same on a busy machine.
+func processorTime() time.Duration {
+	var usage syscall.Rusage
+	_ = syscall.Getrusage(syscall.RUSAGE_SELF, &usage) // It fails only for a wrong argument.
+	return time.Duration(usage.Utime.Nano() + usage.Stime.Nano())
+}
 
 // TestEveryRouteOnALargeBook is a measurement: go test ./gateway -run LargeBook -v -contracts 100000.
 func TestEveryRouteOnALargeBook(t *testing.T) {
@@ -41,9 +49,9 @@ func TestEveryRouteOnALargeBook(t *testing.T) {
 		}
 		for _, path := range paths {
 			for _, party := range []string{"AAA", "OPS"} {
-				if began := time.Now(); route.Method == http.MethodGet {
+				if began, used := time.Now(), processorTime(); route.Method == http.MethodGet {
 					r := b.call(party, http.MethodGet, path, "")
-					t.Logf("%6d ms  %d %9d bytes  %s as %s", time.Since(began).Milliseconds(), r.status, len(r.body), path, party)
+					t.Logf("%6d ms %6d ms of CPU  %d %9d bytes  %s as %s", time.Since(began).Milliseconds(), (processorTime() - used).Milliseconds(), r.status, len(r.body), path, party)
 				}
 			}
 		}

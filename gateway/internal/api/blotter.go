@@ -93,18 +93,39 @@ func (c *call) tradesBefore(before spec.ClearingID) iter.Seq2[*spec.Trade, error
 		span.To = span.From + string(before)
 	}
 	return func(yield func(*spec.Trade, error) bool) {
+		// One read of many trades costs little more than one read of one.
+		const batch = 128
+		var ids []string
 		for id, err := range book.PartyTrades.Scan(c.ctx, from, span) {
-			var trade *spec.Trade
-			if err == nil {
-				trade, _, err = book.Trades.Read(c.ctx, from, string(id))
-			}
-			if err == nil && trade == nil {
-				err = fmt.Errorf("trade %s is missing from the store", id)
-			}
-			// A trade stays listed for a member whose client moved while it waited.
-			if (err != nil || trade.Involves(c.party.Code)) && !yield(trade, err) {
+			if err != nil {
+				yield(nil, err)
 				return
 			}
+			if ids = append(ids, string(id)); len(ids) == batch {
+				if !c.yieldTrades(ids, yield) {
+					return
+				}
+				ids = ids[:0]
+			}
+		}
+		c.yieldTrades(ids, yield)
+	}
+}
+
+func (c *call) yieldTrades(ids []string, yield func(*spec.Trade, error) bool) (more bool) {
+	trades, err := book.Trades.ReadAll(c.ctx, c.house.Archives(), ids)
+	if at := slices.Index(trades, nil); at >= 0 {
+		err = fmt.Errorf("trade %s is missing from the store", ids[at])
+	}
+	if err != nil {
+		yield(nil, err)
+		return false
+	}
+	for _, trade := range trades {
+		// A trade stays listed for a member whose client moved while it waited.
+		if trade.Involves(c.party.Code) && !yield(trade, nil) {
+			return false
 		}
 	}
+	return true
 }
