@@ -23,6 +23,8 @@ type closedDay struct {
 	bounds
 	// Pages counts the pages of each section that has any.
 	Pages map[string]uint64 `json:"pages"`
+	// Columns are those of each kept report, so that a later release may change its own.
+	Columns map[string][]Column `json:"columns"`
 }
 
 // progress says which days have closed: every business day from First to Last.
@@ -44,10 +46,12 @@ func Close(ctx context.Context, house *registrar.Registrar, turn schedule.Turn) 
 	if err := c.rewind(); err != nil {
 		return err
 	}
+	layouts := map[string][]Column{}
 	for _, r := range catalogue {
 		if !r.kept {
 			continue
 		}
+		layouts[r.Name] = r.Columns
 		for _, member := range c.owners(r) {
 			if err := c.keep(r, member); err != nil {
 				return fmt.Errorf("report %s: %w", section(r, member), err)
@@ -57,7 +61,7 @@ func Close(ctx context.Context, house *registrar.Registrar, turn schedule.Turn) 
 	shifts := c.shiftsInUse()
 	return c.store(func(tx *book.Tx) {
 		keptShifts.Put(tx, c.Date.String(), shifts)
-		closedDays.Put(tx, c.Date.String(), closedDay{c.bounds, c.counts})
+		closedDays.Put(tx, c.Date.String(), closedDay{c.bounds, c.counts, layouts})
 		closed.Set(tx, progress{cmp.Or(closed.Value(tx.State).First, c.Date), c.Date, c.After})
 		turn.Done(tx)
 	})

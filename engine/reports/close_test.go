@@ -202,7 +202,7 @@ func TestACloseThatIsCutShortIsMadeAgainAndAStandbyServesIt(t *testing.T) {
 			t.Fatalf("row %d of %d is %v", i, len(rows), row)
 		}
 	}
-	standby, err := engine.OpenStandby(t.Context(), disk, h.Now, zerolog.Nop())
+	standby, err := engine.OpenWith(t.Context(), disk, registrar.Options{Clock: h.Now, Standby: true})
 	h.Must(err)
 	defer standby.Close(t.Context())
 	for _, report := range reports.All() {

@@ -64,6 +64,9 @@ func (r Report) Open(ctx context.Context, house *registrar.Registrar, wanted Req
 	if err == nil && !found {
 		err = missing("the close of " + e.Date.String())
 	}
+	if columns, stored := kept.Columns[r.Name]; stored {
+		e.Report.Columns = columns
+	}
 	e.Final, e.kept, e.day = true, kept, &day{bounds: kept.bounds, ctx: ctx, archives: house.Archives(), only: wanted.Member}
 	return e, err
 }

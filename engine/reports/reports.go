@@ -21,8 +21,7 @@ type Report struct {
 
 	// rows gives one member's rows, in a fixed order.
 	rows func(*day, spec.PartyCode, emit) error
-	// kept says that rows reads what may change, so that the close must store
-	// its result. The columns of a kept report are part of the storage format.
+	// kept says that rows reads what may change, so that the close must store its result.
 	kept bool
 	// common says that the rows are no one member's: rows is called once, with no member.
 	common bool
