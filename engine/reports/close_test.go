@@ -106,9 +106,9 @@ func TestTheReportsOfABusyHouseAddUp(t *testing.T) {
 	r := reader{h, map[string]bool{}, map[string]bool{}, map[string]int{}, map[string]string{}}
 	h.compress("AAA/H")
 	trades := 0
-	trade := func() *spec.Trade {
+	trade := func() {
 		trades++
-		return h.Register(enginetest.RandomDeal(random, h.View(), spec.BusinessDate(h.Now()), 2, 9))
+		h.Register(enginetest.RandomDeal(random, h.View(), spec.BusinessDate(h.Now()), 2, 9))
 	}
 	last := monday.AddHouseDays(7)
 	for date := monday; date <= last; date = date.AddHouseDays(1) {
@@ -172,8 +172,8 @@ type failing struct {
 }
 
 func (s *failing) Commit(ctx context.Context, batch store.Batch) error {
-	for range book.Rows(ctx, s.Store, "report_page", book.Span{}) {
-		if s.armed.CompareAndSwap(true, false) {
+	for _, err := range book.Rows(ctx, s.Store, "report_page", book.Span{}) {
+		if err == nil && s.armed.CompareAndSwap(true, false) {
 			return store.ErrFenced
 		}
 		break
@@ -227,7 +227,8 @@ func BenchmarkAHundredThousandContracts(b *testing.B) {
 				err = reports.Close(ctx, h.Registrar, turn)
 			}
 			stored := 0
-			for row := range book.Rows(ctx, disk, "report_page", book.Span{}) {
+			for row, unread := range book.Rows(ctx, disk, "report_page", book.Span{}) {
+				h.Must(unread)
 				stored += len(row.Value)
 			}
 			b.ReportMetric(float64(stored)/1e6, "MB-stored")

@@ -151,7 +151,7 @@ func spotShifts(history []*market.Day, currency spec.Currency) (shifts []float64
 	var mean float64
 	for i, day := range history[len(history)-2505:] {
 		if x = append(x, -math.Log(day.PerUSD[currency])); i > 0 {
-			squares = append(squares, math.Pow(x[i]-x[i-1], 2))
+			squares = append(squares, (x[i]-x[i-1])*(x[i]-x[i-1]))
 			mean += squares[i-1] / 2504
 		}
 	}
