@@ -13,7 +13,10 @@ import (
 func (h *house) keyed(party, key, path, body string) reply {
 	request := h.request(party, http.MethodPost, path, body)
 	request.Header.Set("Idempotency-Key", key)
-	response := must(http.DefaultClient.Do(request))
+	response, err := http.DefaultClient.Do(request)
+	if err != nil {
+		return reply{body: err.Error()}
+	}
 	defer response.Body.Close()
 	return reply{response.StatusCode, response.Header, string(must(io.ReadAll(response.Body)))}
 }

@@ -28,7 +28,7 @@ func (s *story) keep(ctx context.Context) error {
 		err = f.trade(ctx)
 	}
 	if ctx.Err() != nil {
-		return nil
+		return nil //nolint:nilerr // An interrupt is how a kept demo ends, whatever it cuts short.
 	}
 	return err
 }

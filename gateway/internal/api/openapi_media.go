@@ -77,7 +77,9 @@ func (s *schemas) answerContent(route Route) content {
 // with adds media types whose form no schema gives.
 func (c content) with(media ...string) content {
 	for _, name := range media {
-		c[name] = c[name]
+		if _, has := c[name]; !has {
+			c[name] = medium{}
+		}
 	}
 	if len(c) == 0 {
 		c[anyMedia] = medium{}
