@@ -11,6 +11,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/novate-fx/novate/engine/internal/kernel"
 	"github.com/novate-fx/novate/registrar/book"
 	"github.com/novate-fx/novate/spec"
 )
@@ -184,7 +185,7 @@ func (a *account) apply(m *model, c *change) (exact bool) {
 		return true
 	}
 	p.add(m, c, unit, step)
-	return math.Abs(step.from)*unit.size() < gridRange
+	return math.Abs(step.from)*unit.size() < kernel.GridRange
 }
 
 func (a *account) remargin(m *model, at place) {

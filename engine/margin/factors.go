@@ -6,6 +6,7 @@ import (
 	"math/rand/v2"
 	"slices"
 
+	"github.com/novate-fx/novate/engine/internal/kernel"
 	"github.com/novate-fx/novate/engine/market"
 	"github.com/novate-fx/novate/spec"
 )
@@ -32,10 +33,7 @@ func (t *termMoves) at(into vector, years float64) {
 		return
 	}
 	weight := (years - t.years[next-1]) / (t.years[next] - t.years[next-1])
-	shorter, longer := t.byTerm[next-1], t.byTerm[next]
-	for i := range into {
-		into[i] = shorter[i] + weight*(longer[i]-shorter[i])
-	}
+	kernel.Blend(into, t.byTerm[next-1], t.byTerm[next], weight)
 }
 
 // factor is a curve or a volatility as the history holds it.

@@ -3,6 +3,7 @@ package margin
 import (
 	"math"
 
+	"github.com/novate-fx/novate/engine/internal/kernel"
 	"github.com/novate-fx/novate/engine/pricing"
 	"github.com/novate-fx/novate/spec"
 )
@@ -100,17 +101,6 @@ func (m *model) revalueOption(u *unit) {
 func (m *model) paymentMoves(into pricing.Moves, currency spec.Currency, date spec.Date) {
 	moves := m.currency(currency)
 	years := max(0, m.market.Years(date)-m.market.Years(m.spotDate))
-	moves.rates.at(into.Logs, m.market.Years(date))
-	for i, rise := range into.Logs {
-		discount, gain := -rise*years, moves.spot.Gains[i]
-		into.Logs[i], into.Gains[i] = moves.spot.Logs[i]+discount, gain+(1+gain)*quickExpm1(discount)
-	}
-}
-
-// quickExpm1 is within 1e-14 of math.Expm1.
-func quickExpm1(x float64) float64 {
-	if math.Abs(x) > 1.0/16 {
-		return math.Expm1(x)
-	}
-	return x * (1 + x*(1.0/2+x*(1.0/6+x*(1.0/24+x*(1.0/120+x*(1.0/720+x*(1.0/5040)))))))
+	moves.rates.at(m.scratch, m.market.Years(date))
+	kernel.Discount(into, moves.spot, m.scratch, years)
 }

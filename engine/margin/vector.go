@@ -6,23 +6,15 @@ import (
 
 	"github.com/shopspring/decimal"
 
+	"github.com/novate-fx/novate/engine/internal/kernel"
 	"github.com/novate-fx/novate/spec"
 )
 
-// Every running total here is a sum of terms that snap has put on a grid of
-// 1/4096 of a dollar, one term for each net position. Floats add such terms
-// with no rounding, so a total depends on what is held and not on the trades,
+// snap rounds a product to a grid of 1/4096 of a dollar. Every running total
+// here is a sum of such terms, one for each net position. Floats add them with
+// no rounding, so a total depends on what is held and not on the trades,
 // restarts or order by which it came to be held.
-const (
-	// gridShift is a float whose last bit is worth one step of the grid.
-	gridShift = 3 << 39
-	// gridRange is the largest term, in USD, for which that holds.
-	gridRange = 1 << 39
-)
-
-// snap rounds a product to the grid. The conversion forbids a fused
-// multiply-add, which would round differently on some processors.
-func snap(a, b float64) float64 { return float64(a*b) + gridShift - gridShift }
+func snap(a, b float64) float64 { return kernel.Snap(a, b) }
 
 // vector holds a profit in USD for each scenario; a loss is negative.
 type vector []float64
@@ -39,36 +31,12 @@ func (v vector) begun(scenarios int) vector {
 
 // shift replaces one multiple of a unit vector with another.
 func (v vector) shift(unit vector, from, to float64) {
-	v = v[:len(unit)]
-	if from == 0 {
-		for i, move := range unit {
-			v[i] += snap(to, move)
-		}
-		return
-	}
-	for i, move := range unit {
-		v[i] += snap(to, move) - snap(from, move)
-	}
+	kernel.Add(v[:len(unit)], v, kernel.Step{Unit: unit, From: from, To: to})
 }
 
 // lowest fills worst with the lowest profits, in rising order, and returns it.
 func (v vector) lowest(worst vector) vector {
-	last := len(worst) - 1
-	for i := range worst {
-		worst[i] = math.Inf(1)
-	}
-	threshold := worst[last]
-	for _, profit := range v {
-		if profit >= threshold {
-			continue
-		}
-		at := last
-		for ; at > 0 && worst[at-1] > profit; at-- {
-			worst[at] = worst[at-1]
-		}
-		worst[at] = profit
-		threshold = worst[last]
-	}
+	kernel.Lowest(worst, v)
 	return worst
 }
 

@@ -3,6 +3,7 @@ package pricing
 import (
 	"math"
 
+	"github.com/novate-fx/novate/engine/internal/kernel"
 	"github.com/novate-fx/novate/spec"
 )
 
@@ -47,22 +48,14 @@ func (o Option) Greeks(spot float64) Greeks {
 }
 
 // Moves are a currency's changes in worth, one for each scenario.
-type Moves struct {
-	// Logs are the changes in its log, and Gains the same as fractions.
-	Logs, Gains []float64
-}
+type Moves = kernel.Moves
 
 // Revalue writes the option's change in value in each scenario, in which its
 // two payments move and its volatility is multiplied by a factor.
 func (o Option) Revalue(changes []float64, base, strike Moves, volatility []float64) {
-	f, moneyness, now := o.formula(), o.moneyness(), o.Value()
-	for i := range changes {
-		moved := formula{f.sign, f.deviation * volatility[i]}
-		d1 := moved.d1(moneyness + base.Logs[i] - strike.Logs[i])
-		received := o.Base * (1 + base.Gains[i]) * quickNormal(f.sign*d1)
-		paid := o.Strike * (1 + strike.Gains[i]) * quickNormal(f.sign*(d1-moved.deviation))
-		changes[i] = f.sign*(received-paid) - now
-	}
+	f := o.formula()
+	today := kernel.Option{Sign: f.sign, Base: o.Base, Strike: o.Strike, Moneyness: o.moneyness(), Deviation: f.deviation, Value: o.Value()}
+	kernel.Revalue(changes, today, base, strike, volatility)
 }
 
 func (o Option) moneyness() float64 { return math.Log(o.Base / o.Strike) }
@@ -88,30 +81,3 @@ func (f formula) value(base, strike, moneyness float64) float64 {
 }
 
 func normal(x float64) float64 { return math.Erfc(-x/math.Sqrt2) / 2 }
-
-// The normal distribution function is tabulated out to normalReach deviations,
-// beyond which it is 0 or 1 to fifteen places, at normalSteps points to each.
-const normalReach, normalSteps = 8, 32
-
-// normalSeries holds the Taylor series at each point.
-var normalSeries = func() (series [2*normalReach*normalSteps + 1][5]float64) {
-	for i := range series {
-		x := float64(i)/normalSteps - normalReach
-		density := math.Exp(-x*x/2) / math.Sqrt(2*math.Pi)
-		series[i] = [5]float64{normal(x), density, -density * x / 2, density * (x*x - 1) / 6, density * x * (3 - x*x) / 24}
-	}
-	return series
-}()
-
-// quickNormal is within 1e-11 of normal.
-func quickNormal(x float64) float64 {
-	if x <= -normalReach {
-		return 0
-	}
-	if !(x < normalReach) {
-		return 1
-	}
-	nearest := int(x*normalSteps + (normalReach*normalSteps + 0.5))
-	c, h := &normalSeries[nearest], x+normalReach-float64(nearest)/normalSteps
-	return c[0] + h*(c[1]+h*(c[2]+h*(c[3]+h*c[4])))
-}
