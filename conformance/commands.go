@@ -13,7 +13,7 @@ import (
 )
 
 // Commands returns the commands that this package adds to the binary.
-func Commands() []*cobra.Command { return []*cobra.Command{demoCommand(), certifyCommand()} }
+func Commands() []*cobra.Command { return []*cobra.Command{demoCommand(), certifyCommand(), benchCommand()} }
 
 func demoCommand() *cobra.Command {
 	var options demo.Options

@@ -162,3 +162,6 @@ func (h *House) Kill() {
 
 // Exited is closed when the running process ends, for whatever cause.
 func (h *House) Exited() <-chan struct{} { return h.process.exited }
+
+// Pid returns the ID of the running process.
+func (h *House) Pid() int { return h.process.Pid }

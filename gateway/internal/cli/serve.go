@@ -2,6 +2,8 @@ package cli
 
 import (
 	"fmt"
+	"os"
+	"runtime/pprof"
 	"time"
 
 	"github.com/spf13/cobra"
@@ -33,7 +35,20 @@ func serveCommand() *cobra.Command {
 	flags.BoolVar(&options.Ticking, "ticking", false, "let business time run on from --clock at the real pace")
 	flags.StringVar((*string)(&options.RestoreOperator), "restore-operator", "", "give the operator with this `CODE` the secret that credential-hashes.csv now has for it, and untie its certificates")
 	flags.BoolVar(&options.AllowPlaintext, "allow-plaintext", false, "listen beyond loopback with no TLS, so that secrets travel in the clear")
+	profile := flags.String("cpu-profile", "", "write a CPU profile of the whole run to this `FILE`")
+	flags.Lookup("cpu-profile").Hidden = true
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
+		if *profile != "" {
+			file, err := os.Create(*profile)
+			if err != nil {
+				return err
+			}
+			defer file.Close()
+			if err := pprof.StartCPUProfile(file); err != nil {
+				return err
+			}
+			defer pprof.StopCPUProfile()
+		}
 		options.Dir, options.Log = housedir.Dir(args[0]), cmd.ErrOrStderr()
 		options.Ready = func(at housedir.Addresses) { fmt.Fprintf(cmd.OutOrStdout(), "ready fix=%s http=%s\n", at.FIX, at.HTTP) }
 		return server.Run(cmd.Context(), options)

@@ -1,0 +1,7 @@
+//go:build !linux
+
+package bench
+
+import "time"
+
+func nap(length time.Duration) { time.Sleep(length) }
