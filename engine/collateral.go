@@ -1,12 +1,20 @@
 package engine
 
-import "github.com/novate-fx/novate/engine/collateral"
+import (
+	"github.com/novate-fx/novate/engine/collateral"
+	"github.com/novate-fx/novate/engine/letters"
+	"github.com/novate-fx/novate/registrar/book"
+)
 
 // Cover returns the writer's risk with each account's cover. Use it only inside a command.
 func (e *Engine) Cover() collateral.Risk { return collateral.Risk{Book: e.Margin} }
 
 func (e *Engine) scheduleCollateral() {
 	e.Schedule.OnStep(collateral.BankTimer, collateral.BankConfirms)
-	e.Schedule.OnStep(collateral.DueTimer, collateral.FallDue)
+	e.Schedule.OnStep(collateral.DueTimer, func(tx *book.Tx, timer book.Timer) error {
+		err := collateral.FallDue(tx, timer)
+		letters.OnCalls(tx)
+		return err
+	})
 	e.Schedule.OnStep(collateral.WithdrawalTimer, e.Cover().PayWithdrawals)
 }

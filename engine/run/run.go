@@ -13,6 +13,7 @@ import (
 	"time"
 
 	"github.com/novate-fx/novate/engine/collateral"
+	"github.com/novate-fx/novate/engine/letters"
 	"github.com/novate-fx/novate/engine/margin"
 	"github.com/novate-fx/novate/engine/market"
 	"github.com/novate-fx/novate/engine/variation"
@@ -49,6 +50,8 @@ type Runner struct {
 	Tape *Tape
 	// Pool, if it is set, shares the revaluation with other processes.
 	Pool margin.Pool
+	// Ran, if it is set, hears how long each run took, in real time.
+	Ran func(collateral.Occasion, time.Duration)
 }
 
 // attempt is a run in progress.
@@ -63,6 +66,7 @@ type attempt struct {
 
 // run makes a run. It calls conclude in the command that gives the run effect.
 func (r *Runner) run(ctx context.Context, order Result, conclude func(*book.Tx)) (*Result, error) {
+	began := time.Now()
 	a := &attempt{Runner: r, result: order, fresh: margin.New()}
 	defer func() { _ = a.step(context.WithoutCancel(ctx), func(*book.Tx) { r.Tape.stop() }) }()
 
@@ -83,6 +87,9 @@ func (r *Runner) run(ctx context.Context, order Result, conclude func(*book.Tx))
 		a.conclude(tx)
 		conclude(tx)
 	})
+	if err == nil && r.Ran != nil {
+		r.Ran(order.Occasion, time.Since(began))
+	}
 	return &a.result, err
 }
 
@@ -161,6 +168,8 @@ func (a *attempt) conclude(tx *book.Tx) {
 		result.Payments = a.sheet.Post(tx, "run "+strconv.FormatUint(result.Number, 10))
 	}
 	result.Positions = collateral.Review(tx, result.Run, a.fresh)
+	letters.OnRun(tx, result.Run, result.Positions)
+	letters.OnCalls(tx)
 	Results.Put(tx, book.Serial(result.Number), result)
 	tx.Then(func() { *a.Live = *a.fresh })
 }

@@ -14,6 +14,9 @@ func activityRoutes() []Route {
 		route(http.MethodGet, "/v1/trades/{clearing_id}/messages", anyParty, "Show the caller's own messages about a trade", getTradeMessages),
 		route(http.MethodGet, "/v1/sessions", anyParty, "List FIX sessions with their sequence numbers and lag", getSessions),
 		route(http.MethodGet, "/v1/activity", operators, "Show outcomes, latency and rates since this process started", getActivity),
+		route(http.MethodGet, "/metrics", public, "Give Prometheus this process's metrics", getMetrics),
+		route(http.MethodGet, "/v1/parties/{code}/email", membersAndOperators, "Show the addresses that get a party's email", getEmail),
+		route(http.MethodPut, "/v1/parties/{code}/email", operators, "Replace the addresses that get a party's email", putEmail),
 	}
 }
 
@@ -34,4 +37,14 @@ func getSessions(c *call, _ none) (Sessions, error) {
 
 func getActivity(c *call, _ none) (monitor.Activity, error) {
 	return c.house.Monitor.Activity(time.Now()), nil
+}
+
+// metrics are in Prometheus's text format.
+type metrics []byte
+
+func getMetrics(c *call, _ none) (metrics, error) { return c.house.Metrics() }
+
+func (m metrics) respond(w http.ResponseWriter) error {
+	write(w, http.StatusOK, monitor.MediaType, m)
+	return nil
 }

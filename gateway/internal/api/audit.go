@@ -5,6 +5,7 @@ import (
 	"slices"
 	"time"
 
+	"github.com/novate-fx/novate/gateway/internal/mailer"
 	"github.com/novate-fx/novate/registrar/journal"
 	"github.com/novate-fx/novate/registrar/novation"
 	"github.com/novate-fx/novate/registrar/roster"
@@ -45,7 +46,7 @@ type auditRequest struct {
 }
 
 // traffic is the everyday business that would bury the rest.
-var traffic = []string{"session", "present", "cancel", "consent", "move clock", keepAnswer, novation.ConsentTimer, novation.PackageTimer}
+var traffic = []string{"session", "present", "cancel", "consent", "move clock", keepAnswer, novation.ConsentTimer, novation.PackageTimer, mailer.SentAction}
 
 func (r auditRequest) wants(cause journal.Cause) bool {
 	return (r.All || !slices.Contains(traffic, cause.Action)) && (r.By == "" || capitals(r.By) == cause.By)

@@ -31,6 +31,7 @@ var responderMedia = map[reflect.Type]string{
 	reflect.TypeFor[backupFile](): "application/gzip",
 	reflect.TypeFor[dictionary](): xmlMedia,
 	reflect.TypeFor[fpmlAnswer](): xmlMedia,
+	reflect.TypeFor[metrics]():    "text/plain",
 	reflect.TypeFor[openAPI]():    jsonMedia,
 }
 

@@ -13,7 +13,7 @@ import (
 )
 
 func activityCommands() []*cobra.Command {
-	return []*cobra.Command{trailCommand(), sessionsCommand(), activityCommand()}
+	return []*cobra.Command{trailCommand(), sessionsCommand(), activityCommand(), emailCommand()}
 }
 
 func trailCommand() *cobra.Command {

@@ -15,6 +15,7 @@ import (
 	"github.com/novate-fx/novate/engine"
 	"github.com/novate-fx/novate/fix"
 	"github.com/novate-fx/novate/gateway/internal/housedir"
+	"github.com/novate-fx/novate/gateway/internal/mailer"
 	"github.com/novate-fx/novate/gateway/internal/monitor"
 	"github.com/novate-fx/novate/registrar"
 	"github.com/novate-fx/novate/registrar/book"
@@ -47,6 +48,8 @@ type House struct {
 	store    store.Store
 	acceptor atomic.Pointer[fix.Acceptor]
 	failures failures
+	// mail is nil if the house sends none.
+	mail *mailer.Server
 
 	// working ends when the house starts to close, and with it the background work.
 	working     context.Context
@@ -61,6 +64,11 @@ func Open(ctx context.Context, options Options) (*House, error) {
 		return nil, err
 	}
 	h := &House{options: options, Monitor: monitor.New()}
+	if settings := h.Settings().Mail; settings.IsOn() {
+		if h.mail, err = mailer.NewServer(settings); err != nil {
+			return nil, err
+		}
+	}
 	if h.store, err = options.openStore(ctx); err != nil {
 		return nil, err
 	}
@@ -69,6 +77,7 @@ func Open(ctx context.Context, options Options) (*House, error) {
 	if err != nil {
 		return nil, errors.Join(err, h.store.Close())
 	}
+	h.Runs.Ran = h.Monitor.Ran
 	h.working, h.stopWorking = context.WithCancel(context.Background())
 	if options.Standing.Settings.Redis.URL != "" {
 		pool, connections, err := options.openPool(ctx)

@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"time"
 
+	"github.com/novate-fx/novate/gateway/internal/mailer"
 	"github.com/novate-fx/novate/registrar/store"
 )
 
@@ -34,6 +35,10 @@ func (h *House) Lead(ctx context.Context) error {
 		h.Log.Warn().Time("business_time", now).Msg("the journal is already past --clock, so time stands where the journal left it")
 	}
 	h.background.Go(func() { h.Schedule.Run(h.working) })
+	if h.mail != nil {
+		sender := &mailer.Mailer{House: h.Registrar, Server: h.mail, Monitor: h.Monitor, Log: h.Log}
+		h.background.Go(func() { sender.Run(h.working) })
+	}
 	return nil
 }
 

@@ -39,6 +39,7 @@ type Settings struct {
 	} `toml:"redis"`
 	TLS    TLS    `toml:"tls"`
 	Limits Limits `toml:"limits"`
+	Mail   Mail   `toml:"mail"`
 
 	// The journalled sections, in the order in which they are written and adopted.
 	Registration registrationSection `toml:"registration"`
@@ -61,7 +62,7 @@ func defaultSettings() (s Settings) {
 	s.Listen.FIX, s.Listen.HTTP = Address{loopback + ":9878"}, Address{loopback + ":8080"}
 	s.Log.Level, s.Log.Format = defaultLogLevel, logFormat{}
 	s.Redis.Prefix, s.Redis.Lease = "novate", period{3 * time.Second}
-	s.Limits = defaultLimits
+	s.Limits, s.Mail = defaultLimits, defaultMail
 	for _, section := range s.sections() {
 		section.reset()
 	}
@@ -97,7 +98,7 @@ func (d Dir) readSettings() (Settings, error) {
 	if settings.House.LEI.code == "" {
 		return Settings{}, fmt.Errorf("%s has no lei under [house]; add the house's LEI, which starts every UTI", name)
 	}
-	if err := settings.TLS.resolve(d); err != nil {
+	if err := errors.Join(settings.TLS.resolve(d), settings.Mail.resolve(d)); err != nil {
 		return Settings{}, err
 	}
 	settings.file, settings.text = name, text

@@ -27,6 +27,7 @@ const (
 
 // Monitor is a registrar.Observer. It is safe for concurrent use.
 type Monitor struct {
+	metrics
 	since time.Time
 
 	mutex     sync.Mutex
@@ -39,7 +40,7 @@ type Monitor struct {
 // New returns a monitor that has seen nothing.
 func New() *Monitor {
 	const significantFigures = 2
-	m := &Monitor{since: time.Now().UTC(), outcomes: map[spec.Outcome]uint64{}}
+	m := &Monitor{metrics: newMetrics(), since: time.Now().UTC(), outcomes: map[spec.Outcome]uint64{}}
 	for i := range stages {
 		m.latencies[i] = hdrhistogram.New(1, longestLatency.Microseconds(), significantFigures)
 	}
@@ -48,6 +49,8 @@ func New() *Monitor {
 
 // Committed implements registrar.Observer. It allocates nothing.
 func (m *Monitor) Committed(commit registrar.Commit) {
+	m.commitSeconds.Observe(commit.Ended.Sub(commit.Began).Seconds())
+	m.commitRecords.Observe(float64(commit.Records))
 	m.mutex.Lock()
 	defer m.mutex.Unlock()
 	period := commit.Ended.Truncate(ratePeriod).UTC()
@@ -66,6 +69,7 @@ func (m *Monitor) Committed(commit registrar.Commit) {
 		for i, took := range [len(stages)]time.Duration{
 			p.Decoding, p.Taken.Sub(p.At) - p.Decoding, p.Decided.Sub(p.Taken), commit.Ended.Sub(p.Decided), commit.Ended.Sub(p.At),
 		} {
+			m.stageSeconds[i].Observe(took.Seconds())
 			_ = m.latencies[i].RecordValue(min(max(took, 0), longestLatency).Microseconds()) // It is within range.
 		}
 	}

@@ -1,0 +1,54 @@
+# Example Prometheus rules for one house, scraped as the job "novate". Set the thresholds to suit it.
+groups:
+  - name: novate
+    rules:
+      - alert: NoProcessIsReady
+        expr: absent(novate_ready{job="novate"} == 1)
+        for: 30s
+        labels: {severity: page}
+        annotations: {summary: "No process can register trades. Look at the store and the log."}
+      - alert: CallIsOverdue
+        expr: max(novate_overdue_calls) > 0
+        labels: {severity: page}
+        annotations: {summary: "A member has not paid a call. Run: novate calls --outstanding"}
+      - alert: HouseFault
+        expr: novate_outcomes_total{reason="HOUSE_FAULT"} > 0
+        labels: {severity: page}
+        annotations: {summary: "A fault kept this process from deciding a request. The log has the cause."}
+      - alert: RegistrationIsSlow
+        expr: histogram_quantile(0.99, sum by (le) (rate(novate_stage_seconds_bucket{stage="whole"}[5m]))) > 1
+        for: 5m
+        labels: {severity: page}
+        annotations: {summary: "One trade in a hundred takes over a second. Run: novate activity"}
+      - alert: CommitsAreSlow
+        expr: histogram_quantile(0.99, sum by (le) (rate(novate_commit_seconds_bucket[5m]))) > 0.25
+        for: 5m
+        labels: {severity: ticket}
+        annotations: {summary: "The store is slow to make records durable."}
+      - alert: ManyRejections
+        expr: sum(rate(novate_outcomes_total{status="REJECTED"}[10m])) > 0.2 * sum(rate(novate_outcomes_total[10m]))
+        for: 10m
+        labels: {severity: ticket}
+        annotations: {summary: "Over a fifth of decisions are rejections. Run: novate activity"}
+      - alert: PartyIsBehind
+        expr: novate_outbox_lag > 1000 and novate_session_logged_on == 1
+        for: 5m
+        labels: {severity: ticket}
+        annotations: {summary: "{{ $labels.party }} is logged on and is not keeping up with its notices."}
+      - alert: SessionIsLost
+        expr: max by (party) (novate_session_logged_on) == 0 and max by (party) (max_over_time(novate_session_logged_on[1h])) == 1
+        for: 5m
+        labels: {severity: ticket}
+        annotations: {summary: "{{ $labels.party }} has logged off and has not come back."}
+      - alert: RunsAreSlow
+        expr: increase(novate_run_seconds_sum[1h]) / increase(novate_run_seconds_count[1h]) > 60
+        labels: {severity: ticket}
+        annotations: {summary: "The {{ $labels.occasion }} margin runs take over a minute."}
+      - alert: EmailIsStuck
+        expr: min_over_time(novate_mail_waiting[15m]) > 0 and novate_leader == 1
+        labels: {severity: ticket}
+        annotations: {summary: "Email has been waiting for 15 minutes. The log has the mail server's answer."}
+      - alert: EmailWasGivenUp
+        expr: increase(novate_mail_abandoned_total[1h]) > 0
+        labels: {severity: ticket}
+        annotations: {summary: "An email was given up. novate audit says which."}

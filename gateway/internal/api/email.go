@@ -1,0 +1,54 @@
+package api
+
+import (
+	"strings"
+
+	"github.com/novate-fx/novate/engine/letters"
+	"github.com/novate-fx/novate/registrar"
+	"github.com/novate-fx/novate/registrar/book"
+	"github.com/novate-fx/novate/registrar/journal"
+	"github.com/novate-fx/novate/spec"
+)
+
+// Recipients are all the addresses that get a party's email.
+type Recipients struct {
+	Addresses []string `json:"addresses" required:"true"`
+}
+
+// Email says where a party's email goes.
+type Email struct {
+	Party     spec.PartyCode `json:"party"`
+	Addresses []string       `json:"addresses"`
+	// Waiting counts the emails still to be sent, and Sending says whether this process has a mail server.
+	Waiting uint64 `json:"waiting"`
+	Sending bool   `json:"sending"`
+}
+
+func (c *call) emailOf(party spec.PartyCode, box letters.Mailbox) Email {
+	email := Email{party, []string{}, box.Waiting(), c.house.Settings().Mail.IsOn()}
+	for _, recipient := range box.Recipients {
+		email.Addresses = append(email.Addresses, recipient.Address)
+	}
+	return email
+}
+
+func getEmail(c *call, in partyRequest) (Email, error) {
+	party, err := getParty(c, in)
+	if err != nil {
+		return Email{}, err
+	}
+	box, _ := letters.Mailboxes.Get(c.house.View(), string(party.Code))
+	return c.emailOf(party.Code, box), nil
+}
+
+func putEmail(c *call, in choiceRequest[Recipients]) (Email, error) {
+	party, err := getParty(c, partyRequest{in.Code})
+	if err != nil {
+		return Email{}, err
+	}
+	cause := journal.Cause{By: c.party.Code, Action: "set email recipients", Note: string(party.Code) + ": " + strings.Join(in.Body.Addresses, " ")}
+	box, err := registrar.Decide(c.ctx, c.house.Registrar, cause, func(tx *book.Tx) (letters.Mailbox, error) {
+		return letters.SetRecipients(tx, tx.Party(party.Code), in.Body.Addresses)
+	})
+	return c.emailOf(party.Code, box), err
+}
