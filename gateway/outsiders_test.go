@@ -5,6 +5,7 @@ import (
 	"maps"
 	"net/http"
 	"reflect"
+	"regexp"
 	"slices"
 	"strings"
 	"testing"
@@ -110,6 +111,9 @@ func (b *busyHouse) intrude(party string, route api.Route, path string, hidden [
 	r := b.call(party, route.Method, path, body)
 	if r.status >= http.StatusInternalServerError {
 		b.Errorf("%s %s as %s: %d %s", route.Method, path, party, r.status, r.body)
+	}
+	if route.Path == "/metrics" { // Sessions are labelled by party. Nothing else may name one.
+		r.body = regexp.MustCompile(`novate_(outbox_lag|session_logged_on)\{party="AAA"\}`).ReplaceAllString(r.body, "")
 	}
 	for _, mark := range hidden {
 		echoed := strings.Contains(path+body, strings.Trim(mark, `"`)) && r.status != http.StatusOK
