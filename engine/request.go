@@ -3,6 +3,7 @@ package engine
 import (
 	"context"
 	"fmt"
+	"slices"
 
 	"github.com/novate-fx/novate/engine/market"
 	"github.com/novate-fx/novate/engine/settlement"
@@ -121,7 +122,7 @@ func (e *Engine) Ask(ctx context.Context, request spec.Request) ([]spec.Notice, 
 	var notices []spec.Notice
 	command.Decide = func(tx *book.Tx) error {
 		err := decide(tx)
-		notices = tx.Notices()
+		notices = slices.Clone(tx.Notices())
 		return err
 	}
 	if err := e.Do(ctx, command); err != nil {

@@ -11,28 +11,24 @@ import (
 
 // commitAll makes groups durable in order. Whatever was decided during one
 // commit goes into the next, so load makes commits larger and not more frequent.
-func (r *Registrar) commitAll(groups <-chan group) {
+func (r *Registrar) commitAll(groups <-chan *group) {
 	defer close(r.stopped)
-	waiting := make([]group, 0, groupsInFlight)
+	waiting, all := make([]*group, 0, groupsInFlight), new(group)
 	for first := range groups {
 		waiting = takeWaiting(groups, append(waiting[:0], first))
-		r.commit(merge(waiting))
+		for _, g := range waiting {
+			all.add(g)
+		}
+		r.commit(all)
+		all.empty()
+		for _, g := range waiting {
+			g.release()
+		}
 		clear(waiting)
 	}
 }
 
-func merge(groups []group) group {
-	all := groups[0]
-	for _, g := range groups[1:] {
-		all.Records, all.Rows = append(all.Records, g.Records...), append(all.Rows, g.Rows...)
-		all.notices, all.replies = append(all.notices, g.notices...), append(all.replies, g.replies...)
-		all.outcomes, all.passages = append(all.outcomes, g.outcomes...), append(all.passages, g.passages...)
-		all.state, all.replayed = g.state, all.replayed || g.replayed
-	}
-	return all
-}
-
-func (r *Registrar) commit(g group) {
+func (r *Registrar) commit(g *group) {
 	var err error
 	began := time.Now()
 	switch {

@@ -39,7 +39,7 @@ func (w *writer) decideTimed(command Command, g *group) error {
 	return err
 }
 
-func (r *Registrar) observe(g group, began time.Time) {
+func (r *Registrar) observe(g *group, began time.Time) {
 	if r.options.Observer != nil && len(g.Records) > 0 {
 		r.options.Observer.Committed(Commit{len(g.Records), began, time.Now(), g.outcomes, g.passages})
 	}

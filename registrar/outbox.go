@@ -2,7 +2,6 @@ package registrar
 
 import (
 	"context"
-	"slices"
 	"sync"
 
 	"github.com/novate-fx/novate/registrar/book"
@@ -20,8 +19,9 @@ type outbox struct {
 }
 
 type recent struct {
-	// notices are in order, with no gap. Those already there are never overwritten.
-	notices []spec.Notice
+	// ring has notice number first at 0, and each later one after it, going round.
+	ring        []spec.Notice
+	first, last uint64
 	// arrived is closed at the next notice. It is nil while nobody waits.
 	arrived chan struct{}
 }
@@ -41,7 +41,7 @@ func (o *outbox) publish(notices []spec.Notice) {
 	defer o.mu.Unlock()
 	for _, notice := range notices {
 		box := o.of(notice.Party)
-		box.notices = append(box.notices[max(0, len(box.notices)-recentNotices+1):], notice)
+		box.add(notice)
 		box.wake()
 	}
 }
@@ -55,6 +55,32 @@ func (o *outbox) wakeAll() {
 	}
 }
 
+func (r *recent) add(notice spec.Notice) {
+	if len(r.ring) == 0 {
+		r.first = notice.Number
+	}
+	if r.last = notice.Number; len(r.ring) < recentNotices {
+		r.ring = append(r.ring, notice)
+	} else {
+		r.ring[(r.last-r.first)%recentNotices] = notice
+	}
+}
+
+// read returns as many of a party's notices from first to last as are in memory, if the first is.
+func (o *outbox) read(party spec.PartyCode, first, last uint64) []spec.Notice {
+	o.mu.Lock()
+	defer o.mu.Unlock()
+	box := o.of(party)
+	if first > box.last || box.last-first >= uint64(len(box.ring)) {
+		return nil
+	}
+	notices := make([]spec.Notice, min(last, box.last)-first+1)
+	for i := range notices {
+		notices[i] = box.ring[(first+uint64(i)-box.first)%recentNotices]
+	}
+	return notices
+}
+
 func (r *recent) wake() {
 	if r.arrived != nil {
 		close(r.arrived)
@@ -62,24 +88,24 @@ func (r *recent) wake() {
 	}
 }
 
-// watch returns a party's recent notices, and a channel that is closed at its next.
-func (o *outbox) watch(party spec.PartyCode) ([]spec.Notice, <-chan struct{}) {
+// watch returns a channel that is closed at a party's next notice.
+func (o *outbox) watch(party spec.PartyCode) <-chan struct{} {
 	o.mu.Lock()
 	defer o.mu.Unlock()
 	box := o.of(party)
 	if box.arrived == nil {
 		box.arrived = make(chan struct{})
 	}
-	return box.notices, box.arrived
+	return box.arrived
 }
 
 // Notices returns up to limit of a party's durable notices that are numbered
 // above after, as the party may see them. It waits until there is one.
 func (r *Registrar) Notices(ctx context.Context, party spec.PartyCode, after uint64, limit int) ([]spec.Notice, error) {
 	for {
-		cached, arrived := r.outbox.watch(party)
+		arrived := r.outbox.watch(party)
 		if last := r.View().LastNotice(party); last > after {
-			return r.readNotices(ctx, party, after+1, min(last, after+uint64(limit)), cached)
+			return r.readNotices(ctx, party, after+1, min(last, after+uint64(limit)))
 		}
 		select {
 		case <-arrived:
@@ -91,12 +117,11 @@ func (r *Registrar) Notices(ctx context.Context, party spec.PartyCode, after uin
 	}
 }
 
-func (r *Registrar) readNotices(ctx context.Context, party spec.PartyCode, first, last uint64, cached []spec.Notice) (notices []spec.Notice, err error) {
-	if len(cached) > 0 && first >= cached[0].Number && first-cached[0].Number < uint64(len(cached)) {
-		cached = cached[first-cached[0].Number:]
-		notices = slices.Clone(cached[:min(uint64(len(cached)), last-first+1)])
-	} else if notices, err = book.ReadNotices(ctx, r.store, party, first, last); err != nil {
-		return nil, err
+func (r *Registrar) readNotices(ctx context.Context, party spec.PartyCode, first, last uint64) (notices []spec.Notice, err error) {
+	if notices = r.outbox.read(party, first, last); notices == nil {
+		if notices, err = book.ReadNotices(ctx, r.store, party, first, last); err != nil {
+			return nil, err
+		}
 	}
 	for i, notice := range notices {
 		if notice.Trade != nil {

@@ -125,7 +125,7 @@ func Open(ctx context.Context, st store.Store, options Options) (*Registrar, err
 	r.durable.Store(state.Freeze())
 	r.leads.Store(!options.Standby)
 
-	groups := make(chan group, groupsInFlight)
+	groups := make(chan *group, groupsInFlight)
 	go newWriter(r, state, chain).run(groups)
 	go r.commitAll(groups)
 	return r, nil

@@ -7,7 +7,6 @@ import (
 	"github.com/novate-fx/novate/registrar/book"
 	"github.com/novate-fx/novate/registrar/journal"
 	"github.com/novate-fx/novate/registrar/store"
-	"github.com/novate-fx/novate/spec"
 )
 
 const (
@@ -16,25 +15,6 @@ const (
 	// groupsInFlight bounds how far the writer runs ahead of the store.
 	groupsInFlight = 32
 )
-
-// group is a run of decided commands on its way to the store.
-type group struct {
-	store.Batch
-	notices []spec.Notice
-	replies []reply
-	// outcomes and passages are for the Observer.
-	outcomes []spec.Outcome
-	passages []Passage
-	// replayed says that the state may hold notices that are not among these.
-	replayed bool
-	// state is the state after the group's last command.
-	state *book.State
-}
-
-type reply struct {
-	done func(error)
-	err  error
-}
 
 // writer is the one goroutine that changes the state.
 type writer struct {
@@ -45,9 +25,13 @@ type writer struct {
 	// recalled holds the archived rows fetched for this group, and those
 	// written but not yet durable, which the store cannot give back yet.
 	recalled map[store.Key]book.Recalled
-	// heldUntil has, for each of them, the record that must be durable before it is dropped.
-	heldUntil map[store.Key]uint64
-	held      []heldRow
+	// held lists them in the order in which they may be dropped.
+	held []heldRow
+
+	// The rest is memory that each command uses again.
+	tx      *book.Tx
+	encoded []journal.Change
+	wanted  []store.Key
 }
 
 type heldRow struct {
@@ -56,10 +40,11 @@ type heldRow struct {
 }
 
 func newWriter(r *Registrar, state *book.State, chain journal.Chain) *writer {
-	return &writer{Registrar: r, state: state, chain: chain, recalled: map[store.Key]book.Recalled{}, heldUntil: map[store.Key]uint64{}}
+	recalled := map[store.Key]book.Recalled{}
+	return &writer{Registrar: r, state: state, chain: chain, recalled: recalled, tx: book.Begin(state, state.At, recalled)}
 }
 
-func (w *writer) run(groups chan<- group) {
+func (w *writer) run(groups chan<- *group) {
 	defer close(groups)
 	commands := make([]queued, 0, largestGroup)
 	for first := range w.queue {
@@ -77,20 +62,20 @@ func takeWaiting[T any](from <-chan T, taken []T) []T {
 	return taken
 }
 
-func (w *writer) decideAll(commands []queued) (g group) {
+func (w *writer) decideAll(commands []queued) *group {
 	w.forgetDurable()
-	g.outcomes, g.passages = make([]spec.Outcome, 0, len(commands)), make([]Passage, 0, len(commands))
-	var keys []store.Key
+	g, keys := spareGroups.Get().(*group), w.wanted[:0]
 	for _, command := range commands {
 		keys = append(keys, command.Recall...)
 	}
+	w.wanted = keys
 	fetchErr := w.fetch(keys)
 	for _, command := range commands {
 		err := fetchErr
 		if command.chore != nil {
 			err, g.replayed = command.chore(w), true
 		} else if err == nil {
-			err = w.decideTimed(command.Command, &g)
+			err = w.decideTimed(command.Command, g)
 		}
 		if command.done != nil {
 			g.replies = append(g.replies, reply{command.done, err})
@@ -107,8 +92,8 @@ func (w *writer) decide(command Command, g *group) error {
 	now := latest(w.state.At, w.options.Clock())
 	movesTime := command.At.After(now)
 	now = latest(now, command.At)
-	for {
-		tx := book.Begin(w.state, now, w.recalled)
+	for tx := w.tx; ; {
+		tx.Again(now)
 		err := tx.Try(command.Decide)
 		if missing := tx.Missing(); len(missing) > 0 {
 			tx.Undo()
@@ -135,15 +120,16 @@ func (w *writer) journal(tx *book.Tx, cause journal.Cause, g *group) error {
 	if !w.Leads() {
 		return ErrStandby
 	}
-	changes, err := tx.Encode()
+	changes, err := tx.EncodeInto(w.encoded[:0], &g.room)
 	if err != nil {
 		return err
 	}
+	w.encoded = changes
 	record := journal.Record{
 		Format: journal.Format, Number: w.chain.Number + 1, Previous: w.chain.Hash,
 		UnixNano: tx.Now.UnixNano(), Cause: cause, Changes: changes,
 	}
-	stored, hash, err := record.Seal()
+	stored, hash, err := record.SealInto(&g.room)
 	if err != nil {
 		return err
 	}
@@ -157,9 +143,7 @@ func (w *writer) journal(tx *book.Tx, cause journal.Cause, g *group) error {
 }
 
 func (w *writer) finish(tx *book.Tx) {
-	for _, key := range tx.Finish() {
-		w.hold(key)
-	}
+	tx.Finish(w.hold)
 	w.tellFollowers(tx.Changes())
 }
 
@@ -187,25 +171,24 @@ func (w *writer) fetch(keys []store.Key) error {
 			return err
 		}
 		for i, key := range keys {
-			w.recalled[key] = book.Recalled{Stored: values[i]}
-			w.hold(key)
+			w.hold(key, book.Recalled{Stored: values[i]})
 		}
 		return nil
 	})
 }
 
-func (w *writer) hold(key store.Key) {
-	w.heldUntil[key] = w.chain.Number
+func (w *writer) hold(key store.Key, row book.Recalled) {
+	row.Until = w.chain.Number
+	w.recalled[key] = row
 	w.held = append(w.held, heldRow{key, w.chain.Number})
 }
 
 func (w *writer) forgetDurable() {
-	durable := w.View().Record
-	for len(w.held) > 0 && w.held[0].record <= durable {
-		if key := w.held[0].key; w.heldUntil[key] <= durable {
-			delete(w.heldUntil, key)
+	durable, passed := w.View().Record, 0
+	for ; passed < len(w.held) && w.held[passed].record <= durable; passed++ {
+		if key := w.held[passed].key; w.recalled[key].Until <= durable {
 			delete(w.recalled, key)
 		}
-		w.held = w.held[1:]
 	}
+	w.held = slices.Delete(w.held, 0, passed)
 }

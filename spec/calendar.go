@@ -101,14 +101,25 @@ func (find Calendars) AddBusinessDays(d Date, days int, centres ...Centre) (Date
 		if d.IsWeekend() {
 			continue
 		}
-		switch closed := find.CheckBusinessDay("the date", d, centres...); {
-		case closed == nil:
+		switch covered, open := find.standing(d, centres); {
+		case !covered:
+			return 0, find.CheckBusinessDay("the date", d, centres...)
+		case open:
 			days -= step
-		case closed.Code == CalendarNotCovered:
-			return 0, closed
 		}
 	}
 	return d, nil
+}
+
+// standing is CheckBusinessDay for a weekday, without the cost of wording a reason.
+func (find Calendars) standing(d Date, centres []Centre) (covered, open bool) {
+	for _, centre := range centres {
+		calendar := find(centre)
+		if _, closed := calendar.Holiday(d); closed || !calendar.Covers(d) {
+			return calendar.Covers(d), false
+		}
+	}
+	return true, true
 }
 
 // SpotDate returns the second business day after the date. As in the market,

@@ -62,11 +62,17 @@ func (d Date) AddMonths(months int) Date {
 }
 
 // String returns YYYY-MM-DD, or nothing for the zero Date.
-func (d Date) String() string {
+func (d Date) String() string { return string(d.AppendTo(make([]byte, 0, len(time.RFC3339)))) }
+
+// AppendTo appends what String returns.
+func (d Date) AppendTo(to []byte) []byte {
 	if d == 0 {
-		return ""
+		return to
 	}
-	return d.Time().Format(time.DateOnly)
+	// The time package has a quick way for this layout alone.
+	const timeOfDay = len("T00:00:00Z")
+	to = d.Time().AppendFormat(to, time.RFC3339)
+	return to[:len(to)-timeOfDay]
 }
 
 // MarshalText implements encoding.TextMarshaler.

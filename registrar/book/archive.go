@@ -7,21 +7,32 @@ import (
 	"github.com/novate-fx/novate/registrar/store"
 )
 
-// Archive is a set of rows that is kept in the store and not in memory.
-type Archive[V any] struct{ name string }
+// Log is a set of rows that is kept in the store and not in memory, and that no command reads.
+type Log[V any] struct{ name string }
 
-// NewArchive declares an archive. Call it only to set a package-level variable.
-func NewArchive[V any](name string) Archive[V] {
+// NewLog declares a log. Call it only to set a package-level variable.
+func NewLog[V any](name string) Log[V] {
 	declare(name, nil)
-	return Archive[V]{name}
+	return Log[V]{name}
 }
 
+// Put adds or replaces a row.
+func (a Log[V]) Put(tx *Tx, key string, value V) {
+	tx.changes = append(tx.changes, Change{name: a.name, key: key, value: value})
+}
+
+// Archive is a Log that commands can read too, for which the writer keeps each row at hand until it is durable.
+type Archive[V any] struct{ Log[V] }
+
+// NewArchive declares an archive. Call it only to set a package-level variable.
+func NewArchive[V any](name string) Archive[V] { return Archive[V]{NewLog[V](name)} }
+
 // Key returns a row's key in the store.
-func (a Archive[V]) Key(id string) store.Key { return store.Key{Table: a.name, ID: id} }
+func (a Log[V]) Key(id string) store.Key { return store.Key{Table: a.name, ID: id} }
 
 // Put adds or replaces a row.
 func (a Archive[V]) Put(tx *Tx, key string, value V) {
-	tx.changes = append(tx.changes, Change{name: a.name, key: key, value: value})
+	tx.changes = append(tx.changes, Change{name: a.name, key: key, value: value, recallable: true})
 }
 
 // Get returns a row from inside a command. If the row has not been fetched,
@@ -46,7 +57,7 @@ func (a Archive[V]) Get(tx *Tx, key string) (value V, found bool) {
 }
 
 // Read returns a durable row, from outside a command.
-func (a Archive[V]) Read(ctx context.Context, from store.Reader, key string) (value V, found bool, err error) {
+func (a Log[V]) Read(ctx context.Context, from store.Reader, key string) (value V, found bool, err error) {
 	stored, err := from.Get(ctx, a.Key(key))
 	if err != nil || stored[0] == nil {
 		return value, false, err
@@ -56,7 +67,7 @@ func (a Archive[V]) Read(ctx context.Context, from store.Reader, key string) (va
 }
 
 // ReadAll returns the durable row under each key, or the zero V where there is none.
-func (a Archive[V]) ReadAll(ctx context.Context, from store.Reader, ids []string) ([]V, error) {
+func (a Log[V]) ReadAll(ctx context.Context, from store.Reader, ids []string) ([]V, error) {
 	if len(ids) == 0 {
 		return nil, nil
 	}
@@ -91,7 +102,7 @@ type Span struct {
 func Prefix(prefix string) Span { return Span{From: prefix, To: prefix + "\xff"} }
 
 // Scan yields the durable rows of a span, a page at a time. It ends at the first error.
-func (a Archive[V]) Scan(ctx context.Context, from store.Reader, span Span) iter.Seq2[V, error] {
+func (a Log[V]) Scan(ctx context.Context, from store.Reader, span Span) iter.Seq2[V, error] {
 	return func(yield func(V, error) bool) {
 		for row, err := range Rows(ctx, from, a.name, span) {
 			var value V

@@ -1,9 +1,6 @@
 package book
 
-import (
-	"strconv"
-	"strings"
-)
+import "strconv"
 
 var counters = NewTable[uint64]("counter")
 
@@ -17,6 +14,6 @@ func (tx *Tx) Next(series string) uint64 {
 // Serial writes a number with leading zeros, so that keys sort in number order.
 func Serial(number uint64) string {
 	const width = 12
-	digits := strconv.FormatUint(number, 10)
-	return strings.Repeat("0", max(0, width-len(digits))) + digits
+	text := strconv.AppendUint(append(make([]byte, 0, 32), "000000000000"...), number, 10)
+	return string(text[min(width, len(text)-width):])
 }

@@ -9,7 +9,7 @@ import (
 )
 
 var (
-	notices = NewArchive[spec.Notice]("notice")
+	notices = NewLog[spec.Notice]("notice")
 	// Sessions holds each party's FIX session, by party code.
 	Sessions = NewTable[spec.Session]("session")
 )

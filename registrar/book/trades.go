@@ -15,7 +15,7 @@ var (
 	// TradeIDs finds a clearing ID by TradeKey.
 	TradeIDs = NewArchive[spec.ClearingID]("trade_id")
 	// PartyTrades lists the trades that involve a party, under PARTY/clearing ID.
-	PartyTrades = NewArchive[spec.ClearingID]("party_trade")
+	PartyTrades = NewLog[spec.ClearingID]("party_trade")
 
 	// Contracts holds the open contracts, by ID.
 	Contracts = NewTable[*spec.Contract]("contract")

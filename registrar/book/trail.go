@@ -23,7 +23,7 @@ func ReadRecord(ctx context.Context, from store.Reader, number uint64) (journal.
 }
 
 // WrittenIn returns the rows that a journal record wrote, in order.
-func (a Archive[V]) WrittenIn(record journal.Record) (values []V, _ error) {
+func (a Log[V]) WrittenIn(record journal.Record) (values []V, _ error) {
 	for _, change := range record.Changes {
 		if change.Table != a.name {
 			continue

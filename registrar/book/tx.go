@@ -1,7 +1,7 @@
 package book
 
 import (
-	"encoding/json"
+	"bytes"
 	"fmt"
 	"runtime/debug"
 	"slices"
@@ -17,6 +17,8 @@ type Change struct {
 	table      *table // nil for an archive
 	name, key  string
 	value, old any
+	// recallable marks a row of an Archive.
+	recallable bool
 }
 
 // Recalled is what is known of an archived row: its value if it was written
@@ -24,6 +26,8 @@ type Change struct {
 type Recalled struct {
 	Value  any
 	Stored []byte
+	// Until is the record that must be durable before the store can be asked again.
+	Until uint64
 }
 
 // Tx is one command's work on the state. It takes effect whole or not at all.
@@ -46,6 +50,14 @@ type Tx struct {
 // Begin starts a command on a writable state, with the archived rows at hand.
 func Begin(s *State, now time.Time, recalled map[store.Key]Recalled) *Tx {
 	return &Tx{State: s, Now: now.UTC(), recalled: recalled, changes: make([]Change, 0, 20)}
+}
+
+// Again starts the next command on the same state, in this one's memory. So
+// whoever keeps a command's Changes or Notices must copy them.
+func (tx *Tx) Again(now time.Time) {
+	clear(tx.changes)
+	clear(tx.notices)
+	*tx = Tx{State: tx.State, Now: now.UTC(), recalled: tx.recalled, changes: tx.changes[:0], notices: tx.notices[:0]}
 }
 
 // Today returns the business date.
@@ -92,7 +104,7 @@ func (tx *Tx) undoFrom(first int) {
 
 func (tx *Tx) recall(key store.Key) (Recalled, bool) {
 	for ; tx.indexed < len(tx.changes); tx.indexed++ {
-		if change := tx.changes[tx.indexed]; change.table == nil {
+		if change := tx.changes[tx.indexed]; change.recallable {
 			if tx.archived == nil {
 				tx.archived = map[store.Key]any{}
 			}
@@ -117,33 +129,34 @@ func (tx *Tx) Changes() []Change { return tx.changes }
 func (tx *Tx) Notices() []spec.Notice { return tx.notices }
 
 // Encode returns the changes as the journal holds them.
-func (tx *Tx) Encode() ([]journal.Change, error) {
-	encoded := make([]journal.Change, len(tx.changes))
-	for i, change := range tx.changes {
-		encoded[i] = journal.Change{Table: change.name, Key: change.key}
-		if change.value == nil {
-			continue
+func (tx *Tx) Encode() ([]journal.Change, error) { return tx.EncodeInto(nil, new(bytes.Buffer)) }
+
+// EncodeInto is Encode in memory that the caller provides. The rows go at the end of room.
+func (tx *Tx) EncodeInto(encoded []journal.Change, room *bytes.Buffer) ([]journal.Change, error) {
+	for i := range tx.changes {
+		change := &tx.changes[i]
+		stored := journal.Change{Table: change.name, Key: change.key}
+		if change.value != nil {
+			row, err := appendRow(room.AvailableBuffer(), change.value)
+			if err != nil {
+				return nil, fmt.Errorf("encode %s %q: %w", change.name, change.key, err)
+			}
+			room.Write(row)
+			stored.Value = row
 		}
-		var err error
-		if encoded[i].Value, err = json.Marshal(change.value); err != nil {
-			return nil, fmt.Errorf("encode %s %q: %w", change.name, change.key, err)
-		}
+		encoded = append(encoded, stored)
 	}
 	return encoded, nil
 }
 
-// Finish ends a command that has succeeded. It adds the archive rows that the
-// command wrote to those at hand, and returns their keys.
-func (tx *Tx) Finish() (archived []store.Key) {
-	for _, change := range tx.changes {
-		if change.table == nil {
-			key := store.Key{Table: change.name, ID: change.key}
-			tx.recalled[key] = Recalled{Value: change.value}
-			archived = append(archived, key)
+// Finish ends a command that has succeeded. It hands each archive row that the command wrote to keep.
+func (tx *Tx) Finish(keep func(store.Key, Recalled)) {
+	for i := range tx.changes {
+		if change := &tx.changes[i]; change.recallable {
+			keep(store.Key{Table: change.name, ID: change.key}, Recalled{Value: change.value})
 		}
 	}
 	for _, f := range tx.after {
 		f()
 	}
-	return archived
 }

@@ -9,6 +9,7 @@
 package journal
 
 import (
+	"bytes"
 	"crypto/sha256"
 	"fmt"
 	"time"
@@ -67,14 +68,20 @@ func (r Record) AppendRows(to []store.Row) []store.Row {
 }
 
 // Seal returns the record as it is stored, and its hash.
-func (r Record) Seal() (store.Record, Hash, error) {
-	body, err := cbor.Marshal(r)
-	if err != nil {
+func (r Record) Seal() (store.Record, Hash, error) { return r.SealInto(new(bytes.Buffer)) }
+
+// SealInto is Seal at the end of a buffer.
+func (r Record) SealInto(room *bytes.Buffer) (store.Record, Hash, error) {
+	var hash Hash
+	start := room.Len()
+	room.Write(hash[:])
+	if err := cbor.MarshalToBuffer(&r, room); err != nil {
 		return store.Record{}, Hash{}, fmt.Errorf("encode record %d: %w", r.Number, err)
 	}
-	hash := Hash(sha256.Sum256(body))
-	data := append(make([]byte, 0, len(hash)+len(body)), hash[:]...)
-	return store.Record{Number: r.Number, Data: append(data, body...)}, hash, nil
+	data := room.Bytes()[start:]
+	hash = sha256.Sum256(data[len(hash):])
+	copy(data, hash[:])
+	return store.Record{Number: r.Number, Data: data}, hash, nil
 }
 
 // decoder takes records of any size, and senders' text that is not UTF-8.

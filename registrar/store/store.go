@@ -9,6 +9,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"slices"
 	"time"
 )
 
@@ -51,6 +52,26 @@ func (b Batch) Check() error {
 	return nil
 }
 
+// Latest returns the rows that win, table by table. A busy batch sets its counters thousands of times.
+func (b Batch) Latest() map[string][]*Row {
+	tables := map[string][]*Row{}
+	for i := len(b.Rows) - 1; i >= 0; i-- {
+		tables[b.Rows[i].Table] = append(tables[b.Rows[i].Table], &b.Rows[i])
+	}
+	seen := map[string]struct{}{}
+	for table, rows := range tables {
+		clear(seen)
+		rows = slices.DeleteFunc(rows, func(row *Row) bool {
+			before := len(seen)
+			seen[row.ID] = struct{}{}
+			return len(seen) == before
+		})
+		slices.Reverse(rows)
+		tables[table] = rows
+	}
+	return tables
+}
+
 // Range selects up to Limit rows of a table, with From <= ID < To in byte
 // order. An empty To has no upper bound, and a Limit of zero is no limit.
 // Reverse starts from the upper end.
@@ -91,7 +112,8 @@ type Store interface {
 	Claim(ctx context.Context) error
 	// Commit makes the whole batch durable, or none of it. After any error but
 	// ErrFenced and ErrOutOfOrder the outcome is unknown. Committing the same
-	// batch again is then safe, and returns nil once it is durable.
+	// batch again is then safe, and returns nil once it is durable. The store
+	// keeps none of the batch's memory.
 	Commit(ctx context.Context, batch Batch) error
 	Close() error
 }

@@ -11,6 +11,9 @@ import (
 	"github.com/novate-fx/novate/registrar/store"
 )
 
+// largestKeptBatch lets the memory of a busy house's commit be used for the next.
+const largestKeptBatch = 32 << 20
+
 // Claim lets this store commit. The directory's lock already keeps other writers out.
 func (s *Store) Claim(ctx context.Context) error {
 	return s.asWriter(ctx, func() error {
@@ -69,7 +72,7 @@ func (v *view) endsWith(records []store.Record) error {
 func sameData(a, b store.Record) bool { return bytes.Equal(a.Data, b.Data) }
 
 func (s *Store) write(batch store.Batch) error {
-	changes := s.db.NewBatch()
+	changes := s.db.NewBatch(pebble.WithMaxRetainedSizeBytes(largestKeptBatch))
 	if err := encode(changes, batch); err != nil {
 		return err
 	}
@@ -87,15 +90,17 @@ func encode(changes *pebble.Batch, batch store.Batch) (err error) {
 			return err
 		}
 	}
-	for _, row := range batch.Rows {
-		key = appendRowKey(key[:0], row.Key)
-		if row.Value == nil {
-			err = changes.Delete(key, nil)
-		} else {
-			err = changes.Set(key, row.Value, nil)
-		}
-		if err != nil {
-			return err
+	for _, rows := range batch.Latest() {
+		for _, row := range rows {
+			key = appendRowKey(key[:0], row.Key)
+			if row.Value == nil {
+				err = changes.Delete(key, nil)
+			} else {
+				err = changes.Set(key, row.Value, nil)
+			}
+			if err != nil {
+				return err
+			}
 		}
 	}
 	return nil

@@ -78,6 +78,8 @@ func settings(files vfs.FS, log zerolog.Logger) *pebble.Options {
 	}
 	// Every new trade looks for a duplicate that is not there. Deeper levels inherit this.
 	options.Levels[0].FilterPolicy = bloom.FilterPolicy(10)
+	options.Levels[0].BlockSize = 16 << 10
+	options.Experimental.SpanPolicyFunc = splitByTable
 	return options
 }
 

@@ -89,7 +89,7 @@ func (s *Store) write(ctx context.Context, script *goredis.Script, keys []string
 
 // commitArguments lays a batch out as commit.lua describes.
 func (s *Store) commitArguments(batch store.Batch) (keys []string, arguments []any) {
-	tables := changesByTable(batch.Rows)
+	tables := batch.Latest()
 	keys = []string{s.keys.writer(), s.keys.journal()}
 	arguments = make([]any, 0, 3+2*(len(batch.Records)+len(tables)+len(batch.Rows)))
 	arguments = append(arguments, s.token, entryID(batch.Records[0].Number-1), len(batch.Records))
@@ -98,37 +98,18 @@ func (s *Store) commitArguments(batch store.Batch) (keys []string, arguments []a
 	}
 	for table, rows := range tables {
 		keys = append(keys, s.keys.rows(table), s.keys.ids(table))
-		arguments = append(arguments, len(rows.puts), len(rows.deletes))
-		for _, row := range rows.puts {
-			arguments = append(arguments, row.ID, row.Value)
+		counts := len(arguments)
+		arguments = append(arguments, 0, 0)
+		var deletes []any
+		for _, row := range rows {
+			if row.Value == nil {
+				deletes = append(deletes, &row.ID)
+			} else {
+				arguments = append(arguments, &row.ID, row.Value)
+			}
 		}
-		for _, row := range rows.deletes {
-			arguments = append(arguments, row.ID)
-		}
+		arguments[counts], arguments[counts+1] = len(rows)-len(deletes), len(deletes)
+		arguments = append(arguments, deletes...)
 	}
 	return keys, arguments
-}
-
-// changes are one table's rows in a batch. No ID occurs twice, so their order is free.
-type changes struct{ puts, deletes []*store.Row }
-
-func changesByTable(rows []store.Row) map[string]changes {
-	latest := make(map[store.Key]int, len(rows))
-	for i, row := range rows {
-		latest[row.Key] = i
-	}
-	tables := map[string]changes{}
-	for i, row := range rows {
-		if latest[row.Key] != i {
-			continue
-		}
-		table := tables[row.Table]
-		if row.Value == nil {
-			table.deletes = append(table.deletes, &rows[i])
-		} else {
-			table.puts = append(table.puts, &rows[i])
-		}
-		tables[row.Table] = table
-	}
-	return tables
 }
