@@ -222,7 +222,7 @@ func TestNothingIsSentBeyondTheDurableReserve(t *testing.T) {
 	p := logOn(t, serve(t, house, fix.Options{}), "AAA")
 	house.disk.Lock()
 	reserved := house.Session("AAA")
-	house.announce("AAA", 2000)
+	house.announce("AAA", reserved.NextOut+100)
 	// These go with the disk stopped, so a status waits for no commit of its own.
 	last := p.expect("35=AE")
 	for last.number() < reserved.NextOut-1 {

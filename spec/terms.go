@@ -1,6 +1,7 @@
 package spec
 
 import (
+	"math"
 	"time"
 
 	"github.com/shopspring/decimal"
@@ -73,12 +74,14 @@ type Leg struct {
 	SettlementDate Date            `json:"settlement_date"`
 }
 
+// mostDecimals is the most that a rate is given.
+const mostDecimals = 12
+
 // Rate returns the rate or strike in the pair's quotation, with the fewest
 // decimals that turn one amount into the other, to the minor unit.
 func (l Leg) Rate(pair Pair) decimal.Decimal {
-	const mostDecimals = 12
 	exact := l.QuoteAmount.DivRound(l.BaseAmount, MaxFractionDigits)
-	for decimals := int32(0); decimals < mostDecimals; decimals++ {
+	for decimals := l.fewestDecimals(pair); decimals < mostDecimals; decimals++ {
 		rate := exact.Round(decimals)
 		if rate.IsZero() {
 			continue
@@ -89,6 +92,25 @@ func (l Leg) Rate(pair Pair) decimal.Decimal {
 		}
 	}
 	return exact.Round(mostDecimals)
+}
+
+// fewestDecimals passes over the roundings of the rate that miss by more than
+// a whole minor unit, where half of one is allowed. Floats do that cheaply.
+func (l Leg) fewestDecimals(pair Pair) (decimals int32) {
+	if max(l.BaseAmount.NumDigits(), l.QuoteAmount.NumDigits()) > 18 {
+		return 0
+	}
+	float := func(d decimal.Decimal) float64 { return float64(d.CoefficientInt64()) * math.Pow10(int(d.Exponent())) }
+	base, quote := float(l.BaseAmount), float(l.QuoteAmount)
+	for ; decimals < mostDecimals; decimals++ {
+		scale := math.Pow10(int(decimals))
+		rate := math.Round(quote/base*scale) / scale
+		minorUnit := max(math.Pow10(-int(pair.Quote.Decimals())), (rate+1/scale)*math.Pow10(-int(pair.Base.Decimals())))
+		if math.Abs(base*rate-quote) <= minorUnit+quote*1e-12 {
+			return decimals
+		}
+	}
+	return 0
 }
 
 func (l Leg) equal(other Leg) bool {

@@ -11,7 +11,9 @@ import (
 
 // reserve is how many sequence numbers and notices are made durable ahead of
 // use, so that sending seldom waits for the disk. A crash wastes at most these.
-const reserve = 256
+// A request for more waits in the writer's queue, so the reserve must outlast a
+// full queue of trades, or a busy member's reports would fall ever further behind.
+const reserve = 8192
 
 // ledger is a session's numbers. It keeps two promises: the inbound number is
 // stored only with or after the requests below it, and no outbound number or

@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"sync"
 	"time"
 
 	"github.com/quickfixgo/quickfix"
@@ -81,9 +82,14 @@ func (l *link) encode(notice spec.Notice) (message codec.Message, err error) {
 	return codec.Encode(notice, l.profile)
 }
 
+// blanks are messages to be used again: the engine keeps only the bytes that it builds from one.
+var blanks = sync.Pool{New: func() any { return quickfix.NewMessage() }}
+
 // hand gives the engine a message to number and send.
 func (l *link) hand(msgType string, body []byte) error {
-	message := quickfix.NewMessage()
+	message := blanks.Get().(*quickfix.Message)
+	defer blanks.Put(message)
+	message.Header.Clear()
 	message.Header.SetString(frame.MsgType, msgType)
 	setBody(message, body)
 	if err := quickfix.SendToTarget(message, l.engineID); !errors.Is(err, errWritten) {

@@ -82,6 +82,8 @@ func (b *Builder) newLine() {
 func (b *Builder) escape(text string) {
 	for _, r := range text {
 		switch {
+		case r > '>' && r <= '~':
+			b.out = append(b.out, byte(r))
 		case r == '<':
 			b.out = append(b.out, "&lt;"...)
 		case r == '>':

@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"net/http"
 	"slices"
+	"strconv"
 	"time"
 
 	"github.com/novate-fx/novate/fpml"
@@ -63,6 +64,8 @@ func (a fpmlAnswer) respond(w http.ResponseWriter) error {
 	if at := slices.IndexFunc(a.notices, func(n spec.Notice) bool { return n.ClearingID != "" }); at >= 0 {
 		header.Set("Novate-Clearing-Id", string(a.notices[at].ClearingID))
 	}
+	// With no length the answer would go in chunks, at the cost of one more write.
+	header.Set("Content-Length", strconv.Itoa(len(a.document)))
 	write(w, a.status, "application/xml; charset=utf-8", a.document)
 	return nil
 }
