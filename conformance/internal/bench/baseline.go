@@ -91,7 +91,7 @@ func (b *bench) measureBaseline(ctx context.Context) (*Series, error) {
 	if err != nil {
 		return nil, err
 	}
-	return load{source, t, []int{server.Process.Pid}, b.Step}.climb(ctx, "Baseline")
+	return load{line: source, tally: t, pids: []int{server.Process.Pid}, step: b.Step}.climb(ctx, "Baseline")
 }
 
 const loopback = "127.0.0.1"

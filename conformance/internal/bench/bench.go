@@ -48,6 +48,8 @@ type bench struct {
 	Options
 	folder string
 	deck   []trade
+	// light is the rate at which every server meets light load.
+	light float64
 }
 
 // Run measures speed. It fails if any trade is refused, lost or doubled.
@@ -91,6 +93,7 @@ func (b *bench) measureSpeed(ctx context.Context, speed *Speed) (err error) {
 	if speed.Baseline, err = b.measureBaseline(ctx); err != nil {
 		return fmt.Errorf("the baseline: %w", err)
 	}
+	b.light = speed.Baseline.at(lightLoad).Rate
 	for _, part := range []struct {
 		name    string
 		into    **Series

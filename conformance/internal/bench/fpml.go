@@ -29,7 +29,7 @@ func openFpML(ctx context.Context, house *rig.House, t *tally) (line, error) {
 	if err != nil {
 		return nil, err
 	}
-	l := make(fpmlLine, window)
+	l := make(fpmlLine, widest)
 	for range httpConnections {
 		conn, err := new(net.Dialer).DialContext(ctx, "tcp", house.HTTP)
 		if err != nil {

@@ -58,7 +58,7 @@ func (b *bench) serve(ctx context.Context, house *rig.House, deck []trade, run d
 	if err := connectMembers(connected, house, t); err != nil {
 		return nil, err
 	}
-	series, err := run(connected, house, load{tally: t, pids: append(others, house.Pid()), step: b.Step})
+	series, err := run(connected, house, load{tally: t, pids: append(others, house.Pid()), step: b.Step, light: b.light})
 	if err != nil {
 		return nil, err
 	}
@@ -113,10 +113,7 @@ func (b *bench) measureFpML(ctx context.Context) (*Series, error) {
 		if l.line, err = openFpML(ctx, house, l.tally); err != nil {
 			return nil, err
 		}
-		if _, err := l.flood(ctx, "", b.Step/4); err != nil {
-			return nil, err
-		}
-		return l.flood(ctx, "FpML over HTTP", 2*b.Step)
+		return l.sustain(ctx, "FpML over HTTP")
 	})
 }
 

@@ -1,6 +1,7 @@
 package bench
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"os"
@@ -12,10 +13,10 @@ import (
 )
 
 const (
-	// lightRate, in trades a second, leaves each trade to itself.
+	// lightRate, in trades a second, leaves each trade to itself. It is lowered if the baseline is slow.
 	lightRate = 200
-	// window bounds the unfinished trades while the top rate is sought, and burst is how many are sent at once.
-	window, burst = 1024, 128
+	// A window bounds the unfinished trades while the top rate is sought.
+	narrowest, widest = 64, 2048
 )
 
 // line carries trades to a server, whose answers go to a tally.
@@ -31,21 +32,19 @@ type load struct {
 	// pids are the server's processes.
 	pids []int
 	step time.Duration
+	// light is the baseline's light load, or zero for the baseline itself.
+	light float64
 }
 
-// climb measures light load, the top rate, and then shares of the top rate.
+// climb measures the top rate, and then the round trip at light load and at shares of it.
 func (l load) climb(ctx context.Context, name string) (*Series, error) {
-	// The first trades fill caches and reserve sequence numbers.
-	if _, err := l.flood(ctx, name, l.step/4); err != nil {
-		return nil, err
-	}
-	series, err := l.flood(ctx, name, 2*l.step)
+	series, err := l.sustain(ctx, name)
 	if err != nil {
 		return nil, err
 	}
 	for _, point := range []Point{
 		{Load: quarterLoad, Rate: series.Sustained / 4},
-		{Load: lightLoad, Rate: lightRate},
+		{Load: lightLoad, Rate: cmp.Or(l.light, min(lightRate, series.Sustained/5))},
 		{Load: halfLoad, Rate: series.Sustained / 2},
 		{Load: heavyLoad, Rate: series.Sustained * 3 / 4},
 	} {
@@ -62,10 +61,20 @@ func (l load) climb(ctx context.Context, name string) (*Series, error) {
 	return series, nil
 }
 
+// sustain warms the server up, and then keeps about half a second's work before
+// it: enough for it to form groups, and little enough for a slow one to finish.
+func (l load) sustain(ctx context.Context, name string) (*Series, error) {
+	warm, err := l.flood(ctx, name, narrowest, l.step/4)
+	if err != nil {
+		return nil, err
+	}
+	return l.flood(ctx, name, min(max(int(warm.Sustained/2), narrowest), widest), 2*l.step)
+}
+
 // flood keeps the server busy, and counts until the last trade is finished.
-func (l load) flood(ctx context.Context, name string, length time.Duration) (*Series, error) {
+func (l load) flood(ctx context.Context, name string, window int, length time.Duration) (*Series, error) {
 	first, cpu, began := l.tally.sent(), cpuTime(l.pids), time.Now()
-	numbers := make([]int, burst)
+	numbers := make([]int, window/8)
 	for now := began; now.Sub(began) < length; now = time.Now() {
 		for i := range numbers {
 			numbers[i] = l.tally.open(now)
@@ -73,7 +82,7 @@ func (l load) flood(ctx context.Context, name string, length time.Duration) (*Se
 		if err := l.line.send(ctx, numbers); err != nil {
 			return nil, err
 		}
-		if err := l.tally.await(ctx, window-burst); err != nil {
+		if err := l.tally.await(ctx, window-len(numbers)); err != nil {
 			return nil, err
 		}
 	}
