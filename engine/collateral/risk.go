@@ -26,6 +26,7 @@ func (r Risk) Standings(s *book.State, now time.Time, trial novation.Trial) ([]n
 		cash, securities := r.collateral(s, impact.Account)
 		impact.Before.Cash, impact.Before.Securities = cash, securities
 		impact.After.Cash, impact.After.Securities = cash, securities
+		impact.Before.Tolerance, impact.After.Tolerance = noDollars, noDollars
 	}
 	for i := range impacts {
 		if impact := &impacts[i]; uncovered(impact.After).IsPositive() && !isBackloaded(trial, impact.Account, now) {
@@ -52,13 +53,25 @@ func (r Risk) secured(s *book.State, account spec.AccountID) novation.Standing {
 
 // collateral returns an account's cash and securities in USD after haircuts.
 func (r Risk) collateral(s *book.State, account spec.AccountID) (cash, securities decimal.Decimal) {
+	cash, securities = noDollars, noDollars
 	for money := range s.Holdings(book.Cash(account)) {
-		cash = cash.Add(r.cashValue(s, money))
+		cash = plus(cash, r.cashValue(s, money))
 	}
 	for _, held := range holdings.Under(s, under(account)) {
-		securities = securities.Add(r.securityValue(s, held))
+		securities = plus(securities, r.securityValue(s, held))
 	}
 	return cash, securities
+}
+
+// noDollars is in cents like the other figures, because decimals of unlike scales are slow to add.
+var noDollars = decimal.New(0, -2)
+
+// plus makes no new decimal for the first term of a sum, which is often the only one.
+func plus(sum, term decimal.Decimal) decimal.Decimal {
+	if sum.IsZero() {
+		return term
+	}
+	return sum.Add(term)
 }
 
 // cashValue returns what money counts for in USD. The haircut shrinks a credit

@@ -34,7 +34,11 @@ func ToleranceLimit(s *book.State, member spec.PartyCode) decimal.Decimal {
 
 // uncovered returns the initial margin for which an account has no collateral left.
 func uncovered(s novation.Standing) decimal.Decimal {
-	return decimal.Min(s.InitialMargin, excess(s.Liabilities(), s.Cash.Add(s.Securities)))
+	liabilities, collateral := plus(s.UnpaidLoss, s.InitialMargin), plus(s.Securities, s.Cash)
+	if liabilities.LessThanOrEqual(collateral) {
+		return noDollars
+	}
+	return decimal.Min(s.InitialMargin, liabilities.Sub(collateral))
 }
 
 // toleranceLeft returns the member's limit less what its other accounts need.

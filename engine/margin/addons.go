@@ -160,6 +160,6 @@ func (b *Book) Breakdown(s *book.State, id spec.AccountID) Breakdown {
 
 // BreakdownWith returns what Breakdown would if the contracts, which must be the account's, were opened.
 func (b *Book) BreakdownWith(s *book.State, id spec.AccountID, contracts []*spec.Contract) (Breakdown, *spec.Reason) {
-	after, reason := b.find(s, id).try(b.model, b.place(s, novation.Trial{Open: contracts}))
+	after, reason := b.model.trial.try(b.model, b.find(s, id), b.begin(s, novation.Trial{Open: contracts}))
 	return b.model.termsOf(s, id).breakdown(after), reason
 }

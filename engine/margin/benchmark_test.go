@@ -14,7 +14,7 @@ func trade(terms spec.Terms) novation.Trial {
 }
 
 // busyHouse spreads contracts over four pairs and 700 dates. One trade in
-// twenty is an option, in up to 1,000 series.
+// twenty is an option, in a series of its own.
 func busyHouse(b *testing.B, contracts int) *house {
 	pairs, spots := []string{"USD/INR", "USD/BRL", "USD/KRW", "EUR/USD"}, []float64{95.8, 5.17, 1368, 1.139}
 	h := newHouse(b, sandbox())
@@ -22,7 +22,7 @@ func busyHouse(b *testing.B, contracts int) *house {
 		for i := range contracts / 2 {
 			terms := outright(spec.NDF, pairs[i%4], float64(1e6+i), spots[i%4], 7+i/4%700)
 			if i%20 == 0 {
-				terms = option(outright(spec.NDO, "USD/INR", 1e6, 90+float64(i/20%1000)/100, 90), spec.Call, 10_000)
+				terms = option(outright(spec.NDO, "USD/INR", 1e6, 90+float64(i)/1e5, 7+i/20%350), spec.Call, 10_000)
 			}
 			for _, c := range trade(terms).Open {
 				tx.OpenContract(*c)
@@ -40,7 +40,7 @@ func BenchmarkCheck(b *testing.B) {
 		forwards = append(forwards, trade(outright(spec.NDF, "USD/INR", 5e6, 96, 7+i%700)))
 		options = append(options, trade(option(outright(spec.NDO, "USD/INR", 5e6, 95+float64(i)/1000, 60), spec.Put, 50_000)))
 	}
-	for _, contracts := range []int{100, 100_000} {
+	for _, contracts := range []int{1000, 1_000_000} {
 		h := busyHouse(b, contracts)
 		run := func(product string, trials []novation.Trial) {
 			b.Run(fmt.Sprintf("%s/open=%d", product, contracts), func(b *testing.B) {

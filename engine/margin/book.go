@@ -8,10 +8,9 @@
 package margin
 
 import (
-	"math"
+	"maps"
 	"slices"
 
-	"github.com/novate-fx/novate/engine/internal/kernel"
 	"github.com/novate-fx/novate/registrar/book"
 	"github.com/novate-fx/novate/spec"
 )
@@ -88,7 +87,7 @@ func (b *Book) gather(s *book.State, wanted func(spec.AccountID) bool) {
 		changes = appendChanges(changes[:0], contract, at, opening)
 		held := a.portfolio(at).holdings
 		for _, c := range changes {
-			held[c.holding] = c.amount.Add(held[c.holding])
+			held[c.holding] = c.amount.plus(held[c.holding])
 		}
 	}
 }
@@ -99,7 +98,7 @@ func (b *Book) Follow(s *book.State, made []book.Change) {
 		b.restore(s, everyAccount)
 		return
 	}
-	var changes []change
+	changes := b.model.changes[:0]
 	count := func(contract *spec.Contract, direction int) {
 		if contract != nil {
 			a := b.open(s, contract.Account)
@@ -111,7 +110,9 @@ func (b *Book) Follow(s *book.State, made []book.Change) {
 		count(before, ending)
 		count(after, opening)
 	}
-	exact := b.apply(net(changes))
+	changes = net(changes)
+	b.model.keep(changes)
+	exact := b.adopt(changes) || b.apply(changes)
 	if !b.model.isCurrent(s, made) {
 		b.revalue(newModel(s))
 	} else if !exact {
@@ -153,27 +154,29 @@ func (b *Book) revalue(m *model) {
 	b.apply(changes)
 }
 
-// apply makes changes. It reports false if one took away a holding too large
-// for the grid, which has cost the totals their last digits.
+// apply makes changes, and reports whether every step was exact.
 func (b *Book) apply(changes []change) (exact bool) {
 	exact = true
-	var touched []place
-	for _, c := range changes {
-		exact = b.accounts[c.account].apply(b.model, &c) && exact
-		if c.category == deliverable {
-			b.payer(c.account.Member).apply(b.model, &c)
-		}
-		touched = append(touched, c.place)
+	touched := map[place]bool{}
+	for i := range changes {
+		c := &changes[i]
+		exact = b.accounts[c.account].apply(b.model, c) && exact
+		b.pay(c)
+		touched[c.place] = true
 	}
-	slices.SortFunc(touched, place.compare)
-	for _, at := range slices.Compact(touched) {
-		if a := b.accounts[at.account]; a != nil && a.contracts > 0 {
+	for _, at := range slices.SortedFunc(maps.Keys(touched), place.compare) {
+		if a := b.accounts[at.account]; a != nil {
 			a.remargin(b.model, at)
-		} else {
-			delete(b.accounts, at.account)
+			b.closeIfEmpty(at.account)
 		}
 	}
 	return exact
+}
+
+func (b *Book) closeIfEmpty(id spec.AccountID) {
+	if a := b.accounts[id]; a != nil && a.contracts <= 0 {
+		delete(b.accounts, id)
+	}
 }
 
 func (a *account) apply(m *model, c *change) (exact bool) {
@@ -185,14 +188,18 @@ func (a *account) apply(m *model, c *change) (exact bool) {
 		return true
 	}
 	p.add(m, c, unit, step)
-	return math.Abs(step.from)*unit.size() < kernel.GridRange
+	return step.isExact(unit)
 }
 
 func (a *account) remargin(m *model, at place) {
 	p := a.portfolios[at]
-	was := p.totals
-	p.totals = p.measure(m, a.kind)
-	a.replace(was, p.totals)
+	a.count(at, p, p.measure(m, a.kind))
+}
+
+// count gives a portfolio its new totals, and drops it if it holds nothing.
+func (a *account) count(at place, p *portfolio, now totals) {
+	a.replace(p.totals, now)
+	p.totals = now
 	if len(p.holdings) == 0 {
 		delete(a.portfolios, at)
 	}

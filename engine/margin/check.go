@@ -16,35 +16,35 @@ import (
 // Standings returns each account that a trial touches, before and after it, in
 // order of account.
 func (b *Book) Standings(s *book.State, _ time.Time, trial novation.Trial) ([]novation.Impact, *spec.Reason) {
-	changes := b.place(s, trial)
+	changes := b.begin(s, trial)
 	impacts := make([]novation.Impact, 0, 2)
 	for id, changes := range runs(changes, func(c *change) spec.AccountID { return c.account }) {
 		a := b.find(s, id)
-		after, reason := a.try(b.model, changes)
+		after, reason := b.model.trial.try(b.model, a, changes)
 		if reason = cmp.Or(reason, b.Unvalued(s, id)); reason != nil {
 			return nil, reason
 		}
 		paid, terms := b.paid(s, id), b.model.termsOf(s, id)
 		impacts = append(impacts, novation.Impact{Account: id, Before: a.standing(terms, paid), After: after.standing(terms, paid)})
 	}
+	b.model.trial.adoptable = true
 	return impacts, nil
 }
 
-// place nets a trial's positions in their portfolios.
-func (b *Book) place(s *book.State, trial novation.Trial) []change {
-	return changesOf(trial, func(contract *spec.Contract) (place, bool) {
+// begin starts work on a trial, and nets its positions in their portfolios.
+func (b *Book) begin(s *book.State, trial novation.Trial) []change {
+	changes := changesOf(b.model.trial.changes[:0], trial, func(contract *spec.Contract) (place, bool) {
 		return placeOf(contract, b.find(s, contract.Account).kind), true
 	})
+	b.model.trial.begin(changes)
+	return changes
 }
 
 // changesOf nets a trial's positions at the places given, leaving out contracts that have none.
-func changesOf(trial novation.Trial, locate func(*spec.Contract) (place, bool)) (changes []change) {
+func changesOf(changes []change, trial novation.Trial, locate func(*spec.Contract) (place, bool)) []change {
 	add := func(contracts []*spec.Contract, direction int) {
 		for _, contract := range contracts {
 			if at, counts := locate(contract); counts {
-				if changes == nil {
-					changes = make([]change, 0, 2*(len(trial.Open)+len(trial.End)))
-				}
 				changes = appendChanges(changes, contract, at, direction)
 			}
 		}
@@ -52,29 +52,6 @@ func changesOf(trial novation.Trial, locate func(*spec.Contract) (place, bool)) 
 	add(trial.Open, opening)
 	add(trial.End, ending)
 	return net(changes)
-}
-
-// noPortfolio stands for one that holds nothing yet. It is never changed.
-var noPortfolio portfolio
-
-// try returns the totals that the account would have after the changes.
-func (a *account) try(m *model, changes []change) (totals, *spec.Reason) {
-	after := a.totals
-	for at, changes := range runs(changes, func(c *change) place { return c.place }) {
-		p := cmp.Or(a.portfolios[at], &noPortfolio)
-		m.trial.copy(&p.risk, changes)
-		for i := range changes {
-			c := &changes[i]
-			unit, reason := m.unit(c.Instrument)
-			if reason != nil {
-				return totals{}, reason
-			}
-			step, _ := p.holdings.try(c)
-			m.trial.add(m, c, unit, step)
-		}
-		after.replace(p.totals, m.trial.measure(m, a.kind))
-	}
-	return after, nil
 }
 
 // paid returns the variation margin that an account has received on its open
@@ -122,8 +99,8 @@ func (b *Book) Size(s *book.State, now time.Time, terms *spec.Terms) (decimal.De
 	if reason := market.TooOld(s, spec.BusinessDate(now), terms.Pair.Base, terms.Pair.Quote); reason != nil {
 		return decimal.Zero, reason
 	}
-	var room [4]pricing.Position
-	for _, position := range pricing.AppendPositions(room[:0], &spec.Contract{Side: spec.Buy, Terms: *terms}) {
+	var room [4]pricing.Part
+	for _, position := range pricing.AppendParts(room[:0], &spec.Contract{Side: spec.Buy, Terms: *terms}) {
 		if _, reason := b.model.value(position.Instrument); reason != nil {
 			return decimal.Zero, reason
 		}

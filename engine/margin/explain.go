@@ -9,7 +9,6 @@ import (
 
 	"github.com/shopspring/decimal"
 
-	"github.com/novate-fx/novate/engine/pricing"
 	"github.com/novate-fx/novate/registrar/book"
 	"github.com/novate-fx/novate/spec"
 )
@@ -162,7 +161,7 @@ func (m *model) meanLoss(changes []change, scenarios []int) (loss float64) {
 	for _, c := range changes {
 		if unit, reason := m.unit(c.Instrument); reason == nil {
 			for _, scenario := range scenarios {
-				loss -= pricing.Float(c.amount) * unit.profits[scenario]
+				loss -= c.amount.float() * unit.profits[scenario]
 			}
 		}
 	}

@@ -4,10 +4,10 @@ import (
 	"cmp"
 	"iter"
 	"maps"
+	"math"
 	"slices"
 
-	"github.com/shopspring/decimal"
-
+	"github.com/novate-fx/novate/engine/internal/kernel"
 	"github.com/novate-fx/novate/engine/pricing"
 	"github.com/novate-fx/novate/spec"
 )
@@ -59,7 +59,11 @@ func (h holding) compare(other holding) int {
 type change struct {
 	place
 	holding
-	amount decimal.Decimal
+	amount amount
+}
+
+func (c change) equals(other change) bool {
+	return c.place == other.place && c.holding == other.holding && c.amount.equals(other.amount)
 }
 
 // The two ways in which a contract changes the book.
@@ -69,16 +73,17 @@ const (
 )
 
 func appendChanges(to []change, contract *spec.Contract, at place, direction int) []change {
-	var room [4]pricing.Position
-	for _, position := range pricing.AppendPositions(room[:0], contract) {
-		if direction == ending {
-			position.Amount = position.Amount.Neg()
+	var room [4]pricing.Part
+	for _, position := range pricing.AppendParts(room[:0], contract) {
+		amount := amountOf(position.Amount)
+		if (position.Side == spec.Sell) != (direction == ending) {
+			amount = amount.negated()
 		}
 		ends := position.Date
 		if fixing := contract.Terms.ValuationDate; fixing != 0 && !position.Premium && contract.SettlementAmount == nil {
 			ends = fixing
 		}
-		to = append(to, change{at, holding{position.Instrument, ends}, position.Amount})
+		to = append(to, change{at, holding{position.Instrument, ends}, amount})
 	}
 	return to
 }
@@ -94,7 +99,7 @@ func net(changes []change) []change {
 	netted := changes[:0]
 	for _, c := range changes {
 		if last := len(netted) - 1; last >= 0 && netted[last].place == c.place && netted[last].holding == c.holding {
-			netted[last].amount = netted[last].amount.Add(c.amount)
+			netted[last].amount = netted[last].amount.plus(c.amount)
 		} else {
 			netted = append(netted, c)
 		}
@@ -118,7 +123,7 @@ func runs[K comparable](changes []change, key func(*change) K) iter.Seq2[K, []ch
 }
 
 // holdings are exact net amounts. None is zero.
-type holdings map[holding]decimal.Decimal
+type holdings map[holding]amount
 
 // step is a net amount before and after a change.
 type step struct{ from, to float64 }
@@ -126,24 +131,29 @@ type step struct{ from, to float64 }
 // of returns what the step adds to a total that counts each unit at a price.
 func (s step) of(price float64) float64 { return snap(s.to, price) - snap(s.from, price) }
 
+// isExact is false if the step takes away a holding too large for the grid,
+// which has cost the totals their last digits.
+func (s step) isExact(u *unit) bool { return math.Abs(s.from)*u.size() < kernel.GridRange }
+
 // try returns the step that a change would make, and the net amount after it.
-func (h holdings) try(c *change) (step, decimal.Decimal) {
-	held, holds := h[c.holding]
-	if !holds {
-		return step{0, pricing.Float(c.amount)}, c.amount
-	}
-	after := held.Add(c.amount)
-	return step{pricing.Float(held), pricing.Float(after)}, after
+func (h holdings) try(c *change) (step, amount) {
+	held := h[c.holding]
+	after := held.plus(c.amount)
+	return step{held.float(), after.float()}, after
 }
 
 func (h holdings) add(c *change) step {
 	step, after := h.try(c)
-	if after.IsZero() {
-		delete(h, c.holding)
-	} else {
-		h[c.holding] = after
-	}
+	h.set(c.holding, after)
 	return step
+}
+
+func (h holdings) set(held holding, to amount) {
+	if to.isZero() {
+		delete(h, held)
+	} else {
+		h[held] = to
+	}
 }
 
 // gaps counts the holdings that cannot be valued, by the reason's text.

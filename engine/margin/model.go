@@ -33,7 +33,8 @@ type model struct {
 	figuresOnly bool
 
 	// The rest is room in which to work.
-	trial          risk
+	trial          trial
+	changes        []change
 	worst, scratch vector
 	base, against  pricing.Moves
 }
@@ -78,6 +79,14 @@ func (m *model) isCurrent(s *book.State, changes []book.Change) bool {
 		return m.basis == nil || slices.Equal(m.history, market.HistoryTo(s, m.basis.AsOf))
 	}
 	return true
+}
+
+// keep saves the memory of some changes for the next, unless they were unusually many.
+func (m *model) keep(changes []change) {
+	const most = 1024
+	if cap(changes) <= most {
+		m.changes = changes
+	}
 }
 
 // today returns the date to which the model discounts, or zero if it has no market.

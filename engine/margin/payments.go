@@ -2,7 +2,6 @@ package margin
 
 import (
 	"cmp"
-	"maps"
 	"slices"
 	"time"
 
@@ -37,6 +36,13 @@ func (b *Book) payer(member spec.PartyCode) *payer {
 	return p
 }
 
+// pay counts a change to a deliverable portfolio in its member's payments.
+func (b *Book) pay(c *change) {
+	if c.category == deliverable {
+		b.payer(c.account.Member).apply(b.model, c)
+	}
+}
+
 func (p *payer) apply(m *model, c *change) {
 	step := p.holdings.add(c)
 	unit, reason := m.unit(c.Instrument)
@@ -55,36 +61,52 @@ func (p *payer) apply(m *model, c *change) {
 // Payments returns each net payment that a trial's deliverables touch, in
 // order of member, date and currency.
 func (b *Book) Payments(_ *book.State, _ time.Time, trial novation.Trial) (payments []novation.Payment, _ *spec.Reason) {
-	changes := changesOf(trial, func(contract *spec.Contract) (place, bool) {
+	changes := changesOf(b.model.changes[:0], trial, func(contract *spec.Contract) (place, bool) {
 		return place{account: spec.AccountID{Member: contract.Account.Member}}, contract.Terms.Product.IsDeliverable()
 	})
+	var room [4]rise
 	for member, changes := range runs(changes, func(c *change) spec.PartyCode { return c.account.Member }) {
-		p := cmp.Or(b.payers[member], &payer{})
-		rises, reason := p.try(b.model, changes)
+		p := cmp.Or(b.payers[member], &noPayer)
+		rises, reason := p.try(room[:0], b.model, changes)
 		if reason != nil {
 			return nil, reason
 		}
-		for _, day := range slices.SortedFunc(maps.Keys(rises), payDay.compare) {
+		payments = slices.Grow(payments, 2*len(rises))
+		for _, rise := range rises {
+			before := p.payable[rise.payDay]
 			payments = append(payments, novation.Payment{
-				Member: member, Currency: day.currency, Date: day.date,
-				Before: dollars(p.payable[day]), After: dollars(p.payable[day] + rises[day]),
+				Member: member, Currency: rise.currency, Date: rise.date, Before: dollars(before), After: dollars(before + rise.by),
 			})
 		}
 	}
 	return payments, nil
 }
 
-// try returns what the changes would add to each payment.
-func (p *payer) try(m *model, changes []change) (map[payDay]float64, *spec.Reason) {
-	rises := map[payDay]float64{}
-	for _, c := range changes {
+// noPayer stands for a member with no deliverables. It is never changed.
+var noPayer payer
+
+// rise is what a trial adds to a payment.
+type rise struct {
+	payDay
+	by float64
+}
+
+// try fills rises with what the changes would add to each payment, in order of day.
+func (p *payer) try(rises []rise, m *model, changes []change) ([]rise, *spec.Reason) {
+	for i := range changes {
+		c := &changes[i]
 		unit, reason := m.unit(c.Instrument)
 		if reason != nil {
 			return nil, reason
 		}
-		step, _ := p.holdings.try(&c)
+		step, _ := p.holdings.try(c)
 		for _, leg := range unit.legs {
-			rises[payDay{leg.currency, c.Date}] += step.of(leg.payable)
+			day := payDay{leg.currency, c.Date}
+			at, found := slices.BinarySearchFunc(rises, day, rise.compare)
+			if !found {
+				rises = slices.Insert(rises, at, rise{payDay: day})
+			}
+			rises[at].by += step.of(leg.payable)
 		}
 	}
 	return rises, p.gaps.reason()

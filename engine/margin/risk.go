@@ -3,6 +3,7 @@ package margin
 import (
 	"cmp"
 
+	"github.com/novate-fx/novate/engine/internal/kernel"
 	"github.com/novate-fx/novate/spec"
 )
 
@@ -36,9 +37,13 @@ func (t *totals) replace(was, now totals) {
 
 // add takes in a step in the net amount of a holding.
 func (r *risk) add(m *model, c *change, u *unit, s step) {
-	r.value += s.of(u.value)
 	r.profits = r.profits.begun(len(u.profits))
 	r.profits.shift(u.profits, s.from, s.to)
+	r.addBesidesProfits(m, c, u, s)
+}
+
+func (r *risk) addBesidesProfits(m *model, c *change, u *unit, s step) {
+	r.value += s.of(u.value)
 	if c.ends <= m.nextDay {
 		r.leaving = r.leaving.begun(len(u.profits))
 		r.leaving.shift(u.profits, s.from, s.to)
@@ -58,28 +63,28 @@ func (r *risk) add(m *model, c *change, u *unit, s step) {
 func (r *risk) measure(m *model, kind spec.AccountKind) totals {
 	t := totals{value: r.value, core: m.margin(r.profits, kind), charges: r.charges}
 	if len(r.leaving) > 0 {
-		for i, profit := range r.profits {
-			m.scratch[i] = profit - r.leaving[i]
-		}
+		kernel.Add(m.scratch, r.profits, kernel.Step{Unit: r.leaving, From: 1})
 		t.completion = max(0, m.margin(m.scratch, kind)-t.core)
 	}
 	return t
 }
 
-// copy makes r ready to try changes to another risk. Of the exposures it takes
-// only those that the changes touch, and it reuses its own memory.
-func (r *risk) copy(from *risk, changes []change) {
+// copyFigures takes all but the vectors from another risk, into r's own memory.
+// Of the exposures it takes only those that the changes touch.
+func (r *risk) copyFigures(from *risk, changes []change) {
 	r.value, r.charges = from.value, from.charges
-	r.profits, r.leaving = append(r.profits[:0], from.profits...), append(r.leaving[:0], from.leaving...)
 	for i := range changes {
 		for _, currency := range [...]spec.Currency{changes[i].Currency, changes[i].Against} {
 			if currency != "" {
-				e, held := r.exposure(currency), cmp.Or(from.exposures[currency], &exposure{})
+				e, held := r.exposure(currency), cmp.Or(from.exposures[currency], &noExposure)
 				*e = exposure{held.deltas, append(e.payments[:0], held.payments...), held.charges}
 			}
 		}
 	}
 }
+
+// noExposure stands for a currency that is not held. It is never changed.
+var noExposure exposure
 
 func (r *risk) exposure(currency spec.Currency) *exposure {
 	e := r.exposures[currency]

@@ -144,7 +144,7 @@ func (b *Book) shares(m *model) (shares []share) {
 			for held := range slices.Chunk(slices.SortedFunc(maps.Keys(p.holdings), holding.compare), shareSize) {
 				s := share{at: at}
 				for _, h := range held {
-					s.Positions = append(s.Positions, sharedPosition{h.Instrument, pricing.Float(p.holdings[h]), h.ends <= m.nextDay})
+					s.Positions = append(s.Positions, sharedPosition{h.Instrument, p.holdings[h].float(), h.ends <= m.nextDay})
 				}
 				shares = append(shares, s)
 			}

@@ -37,7 +37,7 @@ func (u *unit) size() float64 {
 }
 
 // unit revalues an instrument in full in every scenario, unless it has done so
-// lately. The answer is good until the model is next asked for a unit.
+// lately. The answer is good until the cache has turned over.
 func (m *model) unit(instrument pricing.Instrument) (*unit, *spec.Reason) {
 	if m.unusable != nil {
 		return nil, m.unusable

@@ -55,9 +55,14 @@ func cents(amount float64) float64 { return math.Round(100 * amount) }
 
 func fromCents(amount float64) decimal.Decimal { return dollars(amount / 100) }
 
+var noDollars = decimal.New(0, -2)
+
 // dollars rounds to the cent, halves away from zero.
 func dollars(amount float64) decimal.Decimal {
 	const largestQuick = 1e13
+	if amount == 0 {
+		return noDollars
+	}
 	if math.Abs(amount) < largestQuick {
 		return decimal.New(int64(math.Round(100*amount)), -2)
 	}

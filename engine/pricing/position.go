@@ -54,14 +54,30 @@ type Position struct {
 	Amount decimal.Decimal
 }
 
+// Part is a position with its sign kept apart, which saves making a decimal.
+type Part struct {
+	Instrument
+	Side   spec.Side
+	Amount decimal.Decimal
+}
+
 // AppendPositions appends the positions that make up a contract, at most four.
 func AppendPositions(to []Position, contract *spec.Contract) []Position {
+	var room [4]Part
+	for _, part := range AppendParts(room[:0], contract) {
+		to = append(to, Position{part.Instrument, part.Side.Signed(part.Amount)})
+	}
+	return to
+}
+
+// AppendParts appends the same positions as parts.
+func AppendParts(to []Part, contract *spec.Contract) []Part {
 	terms, side := &contract.Terms, contract.Side
 	switch {
 	case contract.SettlementAmount != nil:
-		to = append(to, Position{Instrument{Currency: spec.USD, Date: terms.SettlementDate}, *contract.SettlementAmount})
+		to = append(to, Part{Instrument{Currency: spec.USD, Date: terms.SettlementDate}, spec.Buy, *contract.SettlementAmount})
 	case terms.Option != nil:
-		to = append(to, Position{series(terms), side.Signed(terms.BaseAmount)})
+		to = append(to, Part{series(terms), side, terms.BaseAmount})
 	case contract.NearLegSettled:
 		to = appendLeg(to, terms.Pair, *terms.Far, side.Opposite())
 	case terms.Far != nil:
@@ -70,16 +86,19 @@ func AppendPositions(to []Position, contract *spec.Contract) []Position {
 		to = appendLeg(to, terms.Pair, terms.Leg, side)
 	}
 	if option := terms.Option; option != nil && !contract.PremiumPaid && !option.Premium.Amount.IsZero() {
-		premium := Instrument{Currency: option.Premium.Currency, Date: cmp.Or(option.PremiumDate, terms.TradeDate.AddHouseDays(2)), Premium: true}
-		to = append(to, Position{premium, side.Opposite().Signed(option.Premium.Amount)})
+		premium := Instrument{Currency: option.Premium.Currency, Date: option.PremiumDate, Premium: true}
+		if premium.Date == 0 {
+			premium.Date = terms.TradeDate.AddHouseDays(2)
+		}
+		to = append(to, Part{premium, side.Opposite(), option.Premium.Amount})
 	}
 	return to
 }
 
-func appendLeg(to []Position, pair spec.Pair, leg spec.Leg, side spec.Side) []Position {
+func appendLeg(to []Part, pair spec.Pair, leg spec.Leg, side spec.Side) []Part {
 	return append(to,
-		Position{Instrument{Currency: pair.Base, Date: leg.SettlementDate}, side.Signed(leg.BaseAmount)},
-		Position{Instrument{Currency: pair.Quote, Date: leg.SettlementDate}, side.Opposite().Signed(leg.QuoteAmount)})
+		Part{Instrument{Currency: pair.Base, Date: leg.SettlementDate}, side, leg.BaseAmount},
+		Part{Instrument{Currency: pair.Quote, Date: leg.SettlementDate}, side.Opposite(), leg.QuoteAmount})
 }
 
 func series(terms *spec.Terms) Instrument {

@@ -4,7 +4,7 @@
 
 // func addOneAVX2(into []float64, start []float64, a *Step)
 // Requires: AVX, FMA3
-TEXT ·addOneAVX2(SB), NOSPLIT, $0-56
+TEXT ·addOneAVX2(SB), $0-56
 	MOVQ         into_len+8(FP), CX
 	MOVQ         into_base+0(FP), DX
 	MOVQ         start_base+24(FP), BX
@@ -46,7 +46,7 @@ GLOBL constant1<>(SB), RODATA|NOPTR, $32
 
 // func addTwoAVX2(into []float64, start []float64, a *Step, b *Step)
 // Requires: AVX, FMA3
-TEXT ·addTwoAVX2(SB), NOSPLIT, $0-64
+TEXT ·addTwoAVX2(SB), $0-64
 	MOVQ         into_len+8(FP), CX
 	MOVQ         into_base+0(FP), DX
 	MOVQ         start_base+24(FP), BX
@@ -87,7 +87,7 @@ next:
 
 // func lowestAVX2(worst []float64, values []float64)
 // Requires: AVX, AVX2
-TEXT ·lowestAVX2(SB), NOSPLIT, $128-48
+TEXT ·lowestAVX2(SB), $128-48
 	MOVQ    values_len+32(FP), CX
 	MOVQ    worst_len+8(FP), BX
 	MOVQ    values_base+24(FP), SI
@@ -230,7 +230,7 @@ GLOBL constant3<>(SB), RODATA|NOPTR, $32
 
 // func blendAVX2(into []float64, a []float64, b []float64, weight float64)
 // Requires: AVX
-TEXT ·blendAVX2(SB), NOSPLIT, $0-80
+TEXT ·blendAVX2(SB), $0-80
 	MOVQ         into_len+8(FP), CX
 	MOVQ         into_base+0(FP), DX
 	MOVQ         a_base+24(FP), BX
@@ -253,7 +253,7 @@ next:
 
 // func discountAVX2(into *Moves, spot *Moves, rises []float64, minusYears float64) (widest float64)
 // Requires: AVX, AVX2, SSE2
-TEXT ·discountAVX2(SB), NOSPLIT, $0-56
+TEXT ·discountAVX2(SB), $0-56
 	MOVQ         rises_len+24(FP), CX
 	MOVQ         into+0(FP), AX
 	MOVQ         (AX), DX
@@ -341,7 +341,7 @@ GLOBL constant9<>(SB), RODATA|NOPTR, $32
 
 // func revalueAVX2(changes []float64, o *Option, base *Moves, strike *Moves, volatility []float64, series *[4]float64)
 // Requires: AVX
-TEXT ·revalueAVX2(SB), NOSPLIT, $32-80
+TEXT ·revalueAVX2(SB), $6144-80
 	MOVQ         o+24(FP), AX
 	VBROADCASTSD (AX), Y0
 	VBROADCASTSD 40(AX), Y1
@@ -374,7 +374,7 @@ divide:
 	JB      divide
 	XORQ    AX, AX
 
-next:
+locate:
 	VMOVUPD     (DX)(AX*8), Y4
 	VMULPD      Y4, Y0, Y6
 	VMINPD      constant10<>+0(SB), Y6, Y6
@@ -385,80 +385,90 @@ next:
 	VCVTTPD2DQY Y7, X8
 	VCVTDQ2PD   X8, Y7
 	VPSLLD      $0x05, X8, X8
-	VMOVDQU     X8, (SP)
+	VMOVDQU     X8, (SP)(AX*4)
 	VSUBPD      Y7, Y6, Y6
-	VMULPD      (BX)(AX*8), Y5, Y7
-	VSUBPD      Y7, Y4, Y4
+	VMOVUPD     Y6, 1024(SP)(AX*8)
+	VMULPD      (BX)(AX*8), Y5, Y6
+	VSUBPD      Y6, Y4, Y4
 	VMULPD      Y4, Y0, Y4
 	VMINPD      constant10<>+0(SB), Y4, Y4
 	VMAXPD      constant11<>+0(SB), Y4, Y4
 	VMULPD      constant12<>+0(SB), Y4, Y4
 	VADDPD      constant13<>+0(SB), Y4, Y4
-	VADDPD      constant9<>+0(SB), Y4, Y7
-	VCVTTPD2DQY Y7, X8
-	VCVTDQ2PD   X8, Y7
-	VPSLLD      $0x05, X8, X8
-	VMOVDQU     X8, 16(SP)
-	VSUBPD      Y7, Y4, Y4
-	MOVL        (SP), SI
-	MOVL        8(SP), R8
-	VMOVUPD     (R10)(SI*1), X8
-	VINSERTF128 $0x01, (R10)(R8*1), Y8, Y8
-	VMOVUPD     16(R10)(SI*1), X9
-	VINSERTF128 $0x01, 16(R10)(R8*1), Y9, Y9
-	MOVL        4(SP), SI
-	MOVL        12(SP), R8
-	VMOVUPD     (R10)(SI*1), X10
-	VINSERTF128 $0x01, (R10)(R8*1), Y10, Y10
-	VMOVUPD     16(R10)(SI*1), X11
-	VINSERTF128 $0x01, 16(R10)(R8*1), Y11, Y11
-	VUNPCKHPD   Y11, Y9, Y7
-	VMULPD      Y7, Y6, Y7
-	VUNPCKLPD   Y11, Y9, Y16
-	VADDPD      Y16, Y7, Y7
-	VMULPD      Y7, Y6, Y7
-	VUNPCKHPD   Y10, Y8, Y16
-	VADDPD      Y16, Y7, Y7
-	VMULPD      Y7, Y6, Y6
-	VUNPCKLPD   Y10, Y8, Y7
-	VADDPD      Y7, Y6, Y6
-	VMOVUPD     (DI)(AX*8), Y7
-	VADDPD      constant1<>+0(SB), Y7, Y7
-	VMULPD      Y7, Y2, Y7
-	VMULPD      Y7, Y6, Y6
-	MOVL        16(SP), SI
-	MOVL        24(SP), R8
-	VMOVUPD     (R10)(SI*1), X12
-	VINSERTF128 $0x01, (R10)(R8*1), Y12, Y12
-	VMOVUPD     16(R10)(SI*1), X13
-	VINSERTF128 $0x01, 16(R10)(R8*1), Y13, Y13
-	MOVL        20(SP), SI
-	MOVL        28(SP), R8
-	VMOVUPD     (R10)(SI*1), X14
-	VINSERTF128 $0x01, (R10)(R8*1), Y14, Y14
-	VMOVUPD     16(R10)(SI*1), X15
-	VINSERTF128 $0x01, 16(R10)(R8*1), Y15, Y15
-	VUNPCKHPD   Y15, Y13, Y7
-	VMULPD      Y7, Y4, Y7
-	VUNPCKLPD   Y15, Y13, Y16
-	VADDPD      Y16, Y7, Y7
-	VMULPD      Y7, Y4, Y7
-	VUNPCKHPD   Y14, Y12, Y16
-	VADDPD      Y16, Y7, Y7
-	VMULPD      Y7, Y4, Y4
-	VUNPCKLPD   Y14, Y12, Y7
-	VADDPD      Y7, Y4, Y4
-	VMOVUPD     (R9)(AX*8), Y7
-	VADDPD      constant1<>+0(SB), Y7, Y7
-	VMULPD      Y7, Y3, Y7
-	VMULPD      Y7, Y4, Y4
-	VSUBPD      Y4, Y6, Y4
+	VADDPD      constant9<>+0(SB), Y4, Y6
+	VCVTTPD2DQY Y6, X7
+	VCVTDQ2PD   X7, Y6
+	VPSLLD      $0x05, X7, X7
+	VMOVDQU     X7, 3072(SP)(AX*4)
+	VSUBPD      Y6, Y4, Y4
+	VMOVUPD     Y4, 4096(SP)(AX*8)
+	ADDQ        $0x04, AX
+	CMPQ        AX, CX
+	JB          locate
+	XORQ        AX, AX
+
+value:
+	MOVL        (SP)(AX*4), BX
+	MOVL        8(SP)(AX*4), SI
+	VMOVUPD     (R10)(BX*1), X8
+	VINSERTF128 $0x01, (R10)(SI*1), Y8, Y8
+	VMOVUPD     16(R10)(BX*1), X9
+	VINSERTF128 $0x01, 16(R10)(SI*1), Y9, Y9
+	MOVL        4(SP)(AX*4), BX
+	MOVL        12(SP)(AX*4), SI
+	VMOVUPD     (R10)(BX*1), X10
+	VINSERTF128 $0x01, (R10)(SI*1), Y10, Y10
+	VMOVUPD     16(R10)(BX*1), X11
+	VINSERTF128 $0x01, 16(R10)(SI*1), Y11, Y11
+	VUNPCKHPD   Y11, Y9, Y4
+	VMOVUPD     1024(SP)(AX*8), Y5
+	VMULPD      Y4, Y5, Y4
+	VUNPCKLPD   Y11, Y9, Y6
+	VADDPD      Y6, Y4, Y4
+	VMULPD      Y4, Y5, Y4
+	VUNPCKHPD   Y10, Y8, Y6
+	VADDPD      Y6, Y4, Y4
+	VMULPD      Y4, Y5, Y4
+	VUNPCKLPD   Y10, Y8, Y5
+	VADDPD      Y5, Y4, Y4
+	VMOVUPD     (DI)(AX*8), Y5
+	VADDPD      constant1<>+0(SB), Y5, Y5
+	VMULPD      Y5, Y2, Y5
+	VMULPD      Y5, Y4, Y4
+	MOVL        3072(SP)(AX*4), BX
+	MOVL        3080(SP)(AX*4), SI
+	VMOVUPD     (R10)(BX*1), X12
+	VINSERTF128 $0x01, (R10)(SI*1), Y12, Y12
+	VMOVUPD     16(R10)(BX*1), X13
+	VINSERTF128 $0x01, 16(R10)(SI*1), Y13, Y13
+	MOVL        3076(SP)(AX*4), BX
+	MOVL        3084(SP)(AX*4), SI
+	VMOVUPD     (R10)(BX*1), X14
+	VINSERTF128 $0x01, (R10)(SI*1), Y14, Y14
+	VMOVUPD     16(R10)(BX*1), X15
+	VINSERTF128 $0x01, 16(R10)(SI*1), Y15, Y15
+	VUNPCKHPD   Y15, Y13, Y5
+	VMOVUPD     4096(SP)(AX*8), Y6
+	VMULPD      Y5, Y6, Y5
+	VUNPCKLPD   Y15, Y13, Y7
+	VADDPD      Y7, Y5, Y5
+	VMULPD      Y5, Y6, Y5
+	VUNPCKHPD   Y14, Y12, Y7
+	VADDPD      Y7, Y5, Y5
+	VMULPD      Y5, Y6, Y5
+	VUNPCKLPD   Y14, Y12, Y6
+	VADDPD      Y6, Y5, Y5
+	VMOVUPD     (R9)(AX*8), Y6
+	VADDPD      constant1<>+0(SB), Y6, Y6
+	VMULPD      Y6, Y3, Y6
+	VMULPD      Y6, Y5, Y5
+	VSUBPD      Y5, Y4, Y4
 	VMULPD      Y4, Y0, Y4
 	VSUBPD      Y1, Y4, Y4
 	VMOVUPD     Y4, (DX)(AX*8)
 	ADDQ        $0x04, AX
 	CMPQ        AX, CX
-	JB          next
+	JB          value
 	VZEROUPPER
 	RET
 

@@ -10,6 +10,8 @@ type Moves struct {
 
 func (m Moves) first(scenarios int) Moves { return Moves{m.Logs[:scenarios], m.Gains[:scenarios]} }
 
+func (m Moves) from(scenario int) Moves { return Moves{m.Logs[scenario:], m.Gains[scenario:]} }
+
 // Blend writes the points that are a weight of the way from a to b.
 func Blend(into, a, b []float64, weight float64) {
 	a, b = a[:len(into)], b[:len(into)]

@@ -13,14 +13,18 @@ type Option struct {
 	Value     float64
 }
 
+// optionBatch is the most scenarios that the assembly has room for.
+const optionBatch = 256
+
 // Revalue writes an option's change in value in each scenario, in which its
 // two payments move and its volatility is multiplied by a factor.
 func Revalue(changes []float64, o Option, base, strike Moves, volatility []float64) {
 	scenarios := len(changes)
 	base, strike, volatility = base.first(scenarios), strike.first(scenarios), volatility[:scenarios]
 	done := inBlocks(scenarios, lanes)
-	if done > 0 {
-		revalueAVX2(changes[:done], &o, &base, &strike, volatility, &normalSeries[0])
+	for at := 0; at < done; at += optionBatch {
+		base, strike := base.from(at), strike.from(at)
+		revalueAVX2(changes[at:min(at+optionBatch, done)], &o, &base, &strike, volatility[at:], &normalSeries[0])
 	}
 	for i := done; i < scenarios; i++ {
 		deviation := float64(o.Deviation * volatility[i])

@@ -37,7 +37,7 @@ func main() {
 type vector = reg.VecVirtual
 
 func function(name, signature string) {
-	TEXT(name, NOSPLIT, signature)
+	TEXT(name, 0, signature)
 	Pragma("noescape")
 }
 

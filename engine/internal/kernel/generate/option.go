@@ -8,6 +8,9 @@ import (
 
 const normalReach, normalSteps = 8, 128
 
+// optionBatch is the most scenarios that revalueAVX2 has room for.
+const optionBatch = 256
+
 func revalue() {
 	function("revalueAVX2", "func(changes []float64, o *Option, base, strike *Moves, volatility []float64, series *[4]float64)")
 	o := Dereference(Param("o"))
@@ -19,14 +22,19 @@ func revalue() {
 	base, strike := scenarios.inMoves("base"), scenarios.inMoves("strike")
 	series := Load(Param("series"), GP64())
 
-	// The division has a pass to itself, or all the rest would wait for it.
+	first, second := newPoints(scenarios), newPoints(scenarios)
+
+	// Short passes let the processor work on many scenarios at once.
 	scenarios.run("divide", lanes, func() {
 		deviation := mul(deviationNow, volatility)
 		VMOVUPD(add(div(sub(add(moneyness, base.logs), strike.logs), deviation), mul(deviation, constant(0.5))), changes)
 	})
-	scenarios.run("next", lanes, func() {
+	scenarios.run("locate", lanes, func() {
 		d1 := load(changes)
-		first, second := locate(mul(sign, d1)), locate(mul(sign, sub(d1, mul(deviationNow, volatility))))
+		first.locate(mul(sign, d1))
+		second.locate(mul(sign, sub(d1, mul(deviationNow, volatility))))
+	})
+	scenarios.run("value", lanes, func() {
 		received := mul(first.normal(series), mul(baseNow, add(load(base.gains), constant(1))))
 		paid := mul(second.normal(series), mul(strikeNow, add(load(strike.gains), constant(1))))
 		VMOVUPD(sub(mul(sign, sub(received, paid)), value), changes)
@@ -34,27 +42,30 @@ func revalue() {
 	finish()
 }
 
-// point is a place in the table of the normal distribution, for each lane.
-type point struct {
-	// rows are the nearest rows' offsets in bytes, as 32-bit integers.
-	rows Mem
-	past vector
+// points are places in the table of the normal distribution, one for each scenario.
+type points struct {
+	// rows are the nearest rows' offsets in bytes, as 32-bit integers, and past the steps beyond them.
+	rows, past Mem
+}
+
+func newPoints(scenarios loop) points {
+	return points{AllocLocal(4*optionBatch).Idx(scenarios.index, 4), AllocLocal(8*optionBatch).Idx(scenarios.index, 8)}
 }
 
 // locate keeps within the table whatever x is, a NaN included.
-func locate(x vector) point {
+func (p points) locate(x vector) {
 	x = greater(lesser(x, constant(normalReach)), constant(-normalReach))
 	at := add(mul(x, constant(normalSteps)), constant(normalReach*normalSteps))
-	nearest, whole, rows := XMM(), YMM(), AllocLocal(4*lanes)
+	nearest, whole := XMM(), YMM()
 	VCVTTPD2DQY(add(at, constant(0.5)), nearest)
 	VCVTDQ2PD(nearest, whole)
 	VPSLLD(U8(5), nearest, nearest)
-	VMOVDQU(nearest, rows)
-	return point{rows, sub(at, whole)}
+	VMOVDQU(nearest, p.rows)
+	VMOVUPD(sub(at, whole), p.past)
 }
 
 // normal loads four rows and transposes them, which is quicker than gathering.
-func (p point) normal(series reg.Register) vector {
+func (p points) normal(series reg.Register) vector {
 	var halves [2][2]vector
 	for lane := range 2 {
 		low, high := GP64(), GP64()
@@ -74,9 +85,9 @@ func (p point) normal(series reg.Register) vector {
 		}
 		return apply(VUNPCKHPD, pair[0], pair[1])
 	}
-	sum := coefficient(3)
+	sum, past := coefficient(3), load(p.past)
 	for power := 2; power >= 0; power-- {
-		sum = add(mul(p.past, sum), coefficient(power))
+		sum = add(mul(past, sum), coefficient(power))
 	}
 	return sum
 }
