@@ -4,13 +4,19 @@ LINT := $(shell go env GOPATH)/bin/golangci-lint-$(LINT_VERSION)
 # With no cgo the binary is static, and every target shares one build cache.
 export CGO_ENABLED := 0
 
-.PHONY: build demo notices test race fuzz soak lint bench tools
+.PHONY: build demo dist dist-check notices test race fuzz soak lint bench tools
 
 build:
 	go build -o bin/novate .
 
 demo: build
 	@bin/novate demo
+
+dist:
+	sh .ci/dist
+
+dist-check: dist
+	go test ./conformance/release -count 1 -timeout 30m -v -archives $(CURDIR)/dist
 
 notices:
 	go test ./conformance/internal/notices -update

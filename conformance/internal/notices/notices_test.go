@@ -22,7 +22,7 @@ const preface = `# Third-party notices
 
 This product includes software developed by quickfixengine.org (http://www.quickfixengine.org/).
 
-The ` + "`novate`" + ` binary for Linux links the Go standard library and the modules below, at the versions in ` + "`go.mod`" + `.
+The ` + "`novate`" + ` binary links the Go standard library and the modules below, on Linux or macOS, at the versions in ` + "`go.mod`" + `.
 Their licences and notices follow the table. Pass this file on with any copy of the binary.
 ` + "`make notices`" + ` writes it, and a test fails when it is out of date.
 
@@ -61,15 +61,21 @@ func TestNoticesMatchWhatIsLinked(t *testing.T) {
 	}
 }
 
-func linked(t *testing.T) (modules []module) {
+// imports lists the module and folder of each package in the binary for one system.
+func imports(t *testing.T, system, processor string) string {
 	list := exec.Command("go", "list", "-deps", "-f", "{{with .Module}}{{if not .Main}}{{.Path}} {{.Dir}}\n{{end}}{{end}}", ".")
 	list.Dir, list.Stderr = spectest.Root(t), os.Stderr
-	list.Env = append(os.Environ(), "GOOS=linux", "GOARCH=amd64", "CGO_ENABLED=0")
+	list.Env = append(os.Environ(), "GOOS="+system, "GOARCH="+processor, "CGO_ENABLED=0")
 	output, err := list.Output()
 	if err != nil {
 		t.Fatal(err)
 	}
-	for _, line := range slices.Compact(slices.Sorted(strings.Lines(string(output)))) {
+	return string(output)
+}
+
+func linked(t *testing.T) (modules []module) {
+	all := imports(t, "linux", "amd64") + imports(t, "linux", "arm64") + imports(t, "darwin", "amd64") + imports(t, "darwin", "arm64")
+	for _, line := range slices.Compact(slices.Sorted(strings.Lines(all))) {
 		if path, dir, found := strings.Cut(strings.TrimSpace(line), " "); found {
 			modules = append(modules, module{path, legalTexts(t, dir)})
 		}

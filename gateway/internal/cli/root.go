@@ -6,7 +6,6 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"runtime/debug"
 
 	"github.com/spf13/cobra"
 )
@@ -20,14 +19,13 @@ func Root() *cobra.Command {
   novate serve house --clock 2026-06-15T09:00:00Z
   novate submit --house house --as MATCHER ndf.xml
   novate trades --house house`,
+		Version:       version(),
 		Args:          noSuchCommand,
 		RunE:          func(root *cobra.Command, _ []string) error { return root.Help() },
 		SilenceErrors: true,
 		SilenceUsage:  true,
 	}
-	if build, ok := debug.ReadBuildInfo(); ok {
-		root.Version = build.Main.Version
-	}
+	root.SetVersionTemplate(versionLine())
 	root.SetFlagErrorFunc(func(cmd *cobra.Command, err error) error { return usageError{cmd, err} })
 	root.AddCommand(
 		accountsCommand(),
@@ -54,6 +52,7 @@ func Root() *cobra.Command {
 		submitCommand(),
 		tradesCommand(),
 		verifyCommand(),
+		versionCommand(),
 	)
 	root.AddCommand(marketCommands()...)
 	root.AddCommand(marginCommands()...)
