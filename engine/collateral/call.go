@@ -36,6 +36,8 @@ type Call struct {
 	Due  time.Time `json:"due"`
 	// Run made the call. Its warnings say what was doubtful in the figures.
 	Run Run `json:"run"`
+	// Levy is set on a call for the default fund, which no run made and which is never cover.
+	Levy *Levy `json:"levy,omitempty"`
 	// ClosedBy is the operator who confirmed or cancelled it; a sandbox's bank has no code.
 	ClosedAt time.Time      `json:"closed_at,omitzero"`
 	ClosedBy spec.PartyCode `json:"closed_by,omitempty"`
@@ -49,10 +51,11 @@ type Parts struct {
 	InitialMargin decimal.Decimal `json:"initial_margin"`
 	Tolerance     decimal.Decimal `json:"tolerance"`
 	Buffer        decimal.Decimal `json:"buffer"`
+	DefaultFund   decimal.Decimal `json:"default_fund,omitzero"`
 }
 
 func (p Parts) total() decimal.Decimal {
-	return decimal.Sum(p.Debit, p.UnpaidLoss, p.InitialMargin, p.Tolerance, p.Buffer)
+	return decimal.Sum(p.Debit, p.UnpaidLoss, p.InitialMargin, p.Tolerance, p.Buffer, p.DefaultFund)
 }
 
 // Purpose lists the call's parts for people.
@@ -68,6 +71,9 @@ func (c Call) Purpose() string {
 	add("initial margin", c.Parts.InitialMargin)
 	add("tolerance used", c.Parts.Tolerance)
 	add("MER buffer", c.Parts.Buffer)
+	if c.Levy != nil {
+		add(c.Levy.Kind, c.Parts.DefaultFund)
+	}
 	return strings.Join(parts, "; ")
 }
 
@@ -107,13 +113,16 @@ func Owes(s *book.State, account spec.AccountID) bool { return len(Owed(s, accou
 // issue makes a call, if the parts come to anything. Its time runs from now
 // and not from the run's, so that a member has all of it after downtime.
 func issue(tx *book.Tx, run Run, account spec.AccountID, currency spec.Currency, parts Parts) {
-	const ukCloses = 16
-	if !parts.total().IsPositive() {
-		return
+	if parts.total().IsPositive() {
+		Call{Account: account, Money: spec.Money{Currency: currency}, Parts: parts, Run: run}.send(tx)
 	}
-	c := Call{
-		ID: "CALL" + book.Serial(tx.Next("call")), Account: account, Money: spec.Money{Currency: currency, Amount: parts.total()}, Parts: parts,
-		Status: Called, Bank: "UK", At: tx.Now, Due: tx.Now.Add(SettingsOf(tx.State).TimeToPay), Run: run,
+}
+
+func (c Call) send(tx *book.Tx) (id string) {
+	const ukCloses = 16
+	c.ID, c.Amount, c.Status, c.Bank, c.At = "CALL"+book.Serial(tx.Next("call")), c.Parts.total(), Called, "UK", tx.Now
+	if soonest := tx.Now.Add(SettingsOf(tx.State).TimeToPay); c.Due.Before(soonest) {
+		c.Due = soonest
 	}
 	if tx.Now.In(spec.London).Hour() >= ukCloses {
 		c.Bank = "US"
@@ -123,12 +132,13 @@ func issue(tx *book.Tx, run Run, account spec.AccountID, currency spec.Currency,
 	if tx.Rules().Sandbox {
 		tx.SetTimer(c.bankTimer())
 	}
-	text := fmt.Sprintf("%s must pay %s through its %s bank by %s: %s.", account, c.Money, c.Bank, c.deadline(), c.Purpose())
-	if len(run.Warnings) > 0 {
-		text += " The figures are in doubt: " + strings.Join(run.Warnings, "; ") + "."
+	text := fmt.Sprintf("%s must pay %s through its %s bank by %s: %s.", c.Account, c.Money, c.Bank, c.deadline(), c.Purpose())
+	if len(c.Run.Warnings) > 0 {
+		text += " The figures are in doubt: " + strings.Join(c.Run.Warnings, "; ") + "."
 		tx.Alert(c.event("doubtful call", text))
 	}
-	tx.Tell(account.Member, c.event("payment call", text))
+	tx.Tell(c.Account.Member, c.event("payment call", text))
+	return c.ID
 }
 
 func (c Call) keepOutstanding(tx *book.Tx) {
@@ -164,11 +174,13 @@ func Cancel(tx *book.Tx, id string, by spec.PartyCode, reason string) (Call, err
 	if reason = strings.TrimSpace(reason); reason == "" || !isLine(reason) {
 		return Call{}, spec.Invalid.Because("the reason is %.40q; it must be one line of 1 to %d characters", reason, longestLine)
 	}
-	return conclude(tx, id, Cancelled, func(c Call) Call {
-		c.Reason = reason
-		tx.Tell(c.Account.Member, c.event("call cancelled", fmt.Sprintf("The call on %s for %s is cancelled: %s.", c.Account, c.Money, reason)))
-		return c.closeAs(tx, Cancelled, by)
-	})
+	return conclude(tx, id, Cancelled, func(c Call) Call { return c.cancel(tx, by, reason) })
+}
+
+func (c Call) cancel(tx *book.Tx, by spec.PartyCode, reason string) Call {
+	c.Reason = reason
+	tx.Tell(c.Account.Member, c.event("call cancelled", fmt.Sprintf("The call on %s for %s is cancelled: %s.", c.Account, c.Money, reason)))
+	return c.closeAs(tx, Cancelled, by)
 }
 
 func conclude(tx *book.Tx, id string, status CallStatus, end func(Call) Call) (Call, error) {
@@ -185,7 +197,11 @@ func conclude(tx *book.Tx, id string, status CallStatus, end func(Call) Call) (C
 }
 
 func (c Call) pay(tx *book.Tx, by spec.PartyCode) Call {
-	tx.Post(book.Entry{Kind: "call payment", From: book.Bank, To: book.Cash(c.Account), Money: c.Money, Reference: c.ID})
+	if c.Levy != nil {
+		c.creditFund(tx)
+	} else {
+		tx.Post(book.Entry{Kind: "call payment", From: book.Bank, To: book.Cash(c.Account), Money: c.Money, Reference: c.ID})
+	}
 	tx.Tell(c.Account.Member, c.event("call paid", fmt.Sprintf("The %s bank has confirmed %s, which is credited to %s.", c.Bank, c.Money, c.Account)))
 	return c.closeAs(tx, Paid, by)
 }
