@@ -64,6 +64,9 @@ func decodeJSON(data []byte, body reflect.Value) *spec.Reason {
 	if _, err := decoder.Token(); loose == nil || !errors.Is(err, io.EOF) {
 		return spec.Malformed.Because("the body must be one JSON object, and nothing else")
 	}
+	if name, twice := repeatedField(json.NewDecoder(bytes.NewReader(data))); twice {
+		return spec.Invalid.Because("the field %.80q is in one object twice; give it once", name)
+	}
 	if reason := checkJSON("", loose, body.Type()); reason != nil {
 		return reason
 	}
@@ -75,6 +78,31 @@ func decodeJSON(data []byte, body reflect.Value) *spec.Reason {
 		return spec.Invalid.Because("the body has a wrong value: %.200v", err)
 	}
 	return nil
+}
+
+// repeatedField reads the next value, which is known to be well formed. The loose form keeps only the
+// last of two fields with one name, while Unmarshal merges them, so the first would go unchecked.
+func repeatedField(decoder *json.Decoder) (name string, twice bool) {
+	decoder.UseNumber()
+	token, _ := decoder.Token()
+	opening, nested := token.(json.Delim)
+	if !nested {
+		return "", false
+	}
+	for seen := map[string]bool{}; decoder.More(); {
+		if opening == '{' {
+			key, _ := decoder.Token()
+			if name, _ = key.(string); seen[name] {
+				return name, true
+			}
+			seen[name] = true
+		}
+		if name, twice = repeatedField(decoder); twice {
+			return name, true
+		}
+	}
+	_, _ = decoder.Token() // It is the closing bracket.
+	return "", false
 }
 
 // checkJSON walks a value beside the type that it is meant for. It refuses

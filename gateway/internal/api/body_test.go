@@ -24,6 +24,8 @@ func TestDecimalsAreLimitedWhereverTheyAreInABody(t *testing.T) {
 		`{"rate": true}`:                  "must be a decimal",
 		`{"parties": [{}, {"settlement_limits": {"USD": "1e9"}}]}`: "parties[1].settlement_limits.USD",
 		`{"parties": [{"cod": "AAA"}]}`:                            `no field "parties[0].cod"`,
+
+		`{"parties": [{"settlement_limits": {"USD": "1e999999999"}, "settlement_limits": {}}]}`: `"settlement_limits" is in one object twice`,
 	} {
 		if reason := decodeJSON([]byte(text), reflect.ValueOf(new(body)).Elem()); reason == nil || !strings.Contains(reason.Text, want) {
 			t.Errorf("%s gave %v, want %q", text, reason, want)
