@@ -97,9 +97,9 @@ func TestAnOperatorActsWithAReason(t *testing.T) {
 	u.press(string(id))
 	u.press("Cancel")
 	u.sees("Ends both contracts")
-	u.press("Cancel") // With no reason, the dialog stays.
+	u.press("Cancel " + string(id)) // With no reason, the dialog stays.
 	u.fill("reason", "Booked twice "+markup)
-	u.press("Cancel")
+	u.press("Cancel " + string(id))
 	u.sees("CANCELLED")
 	u.press("Audit trail")
 	u.sees("Booked twice " + markup)

@@ -12,7 +12,7 @@ export const money = m => m ? `${m.currency} ${amount(m.amount, m.currency)}` : 
 export const signed = (value, currency) => h('span', { class: Number(value) < 0 && 'bad' }, amount(value, currency));
 export const compact = new Intl.NumberFormat('en-US', { notation: 'compact', maximumSignificantDigits: 3 }).format;
 export const sum = (rows, of) => rows.reduce((cents, row) => cents + Math.round(100 * Number(of(row) ?? 0)), 0) / 100;
-export const words = name => name.charAt(0).toUpperCase() + name.slice(1).replaceAll('_', ' ');
+export const words = name => name.replaceAll('_', ' ').replace(/\b(id|uti|usd|lei|pv01)\b|^./g, part => part.toUpperCase());
 export const yesNo = flag => flag ? 'Yes' : 'No';
 
 export function rate(leg) {

@@ -28,6 +28,6 @@ function preview({ date, final, columns, rows }) {
   const isFigure = column => !['text', 'date', 'time'].includes(column.kind);
   return [
     table(columns.map(column => (isFigure(column) ? figure : text)(words(column.name), column.name)), rows, 'The report has no rows for this day.'),
-    foot(badge(final ? 'Final' : 'So far'), date, rows.length === previewRows && `These are the first ${previewRows} rows. The download has them all.`),
+    foot(badge(final ? 'Final' : 'So far'), h('span', {}, date), rows.length === previewRows && `These are the first ${previewRows} rows. The download has them all.`),
   ];
 }
