@@ -12,7 +12,7 @@ import (
 // openPool gives the workers' traffic connections of its own, since it blocks.
 func (o Options) openPool(ctx context.Context) (workers.Pool, io.Closer, error) {
 	settings := o.Standing.Settings.Redis
-	client, err := redis.Connect(ctx, settings.URL, redis.Options{Log: o.Log, AllowUnsafe: settings.AllowUnsafe})
+	client, err := redis.Connect(ctx, settings.URL, redis.Options{Log: o.Log, AllowUnsafe: settings.AllowUnsafe, Prefix: settings.Prefix})
 	return workers.Pool{Redis: client, Prefix: settings.Prefix, Log: o.Log}, client, err
 }
 

@@ -28,8 +28,12 @@ func Connect(ctx context.Context, url string, options Options) (*goredis.Client,
 func (a address) connect(ctx context.Context, options Options) (*goredis.Client, error) {
 	goredis.SetLogger(clientLog{options.Log})
 	log := options.Log.With().Stringer("redis", a).Logger()
+	checks := &inspector{allowUnsafe: options.AllowUnsafe, allowSentinel: a.sentinels != nil, log: log}
+	if cmp.Or(a.server.Username, "default") != "default" {
+		checks.keys = options.keys()
+	}
 	// Each connection is checked, since the server may have restarted or been replaced.
-	a.server.OnConnect = (&inspector{allowUnsafe: options.AllowUnsafe, allowSentinel: a.sentinels != nil, log: log}).inspect
+	a.server.OnConnect = checks.inspect
 	a.server.ReadTimeout = cmp.Or(a.server.ReadTimeout, replyTimeout)
 	client := a.client()
 	if err := client.Ping(ctx).Err(); err != nil {

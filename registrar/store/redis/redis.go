@@ -28,6 +28,8 @@ type Options struct {
 	ReplicaTimeout time.Duration
 }
 
+func (o Options) keys() keyspace { return keyspace(cmp.Or(o.Prefix, "novate")) }
+
 // Store is a store.Store on a Redis server.
 type Store struct {
 	client         *goredis.Client
@@ -53,7 +55,7 @@ func Open(ctx context.Context, url string, options Options) (*Store, error) {
 	}
 	s := &Store{
 		candidate:      rand.Text(),
-		keys:           keyspace(cmp.Or(options.Prefix, "novate")),
+		keys:           options.keys(),
 		replicaTimeout: max(cmp.Or(options.ReplicaTimeout, 2*time.Second), time.Millisecond),
 	}
 	if s.client, err = at.connect(ctx, options); err != nil {

@@ -37,8 +37,10 @@ type inspector struct {
 	allowUnsafe bool
 	// allowSentinel is needed because go-redis shows us its connections to Sentinels too.
 	allowSentinel bool
-	log           zerolog.Logger
-	warning       sync.Once
+	// keys are those that the default user must be able to write. They are empty if we are that user.
+	keys    keyspace
+	log     zerolog.Logger
+	warning sync.Once
 }
 
 func (i *inspector) inspect(ctx context.Context, conn *goredis.Conn) error {
@@ -48,6 +50,9 @@ func (i *inspector) inspect(ctx context.Context, conn *goredis.Conn) error {
 	}
 	if err == nil {
 		err = checkSettings(ctx, conn)
+	}
+	if err == nil && i.keys != "" {
+		err = checkReplay(ctx, conn, i.keys)
 	}
 	if i.allowUnsafe && errors.Is(err, ErrUnsafe) {
 		i.warning.Do(func() { i.log.Warn().Err(err).Msg("running on unsafe Redis settings, as asked") })
@@ -101,6 +106,29 @@ func checkSettings(ctx context.Context, conn *goredis.Conn) error {
 		return nil
 	}
 	return unsafeError(fmt.Sprintf("%v: in its redis.conf, set %s", ErrUnsafe, strings.Join(changes, ", ")))
+}
+
+// checkReplay guards against a fault of Redis 7: it loads a script's writes from its log
+// as the default user, and drops those that this user may not make. `user default off` drops them all.
+func checkReplay(ctx context.Context, conn *goredis.Conn, keys keyspace) error {
+	const advice = "`user default off ~* +@all`, which lets nobody in"
+	rows, ids := keys.rows("trade"), keys.ids("trade")
+	for _, write := range [][]any{
+		{"select", 0}, {"xadd", keys.journal(), "1-0", "data", ""}, {"hincrby", keys.writer(), "repeats", 1},
+		{"hset", rows, "", ""}, {"hdel", rows, ""}, {"zadd", ids, 0, ""}, {"zrem", ids, ""},
+	} {
+		verdict, err := conn.ACLDryRun(ctx, "default", write...).Result()
+		switch {
+		case goredis.HasErrorPrefix(err, "unknown") || goredis.HasErrorPrefix(err, "NOPERM"):
+			return unsafeError("the server refuses ACL DRYRUN, so it cannot be checked that it will load its own log: " +
+				"allow that command (`+acl|dryrun`), or make sure of " + advice + ", and override this check")
+		case err != nil:
+			return err
+		case verdict != "OK":
+			return unsafeError(fmt.Sprintf("%v: it loads its log as the default user, who may not %s: in its redis.conf, set %s", ErrUnsafe, write[0], advice))
+		}
+	}
+	return nil
 }
 
 func unreadableSettings() error {

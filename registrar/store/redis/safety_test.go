@@ -43,6 +43,22 @@ func TestUnsafeSettingsNeedTheOverride(t *testing.T) {
 	}
 }
 
+func TestDefaultUserMustBeAbleToLoadTheLog(t *testing.T) {
+	const ours = "user novate on >secret ~* +@all"
+	for users, advice := range map[string]string{
+		ours + "\nuser default off":                "may not select",
+		ours + "\nuser default off ~other:* +@all": "may not xadd",
+		ours + "\nuser default off ~* +@all -zrem": "may not zrem",
+		ours + " -acl\nuser default off ~* +@all":  "+acl|dryrun",
+	} {
+		_, err := redis.Open(t.Context(), "redis://novate:secret@"+redistest.Start(t, users).Addr(), redis.Options{})
+		if !errors.Is(err, redis.ErrUnsafe) {
+			t.Fatalf("%s: got %v, want ErrUnsafe", users, err)
+		}
+		mentions(t, err, advice, "`user default off ~* +@all`")
+	}
+}
+
 func TestServerThatComesBackUnsafeIsRefused(t *testing.T) {
 	server := redistest.Start(t)
 	s := writer(t, server.URL())
@@ -88,9 +104,9 @@ func TestPasswordIsNeverShown(t *testing.T) {
 	}
 }
 
-// The rule is the one in docs/redis.md.
+// The rule is the one in docs/deploy/redis.conf, less the part for workers.
 func TestDocumentedPermissionsAreEnough(t *testing.T) {
-	const rule = "~novate:* +ping +select +info +config|get +eval +evalsha +wait +time +type +xadd +xrange +xrevrange " +
+	const rule = "~novate:* +ping +select +info +config|get +acl|dryrun +eval +evalsha +wait +time +type +xadd +xrange +xrevrange " +
 		"+hget +hmget +hset +hdel +hincrby +zadd +zrem +zrange"
 	server := redistest.Start(t, "user novate on >secret "+rule)
 	s := writer(t, "redis://novate:secret@"+server.Addr()+"/2")
