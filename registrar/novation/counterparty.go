@@ -1,6 +1,7 @@
 package novation
 
 import (
+	"cmp"
 	"slices"
 
 	"github.com/novate-fx/novate/registrar/book"
@@ -18,21 +19,22 @@ func checkCounterparties(tx *book.Tx, f *filing) *spec.Reason {
 	if reason := findMembers(tx.State, f); reason != nil {
 		return reason
 	}
-	product := ProductToApprove(tx.State, f.Terms)
-	for _, side := range spec.Sides() {
-		clearing := f.Clearing(side)
-		member := tx.Party(clearing.Account.Member)
-		account, _ := tx.Account(clearing.Account)
-		switch {
-		case member.Defaulter:
-			return spec.MemberInDefault.Because("the %s's member %s is in default, and can take on no trade", sideName(side), member.Code)
-		case member.Suspended || tx.Party(clearing.Party).Suspended:
-			return spec.MemberNotApproved.Because("the %s %s, or its member, is suspended", sideName(side), clearing.Party)
-		case account.Moving:
-			return spec.MemberNotApproved.Because("the account of the %s %s is being transferred, and takes no new trades until that is decided", sideName(side), clearing.Party)
-		case !slices.Contains(member.Products, product):
-			return spec.MemberNotApproved.Because("the %s's member %s is not approved to clear the product %s", sideName(side), member.Code, product)
-		}
+	return cmp.Or(checkCounterparty(tx, f, spec.Buy), checkCounterparty(tx, f, spec.Sell))
+}
+
+func checkCounterparty(tx *book.Tx, f *filing, side spec.Side) *spec.Reason {
+	clearing := f.Clearing(side)
+	member := tx.Party(clearing.Account.Member)
+	account, _ := tx.Account(clearing.Account)
+	switch product := ProductToApprove(tx.State, f.Terms); {
+	case member.Defaulter:
+		return inDefault(side, member.Code)
+	case member.Suspended || tx.Party(clearing.Party).Suspended:
+		return spec.MemberNotApproved.Because("the %s %s, or its member, is suspended", sideName(side), clearing.Party)
+	case account.Moving:
+		return spec.MemberNotApproved.Because("the account of the %s %s is being transferred, and takes no new trades until that is decided", sideName(side), clearing.Party)
+	case !slices.Contains(member.Products, product):
+		return spec.MemberNotApproved.Because("the %s's member %s is not approved to clear the product %s", sideName(side), member.Code, product)
 	}
 	return nil
 }

@@ -45,6 +45,10 @@ func (m Manual) sign(filings ...*filing) error {
 // PresentByHand registers a trade that no source could present. The operator
 // stands as its source, so its trade ID guards against booking it twice.
 func (d Desk) PresentByHand(tx *book.Tx, m Manual, submission spec.Submission) (spec.ClearingID, error) {
+	return m.present(tx, submission, func(f *filing) error { return d.registerByHand(tx, m, []*filing{f}) })
+}
+
+func (m Manual) present(tx *book.Tx, submission spec.Submission, register func(*filing) error) (spec.ClearingID, error) {
 	if err := m.sign(); err != nil {
 		return "", err
 	}
@@ -60,7 +64,7 @@ func (d Desk) PresentByHand(tx *book.Tx, m Manual, submission spec.Submission) (
 		id, _ := book.TradeIDs.Get(tx, book.TradeKey(source, submission.TradeID))
 		return id, nil
 	}
-	return f.ID, d.registerByHand(tx, m, []*filing{f})
+	return f.ID, register(f)
 }
 
 // sourceOf makes trade IDs common to all operators, so that two of them cannot book one trade twice.
@@ -98,11 +102,14 @@ func (d Desk) RegisterByHand(tx *book.Tx, m Manual, id spec.ClearingID) error {
 // registerByHand waives the source, consent, cover and settlement limits. It
 // keeps the checks without which the house could not carry the contracts.
 func (d Desk) registerByHand(tx *book.Tx, m Manual, filings []*filing) error {
+	return m.register(tx, filings, checkOpeningHours, checkCounterparties, checkEligibility, d.checkMarketData)
+}
+
+func (m Manual) register(tx *book.Tx, filings []*filing, kept ...stage) error {
 	if err := m.sign(filings...); err != nil {
 		return err
 	}
-	refused := checkEach(tx, filings, checkOpeningHours, checkCounterparties, checkEligibility, d.checkMarketData)
-	if refused != nil {
+	if refused := checkEach(tx, filings, kept...); refused != nil {
 		return refused.Reason
 	}
 	for _, f := range filings {

@@ -1,0 +1,51 @@
+package novation
+
+import (
+	"github.com/novate-fx/novate/registrar/book"
+	"github.com/novate-fx/novate/spec"
+)
+
+// RejectWaiting rejects every trade that waits and has a defaulter on either
+// side, and so the rest of its package.
+func RejectWaiting(tx *book.Tx, defaulter spec.PartyCode) {
+	for id := range pending.All(tx.Freeze()) {
+		f, waits := pending.Get(tx.State, id)
+		if !waits {
+			continue // It has gone with its package.
+		}
+		// A part of a package has not been booked to its accounts yet.
+		_ = findMembers(tx.State, &f)
+		if sides := f.sidesOf(defaulter, ""); len(sides) > 0 {
+			withdraw(tx, &f)
+			f.Checks.Reached = spec.CounterpartyStage
+			fail(tx, []*filing{&f}, &refusal{inDefault(sides[0], defaulter), &f})
+		}
+	}
+}
+
+func inDefault(side spec.Side, member spec.PartyCode) *spec.Reason {
+	return spec.MemberInDefault.Because("the %s's member %s is in default, and can take on no trade", sideName(side), member)
+}
+
+// Hedge registers a trade that the house has made for one of a defaulter's
+// accounts. It skips every check but those without which the house could not
+// carry the contracts. As with any trade by hand, a repeat books nothing.
+func (d Desk) Hedge(tx *book.Tx, m Manual, account spec.AccountID, submission spec.Submission) (spec.ClearingID, error) {
+	return m.present(tx, submission, func(f *filing) error {
+		toAccount := func(tx *book.Tx, f *filing) *spec.Reason { return bookHedge(tx, f, account) }
+		return m.register(tx, []*filing{f}, toAccount, checkEligibility, d.checkMarketData)
+	})
+}
+
+func bookHedge(tx *book.Tx, f *filing, account spec.AccountID) *spec.Reason {
+	if reason := findMembers(tx.State, f); reason != nil {
+		return reason
+	}
+	sides := f.sidesOf(account.Member, "")
+	if len(sides) != 1 {
+		return spec.Invalid.Because("the hedge is between %s and %s; it must have %s on one side and another member on the other",
+			f.Buying.Account.Member, f.Selling.Account.Member, account.Member)
+	}
+	f.Clearing(sides[0]).Booking = spec.Booking{Account: account}
+	return checkCounterparty(tx, f, sides[0].Opposite())
+}
