@@ -11,6 +11,7 @@ import (
 
 	"github.com/rs/zerolog"
 
+	"github.com/novate-fx/novate/engine/defaults"
 	"github.com/novate-fx/novate/engine/margin"
 	"github.com/novate-fx/novate/engine/run"
 	"github.com/novate-fx/novate/engine/schedule"
@@ -30,6 +31,7 @@ type Engine struct {
 	// Schedule fires timers once its Run is called, or as far as AdvanceTo is told.
 	Schedule *schedule.Scheduler
 	Runs     *run.Runner
+	Defaults defaults.Desk
 	Log      zerolog.Logger
 
 	// instructing is read-locked by each exercise instruction on its way to the writer.
@@ -65,6 +67,7 @@ func OpenWith(ctx context.Context, st store.Store, options registrar.Options) (*
 	e.scheduleDelivery()
 	e.scheduleCompression()
 	e.scheduleTransfers()
+	e.scheduleDefaults()
 	e.scheduleReports()
 	return e, nil
 }

@@ -72,6 +72,21 @@ func (s *Snapshot) OvernightRate(currency spec.Currency) (rate decimal.Decimal, 
 	return decimal.NewFromFloat(stored).Round(quotedDecimals), loaded
 }
 
+// InDollars returns money's worth at spot, to the cent, if its currency is quoted.
+func (s *Snapshot) InDollars(money spec.Money) (worth decimal.Decimal, quoted bool) {
+	switch {
+	case money.Currency == spec.USD:
+		return spec.USD.Round(money.Amount), true
+	case s == nil || s.Currencies[money.Currency].Spot == 0:
+		return worth, false
+	}
+	spot := decimal.NewFromFloat(s.Currencies[money.Currency].Spot)
+	if againstUSD(money.Currency).Base == spec.USD {
+		return money.Amount.DivRound(spot, spec.USD.Decimals()), true
+	}
+	return spec.USD.Round(money.Amount.Mul(spot)), true
+}
+
 // Close returns the snapshot as its day's row of history.
 func (s *Snapshot) Close() *Day {
 	day := &Day{Date: s.AsOf, PerUSD: make(map[spec.Currency]float64, len(s.Currencies))}

@@ -50,6 +50,8 @@ type Runner struct {
 	Tape *Tape
 	// Pool, if it is set, shares the revaluation with other processes.
 	Pool margin.Pool
+	// Paid, if it is set, follows an end of day's payments, in their command and before any call is made.
+	Paid func(*book.Tx, []variation.Payment, *margin.Book)
 	// Ran, if it is set, hears how long each run took, in real time.
 	Ran func(collateral.Occasion, time.Duration)
 }
@@ -166,6 +168,9 @@ func (a *attempt) conclude(tx *book.Tx) {
 	result.Synthetic = a.update.Snapshot != nil && a.update.Snapshot.Synthetic
 	if a.sheet != nil {
 		result.Payments = a.sheet.Post(tx, "run "+strconv.FormatUint(result.Number, 10))
+		if a.Paid != nil {
+			a.Paid(tx, result.Payments, a.fresh)
+		}
 	}
 	result.Positions = collateral.Review(tx, result.Run, a.fresh)
 	letters.OnRun(tx, result.Run, result.Positions)

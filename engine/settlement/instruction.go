@@ -102,6 +102,8 @@ func boughtOption(tx *book.Tx, party spec.PartyCode, instruction spec.Instructio
 	switch {
 	case contract == nil || contract.Side != spec.Buy || !ActsFor(tx.State, party, contract.Account.Member):
 		return nil, spec.UnknownTrade.Because("%.60q is no open contract that %s has bought; name one by its clearing ID or contract ID", instruction.Option, party)
+	case tx.Party(contract.Account.Member).Defaulter:
+		return nil, spec.MemberInDefault.Because("%s is in default, and its options are now the house's to exercise", contract.Account.Member)
 	case contract.Terms.Product != spec.Option:
 		return nil, spec.Invalid.Because("the product of %s is %s; only a deliverable option takes an instruction", instruction.Option, contract.Terms.Product)
 	}

@@ -86,7 +86,7 @@ func (d *Day) payIn(tx *book.Tx, f *Funding) {
 // confirmInSandbox plays the members' banks. One that is switched off looks again the next morning.
 func (d *Day) confirmInSandbox(tx *book.Tx) {
 	for _, f := range d.where((*Funding).isPayIn) {
-		if collateral.ChoicesOf(tx.State, f.Member).BankOff || tx.Party(f.Member).Defaulter {
+		if collateral.ChoicesOf(tx.State, f.Member).BankOff {
 			tx.SetTimer(d.timer(bankTimer, tx.Today().AddHouseDays(1).At(sandboxHour, 0, centralEurope)))
 		} else {
 			d.payIn(tx, f)
@@ -111,6 +111,9 @@ func (d *Day) pay(tx *book.Tx, f *Funding, amount decimal.Decimal) {
 		}
 		share.Outstanding = share.Outstanding.Sub(part)
 		tx.Post(book.Entry{Kind: kind, From: Purse(share.Account), To: SettlementBank, Money: f.money(part), Reference: "funding " + d.Date.String()})
+		if tx.Party(f.Member).Defaulter {
+			d.stepIn(tx, share.Account, f.money(part))
+		}
 	}
 	if whole {
 		f.PaidAt = tx.Now
@@ -154,6 +157,7 @@ func release(tx *book.Tx) {
 	var days []*Day
 	for _, stored := range openDays.All(tx.Freeze()) {
 		day := stored.draft()
+		day.payInForDefaulters(tx)
 		if day.Stage == PayingIn && len(day.where((*Funding).isPayIn)) == 0 {
 			day.Stage = PayingOut
 			day.store(tx)

@@ -240,6 +240,15 @@ func (d Desk) checkSides(tx *book.Tx, t *Transfer, p *plan, rehearsed *book.Stat
 	return public
 }
 
+// RejectWaiting rejects every transfer that waits and to which a defaulter is a party.
+func RejectWaiting(tx *book.Tx, defaulter spec.PartyCode) {
+	for _, t := range waiting.All(tx.Freeze()) {
+		if slices.Contains(t.members(), defaulter) {
+			t.reject(tx, spec.MemberInDefault.Because("%s has been declared in default", defaulter))
+		}
+	}
+}
+
 func (t *Transfer) reject(tx *book.Tx, reason *spec.Reason) {
 	t.Status, t.Reason, t.Awaits = Rejected, reason, nil
 	t.record(tx)

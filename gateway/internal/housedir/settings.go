@@ -52,6 +52,7 @@ type Settings struct {
 	Exercise     exerciseSection     `toml:"exercise"`
 	Delivery     deliverySection     `toml:"delivery"`
 	Compression  compressionSection  `toml:"compression"`
+	Default      defaultSection      `toml:"default"`
 
 	// The file and its text, for errors.
 	file, text string

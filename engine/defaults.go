@@ -1,0 +1,9 @@
+package engine
+
+import "github.com/novate-fx/novate/engine/defaults"
+
+func (e *Engine) scheduleDefaults() {
+	e.Defaults = defaults.Desk{House: e.Registrar, Scheduler: e.Schedule, Novation: e.Desk}
+	e.Defaults.Schedule()
+	e.Runs.Paid = defaults.EndOfDay
+}

@@ -1,0 +1,80 @@
+package defaults
+
+import (
+	"context"
+	"time"
+
+	"github.com/novate-fx/novate/registrar/book"
+	"github.com/novate-fx/novate/registrar/journal"
+	"github.com/novate-fx/novate/spec"
+)
+
+// Award sells the portfolio to the best bid that has not been refused, or the
+// earlier of two that tie. The winner's cover is not checked; its next margin
+// run calls for what the contracts need. A repeat changes nothing.
+func (k Desk) Award(ctx context.Context, by spec.PartyCode, id AuctionID) error {
+	listed, err := findAuction(k.House.View(), id)
+	if err != nil {
+		return err
+	}
+	if listed.Status == Awarded {
+		return k.Scheduler.AdvanceTo(ctx, time.Time{}) // A crash may have left contracts to move.
+	}
+	cause := journal.Cause{By: by, Action: "award auction", Note: string(id)}
+	return k.withPositions(ctx, cause, listed.Defaulter, func(s *survey) (step, error) {
+		unchanged := fingerprint(s.byPortfolio()[listed.Portfolio.ID]) == listed.Fingerprint
+		return func(tx *book.Tx, d *Default) error {
+			a, err := findUndecided(tx.State, id)
+			if err != nil {
+				return err
+			}
+			if !unchanged {
+				return spec.Conflict.Because("portfolio %s has changed since auction %s opened; cancel it and open another", a.Portfolio.ID, id)
+			}
+			if err := a.pickWinner(tx); err != nil {
+				return err
+			}
+			return d.sell(tx, a, s.now)
+		}, nil
+	})
+}
+
+func (a *Auction) pickWinner(tx *book.Tx) error {
+	if err := a.checkClosed(tx.Now); err != nil {
+		return err
+	}
+	for i := range a.Bids {
+		bid := &a.Bids[i]
+		if err := checkTaker(tx.State, bid.Member, a.Portfolio.Products); err != nil && bid.Refused == "" {
+			bid.Refused = "the member can no longer take the contracts"
+		}
+		if bid.Refused == "" && (a.Price == nil || bid.Price.GreaterThan(*a.Price)) {
+			a.Status, a.Winner, a.Price = Awarded, bid.Member, bid.Price
+		}
+	}
+	if a.Status != Awarded {
+		return spec.Conflict.Because("auction %s has no bid that can win; cancel it and open another", a.ID)
+	}
+	return nil
+}
+
+func (d *Default) sell(tx *book.Tx, a *Auction, at time.Time) error {
+	account, err := d.accountToSell(tx.State, a.Portfolio.Account)
+	if err != nil {
+		return err
+	}
+	account.Status = ClosingOut
+	a.store(tx)
+	buyer, reference := houseAccount(a.Winner), "auction "+string(a.ID)
+	consign(tx, at, consignment{From: account.ID, Portfolio: a.Portfolio.ID, To: buyer, Reference: reference})
+	tx.Post(book.Entry{Kind: "auction price", From: book.Cash(buyer), To: book.Cash(account.ID), Money: usd(*a.Price), Reference: reference})
+	if account.isHedged() {
+		d.shareProceeds(tx, account, *a.Price)
+	}
+	announce(tx, a.event("auction awarded", "has been awarded at "+usd(*a.Price).String()))
+	won := a.event("auction won", "is yours. Its contracts go to "+buyer.String())
+	won.Account, won.Money, won.Date = buyer, new(usd(a.Price.Neg())), tx.Today()
+	tx.Tell(a.Winner, won)
+	d.trueUp(tx)
+	return nil
+}

@@ -1,0 +1,137 @@
+// Package defaults manages the failure of a member, from declaration to close.
+//
+// The defaulter's accounts go on through each end of day with nobody to call.
+// Its clients port (port.go), and the rest is hedged (hedge.go) and auctioned
+// (auction.go). What an account then owes beyond its collateral falls down the
+// waterfall (waterfall.go). That is worked out afresh whenever the loss or the
+// members' conduct changes, and only the differences are posted (trueup.go), so
+// a recovery flows back to whoever paid last.
+//
+// Amounts are in USD.
+package defaults
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+	"time"
+	"unicode"
+	"unicode/utf8"
+
+	"github.com/shopspring/decimal"
+
+	"github.com/novate-fx/novate/registrar/book"
+	"github.com/novate-fx/novate/spec"
+)
+
+// Default is one member's failure. A member fails once, so its code names it.
+type Default struct {
+	Member     spec.PartyCode `json:"member"`
+	Reason     string         `json:"reason"`
+	DeclaredBy spec.PartyCode `json:"declared_by"`
+	DeclaredAt time.Time      `json:"declared_at"`
+	ClosedAt   time.Time      `json:"closed_at,omitzero"`
+	// Stakes are the members' contributions at the declaration, the defaulter's too, in order.
+	Stakes   []Stake   `json:"stakes"`
+	Accounts []Account `json:"accounts"`
+	// Gains are the survivors' accounts' variation margin since the defaulter last paid.
+	Gains []Gain `json:"gains,omitempty"`
+	// Charges are as posted, in the waterfall's order. With Uncovered they sum to Loss.
+	Charges   []Charge        `json:"charges"`
+	Loss      decimal.Decimal `json:"loss"`
+	Uncovered decimal.Decimal `json:"uncovered"`
+	// UnfundedOn is when unfunded contributions were first called, if they have been.
+	UnfundedOn spec.Date `json:"unfunded_on,omitzero"`
+}
+
+// Stake is a member's contribution to the fund.
+type Stake struct {
+	Member       spec.PartyCode  `json:"member"`
+	Contribution decimal.Decimal `json:"contribution"`
+	// Agent is the affiliate that may bid for the member.
+	Agent spec.PartyCode `json:"agent,omitempty"`
+}
+
+// declared holds every default by member. A closed one stays, for its recoveries.
+var declared = book.NewTable[Default]("default")
+
+// IsOpen reports whether the default is still being managed.
+func (d *Default) IsOpen() bool { return d.ClosedAt.IsZero() }
+
+// reference marks the default's ledger entries, calls and events.
+func (d *Default) reference() string { return "default of " + string(d.Member) }
+
+// pool is what the waterfall passes through. Its balance is minus Uncovered.
+func (d *Default) pool() book.Purse { return book.Purse("house:" + d.reference()) }
+
+// draft returns a copy that may be changed.
+func (d *Default) draft() *Default {
+	copied := *d
+	copied.Stakes, copied.Accounts, copied.Gains = slices.Clone(d.Stakes), slices.Clone(d.Accounts), slices.Clone(d.Gains)
+	for i := range copied.Accounts {
+		copied.Accounts[i].Clients = slices.Clone(copied.Accounts[i].Clients)
+	}
+	return &copied
+}
+
+func (d *Default) store(tx *book.Tx) { declared.Put(tx, string(d.Member), *d.draft()) }
+
+func find(s *book.State, member spec.PartyCode) (*Default, error) {
+	d, found := declared.Get(s, string(member))
+	if !found {
+		return nil, spec.NotFound.Because("%.40q has not been declared in default", member)
+	}
+	return d.draft(), nil
+}
+
+func findOpen(s *book.State, member spec.PartyCode) (*Default, error) {
+	d, err := find(s, member)
+	if err == nil && !d.IsOpen() {
+		return nil, spec.Conflict.Because("the default of %s was closed on %s", member, spec.BusinessDate(d.ClosedAt))
+	}
+	return d, err
+}
+
+// all returns a draft of every default, the earliest first.
+func all(s *book.State) (defaults []*Default) {
+	for _, d := range declared.All(s) {
+		defaults = append(defaults, d.draft())
+	}
+	slices.SortStableFunc(defaults, func(a, b *Default) int { return a.DeclaredAt.Compare(b.DeclaredAt) })
+	return defaults
+}
+
+func (d *Default) event(name, format string, details ...any) spec.Event {
+	return spec.Event{Name: name, Reference: d.reference(), Text: fmt.Sprintf(format, details...)}
+}
+
+// announce tells the operators and every member that is not in default.
+func announce(tx *book.Tx, event spec.Event) {
+	event.Date = tx.Today()
+	tx.Alert(event)
+	for _, party := range book.Parties.All(tx.State) {
+		if isSurvivor(party) {
+			tx.Tell(party.Code, event)
+		}
+	}
+}
+
+func isSurvivor(party *spec.Party) bool {
+	return party != nil && party.Role == spec.RoleMember && !party.Defaulter
+}
+
+func checkReason(reason string) error {
+	const longest = 500
+	if strings.TrimSpace(reason) == "" || utf8.RuneCountInString(reason) > longest || strings.ContainsFunc(reason, unicode.IsControl) {
+		return spec.Invalid.Because("the reason is %.40q; it must be one line of 1 to %d characters", reason, longest)
+	}
+	return nil
+}
+
+func houseAccount(member spec.PartyCode) spec.AccountID {
+	return spec.AccountID{Member: member, Name: spec.HouseAccount}
+}
+
+func usd(amount decimal.Decimal) spec.Money { return spec.Money{Currency: spec.USD, Amount: amount} }
+
+func positive(amount decimal.Decimal) decimal.Decimal { return decimal.Max(amount, decimal.Zero) }

@@ -1,0 +1,141 @@
+package defaults
+
+import (
+	"cmp"
+	"slices"
+
+	"github.com/shopspring/decimal"
+
+	"github.com/novate-fx/novate/spec"
+)
+
+// Layer is one step of the waterfall.
+type Layer string
+
+// The layers. A defaulter's house account may cover its clients, and never the other way about.
+const (
+	OwnMargin       Layer = "defaulter's margin"
+	HouseSurplus    Layer = "defaulter's house surplus"
+	OwnContribution Layer = "defaulter's contribution"
+	HouseCapital    Layer = "house capital"
+	Contributions   Layer = "survivors' contributions"
+	Unfunded        Layer = "unfunded contributions"
+	Haircuts        Layer = "haircut of gains"
+)
+
+// Layers returns the layers in the order in which a loss falls on them.
+func Layers() []Layer {
+	return []Layer{OwnMargin, HouseSurplus, OwnContribution, HouseCapital, Contributions, Unfunded, Haircuts}
+}
+
+// Charge is what one payer bears in one layer.
+type Charge struct {
+	Layer Layer `json:"layer"`
+	// Member is empty for the house. Account is set where an account pays.
+	Member  spec.PartyCode `json:"member,omitempty"`
+	Account spec.AccountID `json:"account,omitzero"`
+	// Rank orders the survivors' contributions, funded and unfunded.
+	Rank Rank `json:"rank,omitzero"`
+	// Limit is the most that the payer can bear here.
+	Limit  decimal.Decimal `json:"limit"`
+	Amount decimal.Decimal `json:"amount"`
+}
+
+// Conduct is how a survivor has behaved in a default's auctions.
+type Conduct string
+
+// The kinds of conduct, in the order in which their contributions are used.
+const (
+	NonBidder Conduct = "non-bidder"
+	Bidder    Conduct = "bidder"
+	Winner    Conduct = "winner"
+)
+
+// Rank is a survivor's place in the queue.
+type Rank struct {
+	Conduct Conduct `json:"conduct"`
+	// Distance is by how much a bidder fell short of the winners, over all the auctions.
+	Distance decimal.Decimal `json:"distance,omitzero"`
+}
+
+// compare is zero for charges that share a loss in proportion to their limits.
+func (c Charge) compare(other Charge) int {
+	layers, conducts := Layers(), []Conduct{NonBidder, Bidder, Winner}
+	return cmp.Or(
+		cmp.Compare(slices.Index(layers, c.Layer), slices.Index(layers, other.Layer)),
+		cmp.Compare(slices.Index(conducts, c.Rank.Conduct), slices.Index(conducts, other.Rank.Conduct)),
+		other.Rank.Distance.Cmp(c.Rank.Distance))
+}
+
+// tranches cuts ordered charges into the runs that rank alike.
+func tranches(charges []Charge) (runs [][]Charge) {
+	for len(charges) > 0 {
+		end := 1
+		for end < len(charges) && charges[0].compare(charges[end]) == 0 {
+			end++
+		}
+		runs, charges = append(runs, charges[:end]), charges[end:]
+	}
+	return runs
+}
+
+// pour sorts the charges, sets their amounts, and returns what none of them can bear.
+func pour(loss decimal.Decimal, charges []Charge) (uncovered decimal.Decimal) {
+	slices.SortStableFunc(charges, Charge.compare)
+	for _, tranche := range tranches(charges) {
+		limits := make([]decimal.Decimal, len(tranche))
+		for i, c := range tranche {
+			limits[i] = c.Limit
+		}
+		borne := decimal.Min(loss, decimal.Sum(decimal.Zero, limits...))
+		for i, amount := range apportion(borne, limits) {
+			tranche[i].Amount = amount
+		}
+		loss = loss.Sub(borne)
+	}
+	return loss
+}
+
+// apportion shares an amount in proportion to weights, or equally if they are
+// all zero. Odd cents go to the largest remainders, so the parts sum to the
+// amount and each is within a cent of its exact share.
+func apportion(amount decimal.Decimal, weights []decimal.Decimal) []decimal.Decimal {
+	total := decimal.Sum(decimal.Zero, weights...)
+	if total.IsZero() && len(weights) > 0 {
+		return apportion(amount, slices.Repeat([]decimal.Decimal{decimal.NewFromInt(1)}, len(weights)))
+	}
+	parts, remainders, order := make([]decimal.Decimal, len(weights)), make([]decimal.Decimal, len(weights)), make([]int, len(weights))
+	for i, weight := range weights {
+		parts[i], remainders[i] = amount.Mul(weight).QuoRem(total, spec.USD.Decimals())
+		order[i] = i
+	}
+	slices.SortStableFunc(order, func(a, b int) int { return remainders[b].Abs().Cmp(remainders[a].Abs()) })
+	left, cent := amount.Sub(decimal.Sum(decimal.Zero, parts...)), decimal.New(int64(amount.Sign()), -spec.USD.Decimals())
+	for _, i := range order {
+		if !left.IsZero() {
+			parts[i], left = parts[i].Add(cent), left.Sub(cent)
+		}
+	}
+	return parts
+}
+
+// totalOf sums what one layer bears, and could bear.
+func totalOf(charges []Charge, layer Layer) (amount, limit decimal.Decimal) {
+	for _, c := range charges {
+		if c.Layer == layer {
+			amount, limit = amount.Add(c.Amount), limit.Add(c.Limit)
+		}
+	}
+	return amount, limit
+}
+
+// amountOf returns what the payer of a charge bears, in the same layer, among some charges.
+func amountOf(charges []Charge, like Charge) decimal.Decimal {
+	at := slices.IndexFunc(charges, func(c Charge) bool {
+		return c.Layer == like.Layer && c.Member == like.Member && c.Account == like.Account
+	})
+	if at < 0 {
+		return decimal.Zero
+	}
+	return charges[at].Amount
+}
