@@ -71,7 +71,7 @@ func sessionSelect(message wire, keep func(tag string) bool) wire {
 
 // scriptPlayer plays QuickFIX's acceptance scripts as one party. A line is i or
 // e (do, or expect, CONNECT or DISCONNECT), or I or E (send, or expect, a
-// message), with an optional connection number. docs/fix-sessions.md lists what it rewrites.
+// message), with an optional connection number. docs/testing.md lists what it rewrites.
 type scriptPlayer struct {
 	address, party, password string
 	lines                    map[string]*scriptLine

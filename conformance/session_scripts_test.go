@@ -18,7 +18,7 @@ import (
 	"github.com/novate-fx/novate/spec/spectest"
 )
 
-// scriptsLeftOut do not apply. docs/fix-sessions.md gives the reasons.
+// scriptsLeftOut do not apply. docs/testing.md gives the reasons.
 var scriptsLeftOut = []string{
 	"14a_BadField", "14b_RequiredFieldMissing", "14c_TagNotDefinedForMsgType", "14e_IncorrectEnumValue",
 	"14f_IncorrectDataFormat", "14g_HeaderBodyTrailerFieldsOutOfOrder", "14h_RepeatedTag", "14i_RepeatingGroupCountNotEqual",
@@ -85,7 +85,7 @@ func TestSessionAcceptanceScriptsOfQuickFIX(t *testing.T) {
 }
 
 func TestSessionManualListsTheScriptsLeftOut(t *testing.T) {
-	manual := string(must(os.ReadFile(filepath.Join(spectest.Root(t), "docs", "fix-sessions.md")))(t))
+	manual := string(must(os.ReadFile(filepath.Join(spectest.Root(t), "docs", "testing.md")))(t))
 	_, table, _ := strings.Cut(manual, "| Script left out |")
 	table, _, _ = strings.Cut(table, "\n\n")
 	listed := map[string]bool{}

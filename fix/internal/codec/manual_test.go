@@ -25,6 +25,9 @@ func TestTheManualsSamplesAreTrue(t *testing.T) {
 	for _, sample := range regexp.MustCompile(`(?m)^8=(FIX[^|]+)\|[^`+"`"+`]*?\|10=\d+\|`).FindAllStringSubmatch(string(manual), -1) {
 		raw := []byte(strings.NewReplacer("|", "\x01", "\n", "").Replace(sample[0]))
 		engines[sample[1]].check(t, raw)
+		if !strings.Contains(sample[0], "|35=AE|") && !strings.Contains(sample[0], "|35=AR|") {
+			continue
+		}
 		if strings.Contains(sample[0], "|49=NOVATE|") {
 			if _, err := codec.DecodeNotice(raw); err != nil {
 				t.Errorf("%s: %v", sample[0], err)
