@@ -13,7 +13,9 @@ import (
 )
 
 // Commands returns the commands that this package adds to the binary.
-func Commands() []*cobra.Command { return []*cobra.Command{demoCommand(), certifyCommand(), benchCommand()} }
+func Commands() []*cobra.Command {
+	return []*cobra.Command{demoCommand(), certifyCommand(), benchCommand()}
+}
 
 func demoCommand() *cobra.Command {
 	var options demo.Options

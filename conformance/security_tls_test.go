@@ -57,7 +57,9 @@ func securityIssue(t *testing.T, file string, life time.Duration) securityCertif
 	return securityCertificate{must(tls.X509KeyPair(text, text))(t), file}
 }
 
-func (c securityCertificate) fingerprint() string { return fmt.Sprintf("%x", sha256.Sum256(c.Leaf.Raw)) }
+func (c securityCertificate) fingerprint() string {
+	return fmt.Sprintf("%x", sha256.Sum256(c.Leaf.Raw))
+}
 
 // trusted is a client's configuration that trusts this certificate alone.
 func (c securityCertificate) trusted(shown ...tls.Certificate) *tls.Config {
