@@ -20,6 +20,15 @@ func Auctions(view *book.State, now time.Time, to *spec.Party) []Auction {
 	return list
 }
 
+// AuctionOf returns one auction as a party may see it, without reading the book for its contracts.
+func AuctionOf(view *book.State, now time.Time, to *spec.Party, id AuctionID) (Auction, error) {
+	a, err := findAuction(view, id)
+	if err != nil {
+		return Auction{}, err
+	}
+	return a.seenBy(to, now), nil
+}
+
 // seenBy seals the bids. An operator sees who has bid, and the prices once bidding
 // has ended. A member sees only the bids that are its own or that it has placed.
 func (a *Auction) seenBy(party *spec.Party, now time.Time) Auction {

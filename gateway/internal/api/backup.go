@@ -2,8 +2,11 @@ package api
 
 import (
 	"net/http"
+	"time"
 
+	"github.com/novate-fx/novate/engine/defaults"
 	"github.com/novate-fx/novate/registrar/backup"
+	"github.com/novate-fx/novate/spec"
 )
 
 func backupRoutes() []Route {
@@ -11,14 +14,25 @@ func backupRoutes() []Route {
 }
 
 // backupFile streams, so a failure can only cut it short, which a restore refuses.
-type backupFile struct{ *call }
+type backupFile struct {
+	*call
+	last uint64
+}
 
-func getBackup(c *call, _ none) (backupFile, error) { return backupFile{c}, nil }
+// getBackup refuses while the journal holds a bid that an operator may not yet see.
+func getBackup(c *call, _ none) (backupFile, error) {
+	view := c.house.View()
+	for _, a := range defaults.Auctions(view, c.house.Now(), c.party) {
+		if a.Status == defaults.Open && len(a.Bids) > 0 {
+			return backupFile{}, spec.Conflict.Because("a backup would hold the sealed bids of auction %s; ask again from %s", a.ID, a.ClosesAt.Format(time.RFC3339))
+		}
+	}
+	return backupFile{c, view.Record}, nil
+}
 
 func (f backupFile) respond(w http.ResponseWriter) error { //nolint:unparam // The signature is responder's.
 	w.Header().Set("Content-Type", "application/gzip")
-	last := f.house.View().Record
-	err := backup.Write(f.ctx, w, f.house.Archives(), last)
-	f.house.Log.Err(err).Str("party", string(f.party.Code)).Uint64("record", last).Msg("a backup was asked for")
+	err := backup.Write(f.ctx, w, f.house.Archives(), f.last)
+	f.house.Log.Err(err).Str("party", string(f.party.Code)).Uint64("record", f.last).Msg("a backup was asked for")
 	return nil
 }

@@ -52,21 +52,30 @@ type newTradeRequest struct {
 	Body   Document
 }
 
-func postTrade(c *call, in newTradeRequest) (ClearedTrade, error) {
-	parts, message, unreadable := tradefile.Read(in.Body)
+// readOneTrade returns the only trade in a document of FIX or FpML, and the message that holds it.
+func readOneTrade(document Document) (trade spec.Submission, message []byte, _ error) {
+	parts, message, unreadable := tradefile.Read(document)
 	switch {
 	case unreadable != nil:
-		return ClearedTrade{}, unreadable
+		return trade, nil, unreadable
 	case len(parts) != 1:
-		return ClearedTrade{}, spec.Invalid.Because("the document has %d trades; by hand, register one at a time", len(parts))
+		return trade, nil, spec.Invalid.Because("the document has %d trades; by hand, register one at a time", len(parts))
 	case parts[0].Fault != nil:
-		return ClearedTrade{}, parts[0].Fault
+		return trade, nil, parts[0].Fault
+	}
+	return parts[0].Submission, message, nil
+}
+
+func postTrade(c *call, in newTradeRequest) (ClearedTrade, error) {
+	trade, message, err := readOneTrade(in.Body)
+	if err != nil {
+		return ClearedTrade{}, err
 	}
 	cause := c.cause("present by hand", in.Reason)
 	cause.Message = message
 	var id spec.ClearingID
-	err := c.house.Do(c.ctx, registrar.Command{Cause: cause, Decide: func(tx *book.Tx) (err error) {
-		id, err = c.house.Desk.PresentByHand(tx, novation.Manual{Operator: c.party.Code, Reason: in.Reason}, parts[0].Submission)
+	err = c.house.Do(c.ctx, registrar.Command{Cause: cause, Decide: func(tx *book.Tx) (err error) {
+		id, err = c.house.Desk.PresentByHand(tx, novation.Manual{Operator: c.party.Code, Reason: in.Reason}, trade)
 		return err
 	}})
 	if err != nil {

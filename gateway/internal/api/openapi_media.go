@@ -19,6 +19,7 @@ const (
 var documentMedia = map[string][]string{
 	"/v1/fpml":             {xmlMedia},
 	"/v1/trades":           {xmlMedia, fixMedia},
+	hedgeDocumentPath:      {xmlMedia, fixMedia},
 	"/v1/what-if":          {xmlMedia, fixMedia, csvMedia},
 	"/v1/reference":        {csvMedia, "multipart/form-data"},
 	"/v1/market/import":    {csvMedia, "application/zip"},

@@ -16,6 +16,7 @@ var subjects = []struct{ title, commands string }{
 	{"Collateral and money", "calls collateral securities cover deposit ledger trial-balance charges tariff convert"},
 	{"Settlement", "fixings options funding ladder settlement-limits settlement-events liquidity-fund calendars"},
 	{"Portfolios and reports", "compress compressions transfer transfers report"},
+	{"Defaults", "default auctions fund drill"},
 	{"Parties", "me parties secret certificates open-account load"},
 }
 

@@ -65,6 +65,7 @@ func Root() *cobra.Command {
 	root.AddCommand(deliveryCommands()...)
 	root.AddCommand(compressionCommands()...)
 	root.AddCommand(transfersCommands()...)
+	root.AddCommand(defaultCommand(), auctionsCommand())
 	root.AddCommand(redatingCommands()...)
 	root.AddCommand(workersCommands()...)
 	root.AddCommand(reportCommands()...)
