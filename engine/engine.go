@@ -62,6 +62,7 @@ func OpenWith(ctx context.Context, st store.Store, options registrar.Options) (*
 	e.Runs.Schedule(e.Schedule)
 	e.scheduleCollateral()
 	e.scheduleTreasury()
+	e.scheduleFund()
 	e.scheduleFixings()
 	e.scheduleExercise()
 	e.scheduleDelivery()

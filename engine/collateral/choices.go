@@ -56,6 +56,8 @@ func (c Choices) check(s *book.State) error {
 		return spec.NotFound.Because("there is no member %.40q", c.Member)
 	case c.NoBuffer && !c.Tolerance:
 		return spec.Invalid.Because("%s would have neither tolerance nor the MER buffer; only a member that uses tolerance may opt out of the buffer", c.Member)
+	case !c.Tolerance && contributesEUR(s, c.Member):
+		return spec.Conflict.Because("%s contributes to the default fund in EUR, and so must go on using tolerance; switch the contribution to USD first", c.Member)
 	case c.BankOff && !s.Rules().Sandbox:
 		return spec.Conflict.Because("this house is not a sandbox, so no bank confirms by itself and none can be switched off")
 	case c.LoweredLimit != nil:

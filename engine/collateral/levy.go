@@ -48,6 +48,10 @@ func Levies(s *book.State, prefix string) []Call {
 // CancelLevy takes back one of the calls that Levies returned. Unlike Cancel, it reads no archive.
 func CancelLevy(tx *book.Tx, c Call, reason string) { c.cancel(tx, "", reason) }
 
+func contributesEUR(s *book.State, member spec.PartyCode) bool {
+	return s.Balance(FundPurse(member), spec.EUR).Add(Owed(s, FundAccount(member))[spec.EUR]).IsPositive()
+}
+
 // creditFund passes all money through the member's own purse, so that its statement shows it.
 func (c Call) creditFund(tx *book.Tx) {
 	own := FundPurse(c.Account.Member)

@@ -29,7 +29,7 @@ func Call(tx *book.Tx, d Demand) (id string) {
 	if !d.USD.IsPositive() {
 		return ""
 	}
-	money := fromUSD(tx.State, d.USD, contributionOf(tx.State, d.Member).Currency)
+	money := fromUSD(tx.State, d.USD, contributorOf(tx.State, d.Member).Currency)
 	return collateral.CallLevy(tx, d.Member, money, d.Due, collateral.Levy{Kind: d.Kind, Reference: d.Reference, USD: d.USD, To: d.To})
 }
 

@@ -17,7 +17,8 @@ import (
 func Purse(member spec.PartyCode) book.Purse { return collateral.FundPurse(member) }
 
 // Share is a member's part of the fund. Both amounts are in USD, whatever the
-// currency. Held counts a buffer for exchange risk, and Required does not.
+// currency. Required is the contribution that has fallen due, and a draw does not
+// lower it. Held counts a buffer for exchange risk, and Required does not.
 type Share struct {
 	Member   spec.PartyCode  `json:"member"`
 	Currency spec.Currency   `json:"currency"`
@@ -29,8 +30,8 @@ type Share struct {
 func Shares(s *book.State) (shares []Share) {
 	for _, party := range book.Parties.All(s) {
 		if party.Role == spec.RoleMember {
-			c := contributionOf(s, party.Code)
-			shares = append(shares, Share{party.Code, c.Currency, c.Amount, held(s, party.Code)})
+			c := contributorOf(s, party.Code)
+			shares = append(shares, Share{party.Code, c.Currency, c.Required, held(s, party.Code)})
 		}
 	}
 	return shares
@@ -50,11 +51,14 @@ func held(s *book.State, member spec.PartyCode) (total decimal.Decimal) {
 // negative. EUR is sold or bought at spot. To draw more than is held is a
 // fault in the caller, and panics.
 func Draw(tx *book.Tx, member spec.PartyCode, usd decimal.Decimal, to book.Purse, kind, reference string) {
+	c := contributorOf(tx.State, member)
+	c.Drawn = decimal.Max(decimal.Zero, c.Drawn.Add(usd))
+	c.keep(tx)
 	move := func(money spec.Money, worth decimal.Decimal) {
 		collateral.PayAsUSD(tx, book.Entry{Kind: kind, From: Purse(member), To: to, Money: money, Reference: reference}, worth)
 	}
 	if usd.IsNegative() {
-		move(fromUSD(tx.State, usd, contributionOf(tx.State, member).Currency), usd)
+		move(fromUSD(tx.State, usd, c.Currency), usd)
 		return
 	}
 	for _, money := range slices.Collect(tx.Holdings(Purse(member))) {

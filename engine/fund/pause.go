@@ -12,8 +12,14 @@ type pause struct {
 
 var paused = book.NewCell[*pause]("fund_pause")
 
-// Pause stops resizing, as a default does, until ResumeOn names a date.
-func Pause(tx *book.Tx) { paused.Set(tx, &pause{}) }
+// Pause stops resizing, as a default does, until ResumeOn names a date. A size
+// that has not been called yet lapses, so the fund stays as the default found it.
+func Pause(tx *book.Tx) {
+	paused.Set(tx, &pause{})
+	for _, size := range pendingSizes(tx.State) {
+		pending.Delete(tx, size.SetOn.String())
+	}
+}
 
 // ResumeOn lets resizing start again on a date. A later Pause overrides it.
 func ResumeOn(tx *book.Tx, date spec.Date) { paused.Set(tx, &pause{date}) }

@@ -25,6 +25,8 @@ type Shock struct {
 type Stressed struct {
 	Account spec.AccountID    `json:"account"`
 	Profits []decimal.Decimal `json:"profits"`
+	// SubAccounts parts Profits by those that are margined alone. A net account has one, with no name.
+	SubAccounts map[string][]float64 `json:"-"`
 }
 
 // Stress revalues every account that has contracts, in full, under each shock.
@@ -42,7 +44,7 @@ func Stress(ctx context.Context, s *book.State, shocks []Shock, pool Pool) (acco
 	shared = b.shareOut(ctx, m, terms, pool)
 	for _, account := range book.Accounts.All(s) {
 		if a := b.accounts[account.ID]; a != nil {
-			accounts = append(accounts, Stressed{account.ID, a.profits(len(shocks))})
+			accounts = append(accounts, Stressed{account.ID, a.profits(len(shocks)), a.profitsBySubAccount(len(shocks))})
 		}
 	}
 	return accounts, shared, nil

@@ -41,7 +41,7 @@ var catalogue = []Report{
 	fixings, settlementsToday, settlingTomorrow,
 	liabilities, contractValues, marketData, scenarioShifts,
 	settlementLimits, funding, dateAdjustments, compressionResults,
-	cashStatement, dailyVolumes, monthlyVolumes, repository,
+	cashStatement, dailyVolumes, monthlyVolumes, fundContribution, repository,
 }
 
 // All returns every report.

@@ -12,6 +12,7 @@ import (
 	"github.com/shopspring/decimal"
 
 	"github.com/novate-fx/novate/engine"
+	"github.com/novate-fx/novate/engine/fund"
 	"github.com/novate-fx/novate/engine/market"
 	"github.com/novate-fx/novate/registrar"
 	"github.com/novate-fx/novate/registrar/book"
@@ -125,6 +126,7 @@ func found(tx *book.Tx) error {
 			return err
 		}
 	}
+	fund.Found(tx)
 	return market.Install(tx, market.Sandbox(1, tx.Today()))
 }
 

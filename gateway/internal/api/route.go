@@ -37,6 +37,7 @@ func Routes() []Route {
 		exerciseRoutes(),
 		fixingsRoutes(),
 		fpmlRoutes(),
+		fundRoutes(),
 		healthRoutes(),
 		hedgeRoutes(),
 		loginRoutes(),

@@ -58,6 +58,7 @@ func Root() *cobra.Command {
 	root.AddCommand(marginCommands()...)
 	root.AddCommand(collateralCommands()...)
 	root.AddCommand(treasuryCommands()...)
+	root.AddCommand(fundCommand())
 	root.AddCommand(runsCommands()...)
 	root.AddCommand(valuationCommands()...)
 	root.AddCommand(fixingsCommands()...)

@@ -7,6 +7,7 @@ import (
 	"os"
 	"slices"
 
+	"github.com/novate-fx/novate/engine/fund"
 	"github.com/novate-fx/novate/engine/market"
 	"github.com/novate-fx/novate/gateway/internal/housedir"
 	"github.com/novate-fx/novate/registrar"
@@ -61,6 +62,9 @@ func (h *House) found(ctx context.Context, dir housedir.Dir, standing housedir.S
 			return err
 		}
 		openingDigests.Set(tx, digests)
+		if standing.Rules.Sandbox {
+			fund.Found(tx)
+		}
 		return market.Install(tx, prices)
 	}})
 	if err != nil {

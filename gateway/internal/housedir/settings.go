@@ -47,6 +47,7 @@ type Settings struct {
 	Market       marketSection       `toml:"market"`
 	Collateral   collateralSection   `toml:"collateral"`
 	Treasury     treasurySection     `toml:"treasury"`
+	Fund         fundSection         `toml:"fund"`
 	Runs         runsSection         `toml:"runs"`
 	Fixing       fixingSection       `toml:"fixing"`
 	Exercise     exerciseSection     `toml:"exercise"`

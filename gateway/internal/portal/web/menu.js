@@ -7,6 +7,7 @@ import { consents } from './pages/consents.js';
 import { contracts } from './pages/contracts.js';
 import { exercise } from './pages/exercise.js';
 import { fixings } from './pages/fixings.js';
+import { fund } from './pages/fund.js';
 import { margin } from './pages/margin.js';
 import { market } from './pages/market.js';
 import { messages } from './pages/messages.js';
@@ -16,6 +17,7 @@ import { party } from './pages/party.js';
 import { reports } from './pages/reports.js';
 import { runs } from './pages/runs.js';
 import { settlement } from './pages/settlement.js';
+import { stress } from './pages/stress.js';
 import { trade } from './pages/trade.js';
 import { trades } from './pages/trades.js';
 import { transfers } from './pages/transfers.js';
@@ -34,6 +36,8 @@ export const pages = [
   { group: 'Risk', name: 'margin', title: 'Margin', roles: clearers, draw: margin },
   { group: 'Risk', name: 'what-if', title: 'What-if', roles: clearers, draw: whatIf },
   { group: 'Risk', name: 'runs', title: 'Runs', roles: clearers, draw: runs },
+  { group: 'Risk', name: 'stress', title: 'Stress tests', roles: clearers, draw: stress },
+  { group: 'Risk', name: 'fund', title: 'Default fund', roles: clearers, draw: fund },
   { group: 'Risk', name: 'market', title: 'Market data', roles: clearers, draw: market },
   { group: 'Money', name: 'collateral', title: 'Calls and collateral', roles: clearers, draw: collateral },
   { group: 'Money', name: 'settlement', title: 'Settlement', roles: clearers, draw: settlement },

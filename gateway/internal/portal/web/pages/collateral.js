@@ -35,7 +35,7 @@ export function callsPanel(title, parameters) {
 }
 
 const confirmCall = call => action('Confirm', () => ({
-  title: `Confirm call ${call.id}`, about: `The bank has said that it paid ${money(call)} for ${call.account}. It becomes cover at once.`,
+  title: `Confirm call ${call.id}`, about: `The bank has said that it paid ${money(call)} for ${call.account}. It ${call.levy ? 'goes to the default fund' : 'becomes cover'} at once.`,
 }), (_, send) => send(`calls/${call.id}/confirm`));
 
 const cancelCall = call => action('Cancel', () => ({

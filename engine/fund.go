@@ -1,0 +1,51 @@
+package engine
+
+import (
+	"context"
+	"time"
+
+	"github.com/novate-fx/novate/engine/fund"
+	"github.com/novate-fx/novate/engine/letters"
+	"github.com/novate-fx/novate/engine/schedule"
+	"github.com/novate-fx/novate/registrar"
+	"github.com/novate-fx/novate/registrar/book"
+	"github.com/novate-fx/novate/registrar/journal"
+	"github.com/novate-fx/novate/spec"
+)
+
+const stressStep = "eod 7 stress tests"
+
+func (e *Engine) scheduleFund() {
+	e.Schedule.DailyJob(stressStep, schedule.AtEndOfDay, e.stressTest)
+	// This is before the first day run, which then calls for any interest that a member owes.
+	morning := func(_ *book.State, date spec.Date) time.Time { return date.At(8, 0, spec.London) }
+	e.Schedule.DailyStep("default fund payments", morning, func(tx *book.Tx, date spec.Date) error {
+		fund.OpenDay(tx, date)
+		letters.OnCalls(tx)
+		return nil
+	})
+}
+
+// stressTest revalues off the writer. Only its last command changes anything.
+func (e *Engine) stressTest(ctx context.Context, turn schedule.Turn) error {
+	step := func(decide func(*book.Tx)) error {
+		return e.Do(ctx, registrar.Command{Cause: journal.Cause{Action: stressStep, Note: turn.Date.String()}, Decide: func(tx *book.Tx) error {
+			decide(tx)
+			return nil
+		}})
+	}
+	var exposure fund.Exposure
+	if err := step(func(tx *book.Tx) { exposure = fund.Expose(tx, e.Margin) }); err != nil {
+		return err
+	}
+	result, failure := exposure.Stress(ctx, turn.Date, e.Runs.Pool)
+	return step(func(tx *book.Tx) {
+		if failure == nil {
+			fund.Record(tx, result)
+		} else {
+			tx.Alert(spec.Event{Name: "stress test failed", Date: turn.Date, Text: "The default fund stays sized on earlier days: " + failure.Text + "."})
+		}
+		fund.CloseDay(tx, turn.Date)
+		turn.Done(tx)
+	})
+}

@@ -1,0 +1,193 @@
+package fund
+
+import (
+	"cmp"
+	"fmt"
+	"slices"
+
+	"github.com/shopspring/decimal"
+
+	"github.com/novate-fx/novate/engine/collateral"
+	"github.com/novate-fx/novate/registrar/book"
+	"github.com/novate-fx/novate/spec"
+)
+
+// Cause says why the fund was sized.
+type Cause string
+
+// The causes.
+const (
+	Opening Cause = "opening"
+	Monthly Cause = "monthly"
+	Moved   Cause = "combined loss moved"
+)
+
+// Size is the fund as it was set at one end of day. Amounts are in USD.
+type Size struct {
+	SetOn spec.Date `json:"set_on,omitzero"`
+	Cause Cause     `json:"cause,omitempty"`
+	// A shortfall is called on CalledOn, and an excess repaid the business day after.
+	CalledOn spec.Date `json:"called_on,omitzero"`
+	// CombinedLoss is the highest of the 30 business days to SetOn.
+	CombinedLoss decimal.Decimal `json:"combined_loss"`
+	SubFund      decimal.Decimal `json:"sub_fund"`
+	Tolerance    decimal.Decimal `json:"tolerance"`
+}
+
+// Fund returns the sub-fund plus all members' tolerance.
+func (s Size) Fund() decimal.Decimal { return s.SubFund.Add(s.Tolerance) }
+
+// Allotment is a member's contribution and what it was made of, in USD.
+type Allotment struct {
+	Amount decimal.Decimal `json:"amount"`
+	// StressLoss is the member's largest of the 30 business days.
+	StressLoss decimal.Decimal `json:"stress_loss"`
+	Tolerance  decimal.Decimal `json:"tolerance"`
+	Supplement decimal.Decimal `json:"supplement"`
+}
+
+// sizing is a Size with the allotments of those who share it, which new members do not.
+type sizing struct {
+	Size
+	Allotments map[spec.PartyCode]Allotment `json:"allotments"`
+}
+
+var (
+	// inForce has been called. Those that are pending, by date, have only been announced.
+	inForce = book.NewCell[sizing]("fund_size")
+	pending = book.NewTable[sizing]("fund_size_pending")
+)
+
+func pendingSizes(s *book.State) (sizes []sizing) {
+	for _, size := range pending.All(s) {
+		sizes = append(sizes, size)
+	}
+	return sizes
+}
+
+func latest(s *book.State) sizing {
+	last := inForce.Value(s)
+	for _, size := range pending.All(s) {
+		last = size
+	}
+	return last
+}
+
+// Latest returns the fund as it was last set, whether or not it has been called. It is at the floor until then.
+func Latest(s *book.State) Size {
+	if size := latest(s).Size; size.SetOn != 0 {
+		return size
+	}
+	return Size{SubFund: Floor(s)}
+}
+
+func survivors(s *book.State) (members []contributor) {
+	for _, party := range book.Parties.All(s) {
+		if party.Role == spec.RoleMember && !party.Defaulter {
+			members = append(members, contributorOf(s, party.Code))
+		}
+	}
+	return members
+}
+
+func highestCombined(s *book.State) (highest decimal.Decimal) {
+	for _, day := range window.All(s) {
+		highest = decimal.Max(highest, day.Combined)
+	}
+	return highest
+}
+
+// causeOn returns why the fund must be sized at the end of a date, or nothing.
+func causeOn(s *book.State, date spec.Date) Cause {
+	members, was := survivors(s), latest(s).CombinedLoss
+	switch {
+	case Paused(s, date) || len(members) == 0:
+		return ""
+	case !slices.ContainsFunc(members, func(c contributor) bool { return c.Established }):
+		return Opening
+	case date == nthOfMonth(date, 1):
+		return Monthly
+	case highestCombined(s).Sub(was).Abs().GreaterThan(was.Mul(decimal.New(25, -2))):
+		return Moved
+	default:
+		return ""
+	}
+}
+
+// nthOfMonth returns a business day of a date's month, counting from 1.
+func nthOfMonth(date spec.Date, n int) spec.Date {
+	return date.AddDays(-date.Time().Day()).AddHouseDays(n)
+}
+
+// size works out the fund. Any cause but a move ends a member's time as a new one.
+func size(tx *book.Tx, date spec.Date, cause Cause) sizing {
+	const noticeDays = 3
+	next := sizing{Size{SetOn: date, Cause: cause, CalledOn: date.AddHouseDays(noticeDays), CombinedLoss: highestCombined(tx.State)}, map[spec.PartyCode]Allotment{}}
+	next.SubFund = decimal.Max(Floor(tx.State), next.CombinedLoss.Mul(decimal.New(11, -1)).RoundCeil(spec.USD.Decimals()))
+	var total decimal.Decimal
+	for _, c := range survivors(tx.State) {
+		a := Allotment{Tolerance: collateral.ToleranceLimit(tx.State, c.Member)}
+		if next.Tolerance = next.Tolerance.Add(a.Tolerance); cause == Moved && !c.Established {
+			continue
+		}
+		for _, day := range window.All(tx.State) {
+			a.StressLoss = decimal.Max(a.StressLoss, day.Worst[c.Member])
+		}
+		next.Allotments[c.Member], total = a, total.Add(a.StressLoss)
+		c.Established = true
+		c.keep(tx)
+	}
+	for member, a := range next.Allotments {
+		part, whole := a.StressLoss, total
+		if total.IsZero() {
+			part, whole = decimal.NewFromInt(1), decimal.NewFromInt(int64(len(next.Allotments)))
+		}
+		a.Amount = decimal.Max(divideUp(next.SubFund.Mul(part), whole, thousands), SettingsOf(tx.State).Minimum.RoundCeil(thousands)).Add(a.Tolerance)
+		next.Allotments[member] = a
+	}
+	return next
+}
+
+// thousands is the decimal place to which a contribution is rounded up.
+const thousands = -3
+
+// divideUp rounds a quotient up exactly, which dividing first would not.
+func divideUp(amount, by decimal.Decimal, places int32) decimal.Decimal {
+	quotient, remainder := amount.QuoRem(by, places)
+	if remainder.IsPositive() {
+		quotient = quotient.Add(decimal.New(1, -places))
+	}
+	return quotient
+}
+
+// resize sets the fund if the date calls for it, and tells each member whose contribution will change.
+func resize(tx *book.Tx, date spec.Date) {
+	cause := causeOn(tx.State, date)
+	if cause == "" {
+		return
+	}
+	before, next := Contributions(tx.State), size(tx, date, cause)
+	pending.Put(tx, date.String(), next)
+	for _, was := range before {
+		if now, shares := next.Allotments[was.Member]; shares && !now.Amount.Equal(was.Amount) {
+			tx.Tell(was.Member, spec.Event{
+				Name: "fund contribution", Account: collateral.FundAccount(was.Member), Date: date,
+				Text: fmt.Sprintf("The default fund contribution of %s is now %s. A shortfall is called on %s, and an excess repaid on %s.",
+					was.Member, dollars(now.Amount), next.CalledOn, next.CalledOn.AddHouseDays(1)),
+			})
+		}
+	}
+}
+
+// takeEffect makes a size's allotments what members must hold.
+func (s sizing) takeEffect(tx *book.Tx) {
+	pending.Delete(tx, s.SetOn.String())
+	inForce.Set(tx, s)
+	for _, c := range survivors(tx.State) {
+		if a, shares := s.Allotments[c.Member]; shares {
+			c.Required, c.Drawn, c.Supplement = a.Amount, decimal.Zero, decimal.Zero
+			c.RepayOn = cmp.Or(c.RepayOn, s.CalledOn.AddHouseDays(1))
+			c.keep(tx)
+		}
+	}
+}

@@ -1,0 +1,47 @@
+package fund
+
+import (
+	"github.com/novate-fx/novate/registrar/book"
+	"github.com/novate-fx/novate/spec"
+)
+
+// Found opens a sandbox's fund with the contributions already paid in.
+func Found(tx *book.Tx) {
+	if len(survivors(tx.State)) == 0 {
+		return
+	}
+	opening := size(tx, tx.Today(), Opening)
+	opening.CalledOn = opening.SetOn
+	opening.takeEffect(tx)
+	for _, c := range survivors(tx.State) {
+		tx.Post(book.Entry{Kind: contributionKind, From: book.Bank, To: Purse(c.Member), Money: dollars(c.Required), Reference: string(Opening)})
+	}
+}
+
+// OpenDay makes a business day's repayments, calls and payments of interest.
+func OpenDay(tx *book.Tx, date spec.Date) {
+	for _, c := range survivors(tx.State) {
+		if c.RepayOn != 0 && c.RepayOn <= date {
+			c.RepayOn = 0
+			c.keep(tx)
+			c.repayExcess(tx, date)
+		}
+	}
+	for _, next := range pendingSizes(tx.State) {
+		if next.CalledOn <= date {
+			next.takeEffect(tx)
+		}
+	}
+	for _, c := range survivors(tx.State) {
+		c.admit(tx).callShortfall(tx, c.RepayOn != 0)
+	}
+	payInterest(tx, date)
+}
+
+// CloseDay follows a business day's stress test: it sizes the fund if that is
+// due, sets the default fund additional margin, and accrues interest.
+func CloseDay(tx *book.Tx, date spec.Date) {
+	resize(tx, date)
+	chargeConcentration(tx, date)
+	accrue(tx, date)
+}

@@ -1,0 +1,172 @@
+package api
+
+import (
+	"cmp"
+	"net/http"
+	"slices"
+
+	"github.com/shopspring/decimal"
+
+	"github.com/novate-fx/novate/engine/collateral"
+	"github.com/novate-fx/novate/engine/fund"
+	"github.com/novate-fx/novate/engine/letters"
+	"github.com/novate-fx/novate/registrar/book"
+	"github.com/novate-fx/novate/spec"
+)
+
+func fundRoutes() []Route {
+	return []Route{
+		route(http.MethodGet, "/v1/fund", membersAndOperators, "Show the default fund and the contributions to it", getFund),
+		route(http.MethodPost, "/v1/members/{code}/fund-currency", membersAndOperators, "Switch a contribution between USD and EUR", postFundCurrency),
+		route(http.MethodPost, "/v1/members/{code}/fund-supplement", operators, "Set what a new member pays on top of the minimum", postFundSupplement),
+		route(http.MethodGet, "/v1/stress/results", membersAndOperators, "Show a day's stress test, and the last 30 days' losses", getStressTest),
+		route(http.MethodGet, "/v1/stress/scenarios", membersAndOperators, "List the daily stress scenarios", getStressScenarios),
+		route(http.MethodPost, "/v1/stress/scenarios", operators, "Replace the hypothetical scenarios from a CSV file", postStressScenarios),
+	}
+}
+
+// DefaultFund is the fund as it was last set, in USD. A member sees its own contribution only.
+type DefaultFund struct {
+	fund.Size
+	// Total is the sub-fund plus tolerance.
+	Total decimal.Decimal `json:"fund"`
+	// Paused says that a default has stopped resizing.
+	Paused        bool                `json:"paused"`
+	Synthetic     bool                `json:"synthetic"`
+	Contributions []fund.Contribution `json:"contributions"`
+}
+
+func (c *call) seesMember(member spec.PartyCode) bool { return c.isOperator() || member == c.party.Code }
+
+func getFund(c *call, _ none) (DefaultFund, error) {
+	view := c.house.View()
+	size := fund.Latest(view)
+	return DefaultFund{
+		Size: size, Total: size.Fund(), Paused: fund.Paused(view, spec.BusinessDate(c.house.Now())), Synthetic: view.Rules().Sandbox,
+		Contributions: slices.DeleteFunc(append([]fund.Contribution{}, fund.Contributions(view)...), func(one fund.Contribution) bool { return !c.seesMember(one.Member) }),
+	}, nil
+}
+
+// FundCurrency is USD or EUR.
+type FundCurrency struct {
+	Currency spec.Currency `json:"currency" required:"true"`
+}
+
+// FundSupplement is in USD.
+type FundSupplement struct {
+	Amount decimal.Decimal `json:"amount" required:"true"`
+}
+
+func postFundCurrency(c *call, in choiceRequest[FundCurrency]) (fund.Contribution, error) {
+	return c.onContribution("switch fund currency", in.Code, func(tx *book.Tx, member spec.PartyCode) error {
+		return fund.SwitchCurrency(tx, member, capitals(in.Body.Currency))
+	})
+}
+
+func postFundSupplement(c *call, in choiceRequest[FundSupplement]) (fund.Contribution, error) {
+	return c.onContribution("set fund supplement", in.Code, func(tx *book.Tx, member spec.PartyCode) error {
+		return fund.SetSupplement(tx, member, in.Body.Amount)
+	})
+}
+
+func (c *call) onContribution(action string, member spec.PartyCode, change func(*book.Tx, spec.PartyCode) error) (none fund.Contribution, _ error) {
+	if err := c.checkActsFor(member); err != nil {
+		return none, err
+	}
+	member = capitals(member)
+	return onCover(c, action, string(member), func(tx *book.Tx, _ collateral.Risk) (fund.Contribution, error) {
+		if err := change(tx, member); err != nil {
+			return none, err
+		}
+		letters.OnCalls(tx)
+		all := fund.Contributions(tx.State)
+		return all[slices.IndexFunc(all, func(one fund.Contribution) bool { return one.Member == member })], nil
+	})
+}
+
+// StressTest is one day's losses beyond margin, in USD. For a member every figure is of its own loss alone.
+type StressTest struct {
+	// Date is absent until there has been a test. Scenarios is zero if nobody held a contract.
+	Date      spec.Date `json:"date,omitzero"`
+	Scenarios int       `json:"scenarios"`
+	Synthetic bool      `json:"synthetic"`
+	// Outcomes are the scenarios with a loss, worst first.
+	Outcomes []StressOutcome `json:"outcomes"`
+	// Days are the last 30 business days, oldest first.
+	Days []StressDay `json:"days"`
+}
+
+// StressOutcome adds the sum of a scenario's two largest losses.
+type StressOutcome struct {
+	fund.Outcome
+	CombinedLoss decimal.Decimal `json:"combined_loss"`
+}
+
+// StressDay is a day's largest combined loss.
+type StressDay struct {
+	Date         spec.Date       `json:"date"`
+	CombinedLoss decimal.Decimal `json:"combined_loss"`
+}
+
+type stressTestRequest struct {
+	Date spec.Date `query:"date"`
+}
+
+func getStressTest(c *call, in stressTestRequest) (StressTest, error) {
+	view := c.house.View()
+	test := StressTest{Date: in.Date, Synthetic: view.Rules().Sandbox, Outcomes: []StressOutcome{}, Days: []StressDay{}}
+	for _, day := range fund.Days(view) {
+		if !c.isOperator() {
+			day.Combined = day.Worst[c.party.Code]
+		}
+		if test.Days = append(test.Days, StressDay{day.Date, day.Combined}); in.Date == 0 {
+			test.Date = day.Date
+		}
+	}
+	if test.Date == 0 {
+		return test, nil
+	}
+	result, found, err := fund.Results.Read(c.ctx, c.house.Archives(), test.Date.String())
+	if err == nil && !found {
+		err = spec.NotFound.Because("there was no stress test on %s; name a business day that has ended, or leave the date out", test.Date)
+	}
+	for _, outcome := range result.Outcomes {
+		if outcome.Losses = slices.DeleteFunc(outcome.Losses, func(l fund.Loss) bool { return !c.seesMember(l.Member) }); len(outcome.Losses) > 0 {
+			test.Outcomes = append(test.Outcomes, StressOutcome{outcome, outcome.Combined()})
+		}
+	}
+	slices.SortStableFunc(test.Outcomes, func(a, b StressOutcome) int { return cmp.Or(b.CombinedLoss.Cmp(a.CombinedLoss), cmp.Compare(a.Scenario, b.Scenario)) })
+	test.Scenarios = result.Scenarios
+	return test, err
+}
+
+// StressScenarios are those that the next end of day would run.
+type StressScenarios struct {
+	Scenarios []fund.Scenario `json:"scenarios"`
+	Synthetic bool            `json:"synthetic"`
+}
+
+func getStressScenarios(c *call, _ none) (StressScenarios, error) {
+	view := c.house.View()
+	return StressScenarios{fund.Scenarios(view), view.Rules().Sandbox}, nil
+}
+
+type stressScenariosRequest struct {
+	// Name is what errors call the file.
+	Name string `query:"name" default:"the file"`
+	Body Document
+}
+
+func postStressScenarios(c *call, in stressScenariosRequest) (StressScenarios, error) {
+	scenarios, err := fund.ReadScenarios(in.Name, in.Body, c.house.View().Rules().Catalogue)
+	if err == nil {
+		_, err = onCover(c, "load stress scenarios", in.Name, func(tx *book.Tx, _ collateral.Risk) (none, error) {
+			fund.SetScenarios(tx, scenarios)
+			return none{}, nil
+		})
+	}
+	if err != nil {
+		return StressScenarios{}, err
+	}
+	return getStressScenarios(c, none{})
+}

@@ -1,0 +1,164 @@
+package cli
+
+import (
+	"fmt"
+	"maps"
+	"net/http"
+	"net/url"
+	"slices"
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"github.com/novate-fx/novate/engine/fund"
+	"github.com/novate-fx/novate/gateway/internal/api"
+	"github.com/novate-fx/novate/spec"
+)
+
+func fundCommand() *cobra.Command {
+	cmd := &cobra.Command{
+		Use: "fund", Short: "Show the default fund and its stress tests", Args: arguments(0, 0, "no arguments"),
+		Example: "  novate fund --house sandbox\n  novate fund stress --house sandbox",
+	}
+	cmd.AddCommand(fundCurrencyCommand(), fundSupplementCommand(), fundStressCommand(), fundScenariosCommand(), fundLoadCommand())
+	return asClient(cmd, func(c *client, _ []string) error {
+		return exchange(c, http.MethodGet, "/v1/fund", nil, "", nil, c.printDefaultFund)
+	})
+}
+
+func (o output) printDefaultFund(f api.DefaultFund) {
+	o.line("The fund is USD %s: a sub-fund of %s, and tolerance of %s.", dollars(f.Total), dollars(f.SubFund), dollars(f.Tolerance))
+	if f.SetOn != 0 {
+		o.line("It was set on %s (%s) on a combined loss of USD %s, to be called on %s.", f.SetOn, f.Cause, dollars(f.CombinedLoss), f.CalledOn)
+	}
+	if f.Paused {
+		o.line("A default has stopped resizing.")
+	}
+	o.printContributions(f.Contributions...)
+}
+
+func (o output) printContributions(all ...fund.Contribution) {
+	t := newTable("MEMBER", ">STRESS LOSS USD", ">CONTRIBUTION USD", ">HELD USD", ">CALLED", "NOTE")
+	for _, c := range all {
+		var note string
+		switch {
+		case c.Defaulter:
+			note = "in default"
+		case c.LockedUntil != 0:
+			note = fmt.Sprintf("may leave %s from %s", c.Currency, c.LockedUntil)
+		case c.New:
+			note = "new member"
+		}
+		t.add(string(c.Member), dollars(c.StressLoss), dollars(c.Amount), dollars(c.Held), spec.Money{Currency: c.Currency, Amount: c.Called}.String(), note)
+	}
+	t.print(o)
+}
+
+func fundCurrencyCommand() *cobra.Command {
+	cmd := &cobra.Command{
+		Use: "currency MEMBER USD|EUR", Short: "Switch a contribution's currency, for six months at least", Args: arguments(2, 2, "a member and a currency"),
+		Example: "  novate fund currency AAA EUR --house sandbox --as AAA",
+	}
+	return asClient(cmd, func(c *client, args []string) error {
+		body := api.FundCurrency{Currency: spec.Currency(args[1])}
+		return act(c, http.MethodPost, "/v1/members/"+segment(args[0])+"/fund-currency", body, func(now fund.Contribution) { c.printContributions(now) })
+	})
+}
+
+func fundSupplementCommand() *cobra.Command {
+	cmd := &cobra.Command{
+		Use: "supplement MEMBER USD", Short: "Set what a new member pays on top of the minimum", Args: arguments(2, 2, "a member and an amount"),
+		Example: "  novate fund supplement NEW 2000000 --house sandbox",
+	}
+	return asClient(cmd, func(c *client, args []string) error {
+		amount, err := spec.ParseDecimal(args[1])
+		if err != nil {
+			return usageError{cmd, err}
+		}
+		body := api.FundSupplement{Amount: amount}
+		return act(c, http.MethodPost, "/v1/members/"+segment(args[0])+"/fund-supplement", body, func(now fund.Contribution) { c.printContributions(now) })
+	})
+}
+
+func fundStressCommand() *cobra.Command {
+	cmd := &cobra.Command{
+		Use: "stress", Short: "Show a day's stress losses beyond margin, worst scenario first", Args: arguments(0, 0, "no arguments"),
+		Example: "  novate fund stress --house sandbox",
+	}
+	query := url.Values{}
+	filter(cmd, query, "date", "the business `DATE` (default the last)")
+	return asClient(cmd, func(c *client, _ []string) error {
+		return exchange(c, http.MethodGet, "/v1/stress/results", query, "", nil, c.printStressTest)
+	})
+}
+
+func (o output) printStressTest(test api.StressTest) {
+	if test.Date == 0 {
+		o.line("There has been no stress test yet. One is run at each end of day.")
+		return
+	}
+	if len(test.Outcomes) == 0 {
+		o.line("On %s no scenario gave a loss beyond margin.", test.Date)
+		return
+	}
+	o.line("On %s, %d of %d scenarios gave a loss beyond margin.", test.Date, len(test.Outcomes), test.Scenarios)
+	t := newTable("SCENARIO", ">COMBINED USD", "LOSSES")
+	for _, outcome := range test.Outcomes {
+		var losses []string
+		for _, loss := range outcome.Losses {
+			losses = append(losses, string(loss.Member)+" "+dollars(loss.Amount))
+		}
+		t.add(outcome.Scenario, dollars(outcome.CombinedLoss), strings.Join(losses, "; "))
+	}
+	if t.print(o); test.Synthetic {
+		o.line("The market is synthetic.")
+	}
+}
+
+func fundScenariosCommand() *cobra.Command {
+	cmd := &cobra.Command{
+		Use: "scenarios", Short: "List the daily stress scenarios", Args: arguments(0, 0, "no arguments"),
+		Example: "  novate fund scenarios --house sandbox\n  novate fund scenarios --csv --house sandbox",
+	}
+	asFile := cmd.Flags().Bool("csv", false, "print the hypothetical ones as a file to edit and load")
+	return asClient(cmd, func(c *client, _ []string) error {
+		return exchange(c, http.MethodGet, "/v1/stress/scenarios", nil, "", nil, func(all api.StressScenarios) {
+			if *asFile {
+				fmt.Fprintf(c, "%s", fund.WriteScenarios(all.Scenarios))
+			} else {
+				c.printStressScenarios(all)
+			}
+		})
+	})
+}
+
+func (o output) printStressScenarios(all api.StressScenarios) {
+	const shown = 4
+	t := newTable("SCENARIO", ">VOLATILITY", "LARGEST MOVES")
+	for _, s := range all.Scenarios {
+		currencies := slices.Sorted(maps.Keys(s.Spot))
+		slices.SortStableFunc(currencies, func(a, b spec.Currency) int { return s.Spot[b].Abs().Cmp(s.Spot[a].Abs()) })
+		var moves []string
+		for _, currency := range currencies[:min(shown, len(currencies))] {
+			moves = append(moves, fmt.Sprintf("%s %s%%", currency, s.Spot[currency].Shift(2).StringFixed(1)))
+		}
+		t.add(s.Name, s.Volatility.Shift(2).StringFixed(0)+"%", strings.Join(moves, ", "))
+	}
+	if t.print(o); all.Synthetic {
+		o.line("The history is synthetic.")
+	}
+}
+
+func fundLoadCommand() *cobra.Command {
+	cmd := &cobra.Command{
+		Use: "load FILE", Short: "Replace the hypothetical scenarios from a CSV file, all or nothing", Args: arguments(1, 1, "one CSV file"),
+		Example: "  novate fund load scenarios.csv --house sandbox",
+	}
+	return asClient(cmd, func(c *client, args []string) error {
+		data, err := readBounded(args[0], cmd.InOrStdin())
+		if err != nil {
+			return fmt.Errorf("%w; nothing was loaded", err)
+		}
+		return exchange(c, http.MethodPost, "/v1/stress/scenarios", url.Values{"name": args}, "text/csv", data, c.printStressScenarios)
+	})
+}
