@@ -217,7 +217,11 @@ func TestAnEntryForAClosedDayIsInTheNextStatement(t *testing.T) {
 	})
 	h.AdvanceTo((tuesday + 1).EndOfDay())
 	const columns = "kind amount balance value_date"
-	h.expect("cash-statement", monday, "CCC", columns, "opening balance,,0.00,", "deposit,2000000000.00,2000000000.00,2026-06-15", "closing balance,,2000000000.00,")
-	h.expect("cash-statement", tuesday, "CCC", columns, "opening balance,,2000000000.00,", "fee,-25.00,1999999975.00,2026-06-15", "closing balance,,1999999975.00,")
-	h.expect("cash-statement", tuesday+1, "CCC", columns, "opening balance,,1999999975.00,", "closing balance,,1999999975.00,")
+	// The default fund's purse comes first, with a third of the floor.
+	const fundOpens, fundCloses = "opening balance,,23334000.00,", "closing balance,,23334000.00,"
+	h.expect("cash-statement", monday, "CCC", columns, "opening balance,,0.00,", "opening balance,,0.00,", "deposit,2000000000.00,2000000000.00,2026-06-15",
+		"fund contribution,23334000.00,23334000.00,2026-06-15", fundCloses, "closing balance,,2000000000.00,")
+	h.expect("cash-statement", tuesday, "CCC", columns,
+		fundOpens, "opening balance,,2000000000.00,", "fee,-25.00,1999999975.00,2026-06-15", fundCloses, "closing balance,,1999999975.00,")
+	h.expect("cash-statement", tuesday+1, "CCC", columns, fundOpens, "opening balance,,1999999975.00,", fundCloses, "closing balance,,1999999975.00,")
 }
