@@ -7,6 +7,7 @@ import (
 
 	"github.com/novate-fx/novate/engine/collateral"
 	"github.com/novate-fx/novate/engine/market"
+	"github.com/novate-fx/novate/engine/variation"
 	"github.com/novate-fx/novate/registrar/book"
 	"github.com/novate-fx/novate/spec"
 )
@@ -32,7 +33,7 @@ type Account struct {
 	Status AccountStatus  `json:"status"`
 	// Backup is the account to which it ports.
 	Backup spec.AccountID `json:"backup,omitzero"`
-	// Collateral is what it held at the declaration, with no haircut.
+	// Collateral is what it held at the declaration, before any end of day whose call was missed, with no haircut.
 	Collateral decimal.Decimal `json:"collateral"`
 	// Support is what the waterfall has paid into it, and Returned what its owner has had back.
 	Support  decimal.Decimal `json:"support"`
@@ -62,9 +63,22 @@ func possessions(s *book.State, account spec.AccountID) []spec.Money {
 	return slices.AppendSeq(collateral.Proceeds(s, account), s.Holdings(book.Cash(account)))
 }
 
-func collateralOf(s *book.State, account spec.AccountID) (total decimal.Decimal) {
-	for _, money := range possessions(s, account) {
-		total = total.Add(positive(atSpot(s, money)))
+// collateralOf undoes the payments whose call was never met, since they are the first of the loss.
+func collateralOf(s *book.State, account spec.AccountID, unmet []variation.Payment) (total decimal.Decimal) {
+	cash := map[spec.Currency]decimal.Decimal{}
+	for money := range s.Holdings(book.Cash(account)) {
+		cash[money.Currency] = money.Amount
+	}
+	for _, p := range unmet {
+		if p.Account == account {
+			cash[p.Currency] = cash[p.Currency].Sub(p.Variation).Sub(p.PriceAlignment)
+		}
+	}
+	for currency, amount := range cash {
+		total = total.Add(positive(atSpot(s, spec.Money{Currency: currency, Amount: amount})))
+	}
+	for _, money := range collateral.Proceeds(s, account) {
+		total = total.Add(atSpot(s, money))
 	}
 	return total
 }

@@ -56,7 +56,7 @@ func declare(tx *book.Tx, d *Default, unmet []variation.Payment) error {
 		}
 	}
 	for _, account := range book.Accounts.Under(tx.State, string(d.Member)+"/") {
-		d.Accounts = append(d.Accounts, Account{ID: account.ID, Status: Held, Collateral: collateralOf(tx.State, account.ID)})
+		d.Accounts = append(d.Accounts, Account{ID: account.ID, Status: Held, Collateral: collateralOf(tx.State, account.ID, unmet)})
 	}
 	d.countGains(tx.State, unmet)
 	if err := d.stopBusiness(tx); err != nil {

@@ -120,7 +120,7 @@ func (s Share) working() string {
 	}
 	switch {
 	case s.Layer == OwnMargin:
-		return fmt.Sprintf("%s held %s at the declaration, and bears its own loss first.", s.Account, usd(s.Limit))
+		return fmt.Sprintf("%s held %s when its member stopped paying, and bears its own loss first.", s.Account, usd(s.Limit))
 	case s.Reached.IsZero():
 		return fmt.Sprintf("The loss stops before %s.", place)
 	case s.Reached.GreaterThanOrEqual(s.PeersLimit):
