@@ -121,15 +121,15 @@ func TestDamagedFileIsNotTakenForMissingRows(t *testing.T) {
 		t.Fatal(err)
 	}
 	tables, _ := filepath.Glob(filepath.Join(dir, "*.sst"))
-	if len(tables) != 1 {
-		t.Fatalf("want one table file, got %v", tables)
+	if len(tables) != 2 {
+		t.Fatalf("want a file for the journal and then one for the trades, got %v", tables)
 	}
-	content, err := os.ReadFile(tables[0])
+	content, err := os.ReadFile(tables[1])
 	if err != nil {
 		t.Fatal(err)
 	}
 	content[len(content)/2] ^= 0xff
-	if err := os.WriteFile(tables[0], content, 0o600); err != nil {
+	if err := os.WriteFile(tables[1], content, 0o600); err != nil {
 		t.Fatal(err)
 	}
 

@@ -75,6 +75,10 @@ func settings(files vfs.FS, log zerolog.Logger) *pebble.Options {
 		CacheSize:          128 << 20, // memtables are counted in it
 		// Commits go on while a large batch is being flushed.
 		MemTableStopWritesThreshold: 4,
+		// Tables that are keyed by party overlap at every flush, and a compaction
+		// rewrites them. These have one follow six flushes, and not two.
+		L0CompactionThreshold: 12,
+		L0StopWritesThreshold: 36,
 	}
 	// Every new trade looks for a duplicate that is not there. Deeper levels inherit this.
 	options.Levels[0].FilterPolicy = bloom.FilterPolicy(10)
