@@ -20,6 +20,10 @@ func appendRow(to []byte, row any) ([]byte, error) {
 	case spec.ClearingID:
 		w.text("", string(row))
 		return w.json, nil
+	case spec.Session:
+		if row.NextIn >= 0 && row.NextOut >= 0 {
+			return w.session(row), nil
+		}
 	case *spec.Trade:
 		if row.Reason == nil && row.Package == nil && row.Timeline != nil {
 			return w.trade(row), nil
@@ -35,6 +39,14 @@ func appendRow(to []byte, row any) ([]byte, error) {
 	}
 	encoded, err := json.Marshal(row)
 	return append(to, encoded...), err
+}
+
+func (w *rowWriter) session(s spec.Session) []byte {
+	w.number(`{"next_in":`, uint64(s.NextIn))
+	w.number(`,"next_out":`, uint64(s.NextOut))
+	w.number(`,"delivered":`, s.Delivered)
+	w.number(`,"offered":`, s.Offered)
+	return append(w.json, '}')
 }
 
 func (w *rowWriter) trade(t *spec.Trade) []byte {

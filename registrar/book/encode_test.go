@@ -64,10 +64,11 @@ func TestRowsAreWrittenAsEncodingJSONWritesThem(t *testing.T) {
 			Contract spec.Contract
 			Notice   spec.Notice
 			ID       spec.ClearingID
+			Session  spec.Session
 			Count    uint64
 		}
 		scramble(random, reflect.ValueOf(&rows).Elem(), random.Float64())
-		for _, row := range []any{&rows.Trade, &rows.Contract, rows.Notice, rows.ID, rows.Count} {
+		for _, row := range []any{&rows.Trade, &rows.Contract, rows.Notice, rows.ID, rows.Session, rows.Count} {
 			want, wantErr := json.Marshal(row)
 			if got, err := appendRow([]byte("before"), row); err != nil || wantErr != nil || string(got) != "before"+string(want) {
 				t.Fatalf("got  %s, %v\nwant before%s, %v", got, err, want, wantErr)

@@ -10,6 +10,8 @@ import (
 	"maps"
 	"slices"
 
+	"golang.org/x/sync/errgroup"
+
 	"github.com/novate-fx/novate/registrar/journal"
 	"github.com/novate-fx/novate/registrar/store"
 )
@@ -35,16 +37,52 @@ func Load(ctx context.Context, from store.Reader) (*State, journal.Chain, error)
 	}
 	s.Record, s.At = record.Number, record.At()
 	for _, table := range tables {
-		for row, err := range Rows(ctx, from, table.Name(), Span{}) {
-			if err == nil {
-				_, err = s.restore(table, row.ID, row.Value)
-			}
-			if err != nil {
-				return nil, journal.Chain{}, fmt.Errorf("load %s %q: %w", table.Name(), row.ID, err)
-			}
+		if err := s.load(ctx, from, table); err != nil {
+			return nil, journal.Chain{}, err
 		}
 	}
 	return s, journal.Chain{Number: record.Number, Hash: hash}, nil
+}
+
+func (s *State) load(ctx context.Context, from store.Reader, table *table) error {
+	const lot = 4096
+	var rows []store.Row
+	for row, err := range Rows(ctx, from, table.Name(), Span{}) {
+		if err != nil {
+			return fmt.Errorf("load %s: %w", table.Name(), err)
+		}
+		if rows = append(rows, row); len(rows) == lot {
+			if err := s.restoreAll(table, rows); err != nil {
+				return err
+			}
+			rows = rows[:0]
+		}
+	}
+	return s.restoreAll(table, rows)
+}
+
+// restoreAll decodes on every core, because that is most of the time that a restart takes.
+func (s *State) restoreAll(table *table, rows []store.Row) error {
+	const share = 128
+	values := make([]any, len(rows))
+	var decoders errgroup.Group
+	for first := 0; first < len(rows); first += share {
+		decoders.Go(func() (err error) {
+			for i := first; i < min(first+share, len(rows)); i++ {
+				if values[i], err = table.decode(rows[i].Value); err != nil {
+					return fmt.Errorf("load %s %q: %w", table.Name(), rows[i].ID, err)
+				}
+			}
+			return nil
+		})
+	}
+	if err := decoders.Wait(); err != nil {
+		return err
+	}
+	for i, row := range rows {
+		table.set(s, row.ID, values[i])
+	}
+	return nil
 }
 
 // Apply replays a journal record, and returns its changes to in-memory tables.
