@@ -2,6 +2,7 @@ package registrar
 
 import (
 	"context"
+	"slices"
 	"sync"
 
 	"github.com/novate-fx/novate/registrar/book"
@@ -40,9 +41,11 @@ func (o *outbox) publish(notices []spec.Notice) {
 	o.mu.Lock()
 	defer o.mu.Unlock()
 	for _, notice := range notices {
-		box := o.of(notice.Party)
-		box.add(notice)
-		box.wake()
+		o.of(notice.Party).add(notice)
+	}
+	// A command's first notice answers its sender, and Go runs first the reader that is woken last.
+	for i := range slices.Backward(notices) {
+		o.of(notices[i].Party).wake()
 	}
 }
 

@@ -200,6 +200,9 @@ func (r *Registrar) Now() time.Time { return latest(r.options.Clock(), r.View().
 // Ready reports whether commands are becoming durable.
 func (r *Registrar) Ready() bool { return r.running.Err() == nil && !r.storeIsAway.Load() }
 
+// HasRoom reports whether a command could be queued now without waiting.
+func (r *Registrar) HasRoom() bool { return len(r.queue) < cap(r.queue) }
+
 // Halt stops the registrar at once, giving up on whatever is not durable yet.
 func (r *Registrar) Halt(cause error) { r.halt(cause) }
 

@@ -19,11 +19,15 @@ type refusal struct {
 // result. The message and the duplicate check have been passed in admit. The
 // first stage that fails decides, and all of them run again after a wait.
 func (d Desk) register(tx *book.Tx, filings []*filing) {
+	var trial Trial
 	for stage := spec.HoursStage; stage <= spec.ExposureStage; stage++ {
 		for _, f := range filings {
 			f.Checks.Reached = stage
 		}
-		if refused := d.check(tx, filings, stage); refused != nil {
+		if stage == spec.RiskStage {
+			trial = opening(filings)
+		}
+		if refused := d.check(tx, filings, stage, trial); refused != nil {
 			fail(tx, filings, refused)
 			return
 		}
@@ -38,7 +42,7 @@ func (d Desk) register(tx *book.Tx, filings []*filing) {
 	}
 }
 
-func (d Desk) check(tx *book.Tx, filings []*filing, stage spec.Stage) *refusal {
+func (d Desk) check(tx *book.Tx, filings []*filing, stage spec.Stage, trial Trial) *refusal {
 	switch stage {
 	case spec.HoursStage:
 		return checkEach(tx, filings, checkOpeningHours)
@@ -54,9 +58,9 @@ func (d Desk) check(tx *book.Tx, filings []*filing, stage spec.Stage) *refusal {
 	case spec.ConsentStage:
 		return checkEach(tx, filings, checkConsent)
 	case spec.RiskStage:
-		return d.checkIncrementalRisk(tx, filings)
+		return d.checkIncrementalRisk(tx, filings, trial)
 	default:
-		return d.checkSettlement(tx, filings, opening(filings))
+		return d.checkSettlement(tx, filings, trial)
 	}
 }
 

@@ -20,7 +20,7 @@ func opening(filings []*filing) (trial Trial) {
 	return trial
 }
 
-func (d Desk) checkIncrementalRisk(tx *book.Tx, filings []*filing) *refusal {
+func (d Desk) checkIncrementalRisk(tx *book.Tx, filings []*filing, trial Trial) *refusal {
 	exempt, refused := d.isBelowBlockSize(tx, filings)
 	for _, f := range filings {
 		f.Checks.BelowBlockSize = exempt
@@ -28,7 +28,7 @@ func (d Desk) checkIncrementalRisk(tx *book.Tx, filings []*filing) *refusal {
 	if exempt || refused != nil {
 		return refused
 	}
-	return d.checkCover(tx, filings, opening(filings))
+	return d.checkCover(tx, filings, trial)
 }
 
 // isBelowBlockSize reports whether the trades were all made on a venue and

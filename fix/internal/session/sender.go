@@ -89,7 +89,10 @@ var blanks = sync.Pool{New: func() any { return quickfix.NewMessage() }}
 func (l *link) hand(msgType string, body []byte) error {
 	message := blanks.Get().(*quickfix.Message)
 	defer blanks.Put(message)
-	message.Header.Clear()
+	// The engine sets the other header fields every time, and to make them anew is slow.
+	if message.Header.Has(frame.PossResend) {
+		message.Header.Clear()
+	}
 	message.Header.SetString(frame.MsgType, msgType)
 	setBody(message, body)
 	if err := quickfix.SendToTarget(message, l.engineID); !errors.Is(err, errWritten) {

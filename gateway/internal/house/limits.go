@@ -77,6 +77,9 @@ func (p *Pace) Of(party spec.PartyCode) *rate.Limiter {
 // waits, because a busy FIX session keeps a healthy queue full.
 func (h *House) IsSwamped(ctx context.Context) bool {
 	const patience = 2 * time.Second
+	if h.HasRoom() {
+		return false
+	}
 	ctx, cancel := context.WithTimeout(ctx, patience)
 	defer cancel()
 	return errors.Is(h.Submit(ctx, registrar.Command{Decide: func(*book.Tx) error { return nil }}, nil), context.DeadlineExceeded)
