@@ -48,6 +48,7 @@ func (s *survey) in(account spec.AccountID) []*spec.Contract {
 }
 
 // marginOf returns the margin that some of one account's contracts would need alone, with any new ones.
+// It leaves out what the house has set on the account, which no contract takes with it.
 func (s *survey) marginOf(contracts []*spec.Contract, added ...*spec.Contract) (decimal.Decimal, error) {
 	if s.risk == nil {
 		s.risk = margin.ForMember(s.view, s.Member)
@@ -57,14 +58,16 @@ func (s *survey) marginOf(contracts []*spec.Contract, added ...*spec.Contract) (
 		kept[contract.ID] = true
 	}
 	trial := novation.Trial{Open: added, End: slices.DeleteFunc(s.in(account), func(c *spec.Contract) bool { return kept[c.ID] })}
+	parts := s.risk.Breakdown(s.view, account)
+	onAccount := parts.DefaultFund.Add(parts.Additional)
 	if len(trial.Open)+len(trial.End) == 0 {
-		return s.risk.Standing(s.view, account).InitialMargin, nil
+		return parts.Total.Sub(onAccount), nil
 	}
 	impacts, reason := s.risk.Standings(s.view, s.now, trial)
 	if reason != nil {
 		return decimal.Zero, reason
 	}
-	return impacts[0].After.InitialMargin, nil
+	return impacts[0].After.InitialMargin.Sub(onAccount), nil
 }
 
 // value counts what cannot be valued for nothing.
