@@ -8,7 +8,6 @@ import (
 
 	"github.com/shopspring/decimal"
 
-	"github.com/novate-fx/novate/registrar"
 	"github.com/novate-fx/novate/registrar/book"
 	"github.com/novate-fx/novate/registrar/journal"
 	"github.com/novate-fx/novate/spec"
@@ -152,7 +151,7 @@ func (k Desk) CancelAuction(ctx context.Context, by spec.PartyCode, id AuctionID
 
 // changeAuction takes a step in an auction that has not been decided.
 func (k Desk) changeAuction(ctx context.Context, cause journal.Cause, id AuctionID, take func(*book.Tx, *Auction) error) error {
-	return k.House.Do(ctx, registrar.Command{Cause: cause, Decide: func(tx *book.Tx) error {
+	return k.do(ctx, cause, func(tx *book.Tx) error {
 		a, err := findUndecided(tx.State, id)
 		if err != nil {
 			return err
@@ -162,7 +161,7 @@ func (k Desk) changeAuction(ctx context.Context, cause journal.Cause, id Auction
 		}
 		a.store(tx)
 		return nil
-	}})
+	})
 }
 
 func findUndecided(s *book.State, id AuctionID) (*Auction, error) {

@@ -9,7 +9,6 @@ import (
 	"github.com/novate-fx/novate/engine/settlement/delivery"
 	"github.com/novate-fx/novate/engine/settlement/transfer"
 	"github.com/novate-fx/novate/engine/variation"
-	"github.com/novate-fx/novate/registrar"
 	"github.com/novate-fx/novate/registrar/book"
 	"github.com/novate-fx/novate/registrar/journal"
 	"github.com/novate-fx/novate/registrar/novation"
@@ -31,12 +30,12 @@ func (k Desk) Declare(ctx context.Context, by, member spec.PartyCode, reason str
 		if err != nil {
 			return err
 		}
-		err = k.House.Do(ctx, registrar.Command{Cause: cause, Decide: func(tx *book.Tx) error {
+		err = k.do(ctx, cause, func(tx *book.Tx) error {
 			if variation.MarkedOn(tx.State) != variation.MarkedOn(view) {
 				return errOvertaken
 			}
 			return declare(tx, &Default{Member: member, Reason: reason, DeclaredBy: by, DeclaredAt: tx.Now}, unmet)
-		}})
+		})
 		if !errors.Is(err, errOvertaken) {
 			return err
 		}

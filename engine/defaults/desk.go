@@ -4,6 +4,7 @@ import (
 	"context"
 	"time"
 
+	"github.com/novate-fx/novate/engine/letters"
 	"github.com/novate-fx/novate/engine/schedule"
 	"github.com/novate-fx/novate/registrar"
 	"github.com/novate-fx/novate/registrar/book"
@@ -29,7 +30,7 @@ type step func(*book.Tx, *Default) error
 
 // change takes a step that needs no look at the contracts.
 func (k Desk) change(ctx context.Context, cause journal.Cause, member spec.PartyCode, take step) error {
-	return k.House.Do(ctx, registrar.Command{Cause: cause, Decide: func(tx *book.Tx) error {
+	return k.do(ctx, cause, func(tx *book.Tx) error {
 		d, err := findOpen(tx.State, member)
 		if err != nil {
 			return err
@@ -38,6 +39,17 @@ func (k Desk) change(ctx context.Context, cause journal.Cause, member spec.Party
 			return err
 		}
 		d.store(tx)
+		return nil
+	})
+}
+
+// do runs a command, and copies its news to email.
+func (k Desk) do(ctx context.Context, cause journal.Cause, decide func(*book.Tx) error) error {
+	return k.House.Do(ctx, registrar.Command{Cause: cause, Decide: func(tx *book.Tx) error {
+		if err := decide(tx); err != nil {
+			return err
+		}
+		letters.OnCalls(tx)
 		return nil
 	}})
 }

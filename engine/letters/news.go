@@ -44,11 +44,22 @@ func usd(amount decimal.Decimal) spec.Money { return spec.Money{Currency: spec.U
 // callEvents are the events that are sent by email too.
 var callEvents = []string{"payment call", "doubtful call", "overdue call"}
 
-// OnCalls copies what the command has told of calls so far, to the same parties.
+// defaultEvents are too: a default asks for answers within hours.
+var defaultEvents = []string{
+	"default declared", "default closed", "default loss shared", "default loss uncovered", "returned after default",
+	"port requested", "port done", "port refused",
+	"auction opened", "auction awarded", "auction void", "auction won", "bid expected", "bid refused", "affiliate bid", "bidding notice",
+}
+
+// OnCalls copies what the command has told of calls and defaults so far, to the same parties.
 func OnCalls(tx *book.Tx) {
 	for _, notice := range tx.Notices() {
-		if event := notice.Event; event != nil && slices.Contains(callEvents, event.Name) {
+		switch event := notice.Event; {
+		case event == nil:
+		case slices.Contains(callEvents, event.Name):
 			write(tx, notice.Party, fmt.Sprintf("%s %s on %s", event.Name, event.Reference, event.Account), event.Text+"\n")
+		case slices.Contains(defaultEvents, event.Name):
+			write(tx, notice.Party, fmt.Sprintf("%s (%s)", event.Name, event.Reference), event.Text+"\n")
 		}
 	}
 }
