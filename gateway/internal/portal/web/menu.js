@@ -1,3 +1,4 @@
+import { auction, auctions } from './pages/auctions.js';
 import { audit } from './pages/audit.js';
 import { cash } from './pages/cash.js';
 import { collateral } from './pages/collateral.js';
@@ -5,6 +6,8 @@ import { compression } from './pages/compression.js';
 import { connections } from './pages/connections.js';
 import { consents } from './pages/consents.js';
 import { contracts } from './pages/contracts.js';
+import { oneDefault } from './pages/default.js';
+import { defaults } from './pages/defaults.js';
 import { exercise } from './pages/exercise.js';
 import { fixings } from './pages/fixings.js';
 import { fund } from './pages/fund.js';
@@ -38,6 +41,10 @@ export const pages = [
   { group: 'Risk', name: 'runs', title: 'Runs', roles: clearers, draw: runs },
   { group: 'Risk', name: 'stress', title: 'Stress tests', roles: clearers, draw: stress },
   { group: 'Risk', name: 'fund', title: 'Default fund', roles: clearers, draw: fund },
+  { group: 'Risk', name: 'defaults', title: 'Defaults', roles: clearers, draw: defaults },
+  { under: 'defaults', name: 'default', title: 'Default', roles: clearers, draw: oneDefault },
+  { group: 'Risk', name: 'auctions', title: 'Auctions', roles: clearers, draw: auctions },
+  { under: 'auctions', name: 'auction', title: 'Auction', roles: clearers, draw: auction },
   { group: 'Risk', name: 'market', title: 'Market data', roles: clearers, draw: market },
   { group: 'Money', name: 'collateral', title: 'Calls and collateral', roles: clearers, draw: collateral },
   { group: 'Money', name: 'settlement', title: 'Settlement', roles: clearers, draw: settlement },

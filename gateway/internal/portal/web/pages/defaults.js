@@ -1,0 +1,25 @@
+import { get, isOperator, memberCodes } from '../kit/api.js';
+import { link } from '../kit/dom.js';
+import { action, choice, needed, reason } from '../kit/form.js';
+import { badge, minute } from '../kit/format.js';
+import { LIVE, panel } from '../kit/panel.js';
+import { dollars, table, text } from '../kit/table.js';
+
+export const defaultLink = member => link(member, 'default', { member });
+
+export function defaults() {
+  return panel('Defaults, in USD', () => get('defaults'), all => table([
+    text('Member', d => defaultLink(d.member)), text('Status', d => badge(d.status)),
+    text('Declared, London', d => minute(d.declared_at)), text('Closed', d => minute(d.closed_at)), dollars('Loss', 'loss'), dollars('Uncovered', 'uncovered'),
+  ], all.defaults, 'No member has been declared in default.'), { every: 2 * LIVE, tools: isOperator() && declare() });
+}
+
+// The code is asked for twice because a declaration cannot be undone.
+const declare = () => action('Declare a default', async () => ({
+  verb: 'Declare', grave: true, about: "The member's business stops at once, and every member is told. This cannot be undone.",
+  fields: [choice('member', 'Member', await memberCodes()), needed('again', 'Its code again'), reason()],
+}), async ({ member, again, ...body }, send) => {
+  if (again.toUpperCase() !== member) throw new Error(`You chose ${member} and typed ${again}.`);
+  await send(`members/${member}/default`, body);
+  return `${member} is in default.`;
+});
