@@ -18,8 +18,7 @@ import (
 
 // unreachable are the codes that no message can provoke today.
 var unreachable = map[string]string{
-	"MEMBER_IN_DEFAULT": "nothing declares a default, so registrar/novation tests it",
-	"HOUSE_FAULT":       "it answers a fault in the house's own code",
+	"HOUSE_FAULT": "it answers a fault in the house's own code",
 }
 
 // general codes refuse any kind of request, so they have no one boundary.

@@ -22,7 +22,7 @@ func defaultCommand() *cobra.Command {
   novate default port AAA/FUND BBB/FUND --house sandbox
   novate default offer AAA/FUND --house sandbox --as BBB
   novate default offer AAA/FUND grant --house sandbox --as BBB
-  novate default pool KES/GANN --house sandbox
+  novate default pool OSP/GANNET --house sandbox
   novate default portfolios AAA --house sandbox
   novate default split AAA H-USDINR-ND --house sandbox
   novate default suggest AAA H-USDINR-ND --house sandbox
