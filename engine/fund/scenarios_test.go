@@ -47,14 +47,14 @@ func TestAScenarioFileIsReadOrRefusedByLineAndColumn(t *testing.T) {
 		t.Errorf("written and read again: %v", describe(got))
 	}
 	for rows, saying := range map[string]string{
-		"":                         "no scenarios",
-		"A,BRL,-30":                "write -0.3",
-		"A,BRL,5":                  "move",
-		"A,USD,0.1":                "other than USD",
-		"A,BRL,0.1\nA,XYZ,0.1":     "line 3",
-		"A,BRL,0.1\na,brl,0.2":     "line 2 moves it",
-		",BRL,0.1":                 "scenario",
-		"A,volatility,10.01":       "to 10",
+		"":                          "no scenarios",
+		"A,BRL,-30":                 "write -0.3",
+		"A,BRL,5":                   "move",
+		"A,USD,0.1":                 "other than USD",
+		"A,BRL,0.1\nA,XYZ,0.1":      "line 3",
+		"A,BRL,0.1\na,brl,0.2":      "line 2 moves it",
+		",BRL,0.1":                  "scenario",
+		"A,volatility,10.01":        "to 10",
 		"A,BRL,not a number at all": "move",
 	} {
 		_, err := read("scenario,factor,move\n" + rows)

@@ -2,6 +2,7 @@ package fund_test
 
 import (
 	"math"
+	"math/rand/v2"
 	"slices"
 	"testing"
 
@@ -95,4 +96,23 @@ func TestTheAddOnDoesNotLowerTheLossThatMadeIt(t *testing.T) {
 	if worst := fund.Days(h.View())[2].Worst["BBB"]; !worst.IsZero() || !marginOf(h, "BBB/H").DefaultFund.IsZero() {
 		t.Errorf("a defaulter has a stress loss of %s, or an add-on", worst)
 	}
+}
+
+// BenchmarkStressTest is one day's test of 1,000 random trades, on ten years of history.
+func BenchmarkStressTest(b *testing.B) {
+	h, random := enginetest.New(b), rand.New(rand.NewPCG(1, 2))
+	for range 1000 {
+		h.Answer(h.Presentation(enginetest.RandomDeal(random, h.View(), date("2026-06-15"), 10, 300)))
+	}
+	var exposure fund.Exposure
+	h.Change(func(tx *book.Tx) error {
+		exposure = fund.Expose(tx, h.Margin)
+		return nil
+	})
+	for b.Loop() {
+		if _, reason := exposure.Stress(b.Context(), date("2026-06-15"), nil); reason != nil {
+			b.Fatal(reason)
+		}
+	}
+	b.ReportMetric(float64(book.Contracts.Len(h.View())), "contracts")
 }

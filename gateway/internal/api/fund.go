@@ -36,7 +36,9 @@ type DefaultFund struct {
 	Contributions []fund.Contribution `json:"contributions"`
 }
 
-func (c *call) seesMember(member spec.PartyCode) bool { return c.isOperator() || member == c.party.Code }
+func (c *call) seesMember(member spec.PartyCode) bool {
+	return c.isOperator() || member == c.party.Code
+}
 
 func getFund(c *call, _ none) (DefaultFund, error) {
 	view := c.house.View()
@@ -135,7 +137,9 @@ func getStressTest(c *call, in stressTestRequest) (StressTest, error) {
 			test.Outcomes = append(test.Outcomes, StressOutcome{outcome, outcome.Combined()})
 		}
 	}
-	slices.SortStableFunc(test.Outcomes, func(a, b StressOutcome) int { return cmp.Or(b.CombinedLoss.Cmp(a.CombinedLoss), cmp.Compare(a.Scenario, b.Scenario)) })
+	slices.SortStableFunc(test.Outcomes, func(a, b StressOutcome) int {
+		return cmp.Or(b.CombinedLoss.Cmp(a.CombinedLoss), cmp.Compare(a.Scenario, b.Scenario))
+	})
 	test.Scenarios = result.Scenarios
 	return test, err
 }
