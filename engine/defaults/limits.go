@@ -29,12 +29,14 @@ func (d *Default) limits(s *book.State) []Charge {
 		if stake.Member == d.Member {
 			continue
 		}
-		funded := Charge{Layer: Contributions, Member: stake.Member, Rank: ranks[stake.Member]}
+		funded := Charge{Layer: Contributions, Member: stake.Member, Rank: ranks[stake.Member], Weight: stake.Contribution}
 		// A survivor that has since failed needs the rest of its contribution for its own default.
 		if funded.Limit = amountOf(d.Charges, funded); !s.Party(stake.Member).Defaulter {
 			funded.Limit = decimal.Min(stake.Contribution, funded.Limit.Add(held[stake.Member]))
 		}
-		charges = append(charges, funded, Charge{Layer: Unfunded, Member: stake.Member, Rank: funded.Rank, Limit: d.called(s, stake.Member)})
+		unfunded := funded
+		unfunded.Layer, unfunded.Limit = Unfunded, d.called(s, stake.Member)
+		charges = append(charges, funded, unfunded)
 	}
 	return append(charges, d.haircutLimits(s)...)
 }

@@ -46,7 +46,9 @@ const neutralSuffix = "-NEUTRAL"
 // neutral holds, by defaulter and portfolio, the sorted IDs of the contracts that have been split off it.
 var neutral = book.NewTable[[]spec.ContractID]("default_neutral")
 
-func neutralKey(member spec.PartyCode, id PortfolioID) string { return string(member) + "/" + string(id) }
+func neutralKey(member spec.PartyCode, id PortfolioID) string {
+	return string(member) + "/" + string(id)
+}
 
 func portfolioOf(s *book.State, contract *spec.Contract) PortfolioID {
 	pair, category := contract.Terms.Pair, "-ND"

@@ -40,7 +40,7 @@ type Step struct {
 }
 
 // Share is a charge with its working. Of the Reached that came down to those who
-// rank with the payer, they bore up to PeersLimit, in proportion to their limits.
+// rank with the payer, they bore up to PeersLimit, by weight.
 type Share struct {
 	Charge
 	Reached    decimal.Decimal `json:"reached"`
@@ -101,7 +101,7 @@ func (d *Default) shares() []Share {
 		borne, limit := totalOf(tranche, tranche[0].Layer)
 		for _, c := range tranche {
 			if share := (Share{Charge: c, Reached: reached, PeersLimit: limit}); c.Limit.IsPositive() {
-				share.Working = share.working()
+				share.Working = share.working(tranche)
 				shares = append(shares, share)
 			}
 		}
@@ -110,7 +110,7 @@ func (d *Default) shares() []Share {
 	return shares
 }
 
-func (s Share) working() string {
+func (s Share) working(peers []Charge) string {
 	place := "this layer"
 	switch s.Rank.Conduct {
 	case NonBidder, Winner:
@@ -125,7 +125,14 @@ func (s Share) working() string {
 		return fmt.Sprintf("The loss stops before %s.", place)
 	case s.Reached.GreaterThanOrEqual(s.PeersLimit):
 		return fmt.Sprintf("%s reaches %s, where at most %s can be borne, so all of the limit is used.", usd(s.Reached), place, usd(s.PeersLimit))
-	default:
-		return fmt.Sprintf("%s reaches %s, and is shared by limit: %s of %s.", usd(s.Reached), place, usd(s.Limit), usd(s.PeersLimit))
 	}
+	var weights decimal.Decimal
+	for _, peer := range peers {
+		weights = weights.Add(peer.weight())
+	}
+	text := fmt.Sprintf("%s reaches %s, and is shared in the proportion %s of %s.", usd(s.Reached), place, usd(s.weight()), usd(weights))
+	if slices.ContainsFunc(peers, func(c Charge) bool { return c.Amount.Equal(c.Limit) && c.Limit.LessThan(c.Weight) }) {
+		text += " What is beyond one payer's limit falls on the others."
+	}
+	return text
 }

@@ -36,6 +36,8 @@ type Charge struct {
 	Account spec.AccountID `json:"account,omitzero"`
 	// Rank orders the survivors' contributions, funded and unfunded.
 	Rank Rank `json:"rank,omitzero"`
+	// Weight is a survivor's contribution. It shares the loss among those who rank alike; elsewhere the limits do.
+	Weight decimal.Decimal `json:"weight,omitzero"`
 	// Limit is the most that the payer can bear here.
 	Limit  decimal.Decimal `json:"limit"`
 	Amount decimal.Decimal `json:"amount"`
@@ -58,7 +60,7 @@ type Rank struct {
 	Distance decimal.Decimal `json:"distance,omitzero"`
 }
 
-// compare is zero for charges that share a loss in proportion to their limits.
+// compare is zero for charges that share a loss between them.
 func (c Charge) compare(other Charge) int {
 	layers, conducts := Layers(), []Conduct{NonBidder, Bidder, Winner}
 	return cmp.Or(
@@ -83,17 +85,42 @@ func tranches(charges []Charge) (runs [][]Charge) {
 func pour(loss decimal.Decimal, charges []Charge) (uncovered decimal.Decimal) {
 	slices.SortStableFunc(charges, Charge.compare)
 	for _, tranche := range tranches(charges) {
-		limits := make([]decimal.Decimal, len(tranche))
-		for i, c := range tranche {
-			limits[i] = c.Limit
-		}
-		borne := decimal.Min(loss, decimal.Sum(decimal.Zero, limits...))
-		for i, amount := range apportion(borne, limits) {
-			tranche[i].Amount = amount
-		}
+		_, limit := totalOf(tranche, tranche[0].Layer)
+		borne := decimal.Min(loss, limit)
+		spread(borne, tranche)
 		loss = loss.Sub(borne)
 	}
 	return loss
+}
+
+func (c Charge) weight() decimal.Decimal {
+	if c.Weight.IsZero() {
+		return c.Limit
+	}
+	return c.Weight
+}
+
+// spread shares an amount that is within a tranche's limits by weight. What one payer cannot bear falls on the others.
+func spread(amount decimal.Decimal, tranche []Charge) {
+	var sharing []*Charge
+	for i := range tranche {
+		sharing = append(sharing, &tranche[i])
+	}
+	for {
+		weights := make([]decimal.Decimal, len(sharing))
+		for i, c := range sharing {
+			weights[i] = c.weight()
+		}
+		for i, part := range apportion(amount, weights) {
+			sharing[i].Amount = part
+		}
+		over := slices.IndexFunc(sharing, func(c *Charge) bool { return c.Amount.GreaterThan(c.Limit) })
+		if over < 0 {
+			return
+		}
+		sharing[over].Amount, amount = sharing[over].Limit, amount.Sub(sharing[over].Limit)
+		sharing = slices.Delete(sharing, over, over+1)
+	}
 }
 
 // apportion shares an amount in proportion to weights, or equally if they are

@@ -27,13 +27,15 @@ type audit struct {
 	// variation is the sum of each contract's daily variation margin, and
 	// cash that of the entries which name it. Both are by contract ID.
 	variation, cash map[string]decimal.Decimal
+	// pooled is what each purse has paid into a default's pool.
+	pooled map[pooling]decimal.Decimal
 	// endings counts those of the model's that have been looked up.
 	endings int
 }
 
 func newAudit() audit {
 	return audit{
-		state: book.NewState(), received: map[model.Purse]decimal.Decimal{},
+		state: book.NewState(), received: map[model.Purse]decimal.Decimal{}, pooled: map[pooling]decimal.Decimal{},
 		variation: map[string]decimal.Decimal{}, cash: map[string]decimal.Decimal{},
 	}
 }
@@ -55,6 +57,9 @@ func (s *simulation) check() {
 		s.checkEnding(ending)
 	}
 	s.audit.endings = len(s.model.Ended)
+	for _, f := range s.failures {
+		s.checkLoss(f)
+	}
 }
 
 func faultsOf(checks []verify.Check) error {
@@ -99,6 +104,8 @@ func (s *simulation) replay() {
 				s.house.Must(json.Unmarshal(change.Value, &entry))
 				s.audit.count(entry, entry.To, entry.From, entry.Amount, paid)
 				s.audit.count(entry, entry.From, entry.To, entry.Amount.Neg(), paid)
+				s.followLoss(entry, entry.To, entry.From, entry.Amount)
+				s.followLoss(entry, entry.From, entry.To, entry.Amount.Neg())
 			}
 		}
 		s.same("had variation margin of", paid, s.audit.remark(before))

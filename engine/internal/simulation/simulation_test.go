@@ -12,6 +12,7 @@ import (
 
 	"github.com/shopspring/decimal"
 
+	"github.com/novate-fx/novate/engine/defaults"
 	"github.com/novate-fx/novate/engine/internal/enginetest"
 	"github.com/novate-fx/novate/engine/internal/simulation/model"
 	"github.com/novate-fx/novate/engine/margin"
@@ -41,6 +42,7 @@ var everything = []string{
 	"compressed to 0", "compressed to 1", "compressed to 2", "transfer", "transferred in part", "transfer refused",
 	"valuation moved back", "valuation moved forward", "payment moved by a holiday",
 	"restart", "crash in scheduled work", "crash with a job half done", "NDF with variation margin reconciled",
+	"auction", "default closed",
 }
 
 func TestHouseAgreesWithTheModel(t *testing.T) {
@@ -48,15 +50,16 @@ func TestHouseAgreesWithTheModel(t *testing.T) {
 		t.Run(fmt.Sprint("seed ", seed), func(t *testing.T) {
 			t.Parallel()
 			s := &simulation{T: t, random: rand.New(rand.NewPCG(seed, 0))}
-			defer func() {
-				if t.Failed() {
-					t.Logf("seed %d failed at step %d, %q. To run it again:\n\tgo test ./engine/internal/simulation -seed %[1]d -days %[4]d",
-						seed, s.steps, s.doing, *days)
-				}
-			}()
+			defer s.sayWhere(seed)
 			s.found(seed)
 			s.run()
 		})
+	}
+}
+
+func (s *simulation) sayWhere(seed uint64) {
+	if s.Failed() {
+		s.Logf("seed %d failed at step %d, %q. To run it again:\n\tgo test ./engine/internal/simulation -seed %[1]d -days %[4]d", seed, s.steps, s.doing, *days)
 	}
 }
 
@@ -79,6 +82,7 @@ type simulation struct {
 	valuations  int
 	trades      []presented
 	compressing map[string]bool
+	failures    []*failure
 }
 
 // standingOrder is the account that is compressed every day.
@@ -136,6 +140,9 @@ func (s *simulation) run() {
 		if day > *days+longestRunOff {
 			s.Fatalf("the book has not run off: %s", s.model.Open)
 		}
+		if day == *days {
+			s.crisis(pick(s, defaults.Layers()), s.oneIn(2))
+		}
 		s.day(day)
 	}
 	s.checkRunOff()
@@ -150,28 +157,35 @@ func (s *simulation) run() {
 	}
 }
 
-// day stops the clock either side of the New York cut, and at end of day.
 func (s *simulation) day(number int) {
-	trading := number < *days
+	if number >= *days {
+		s.quietDay(func() {})
+		return
+	}
+	s.dayWith(func() {
+		if number%45 == 5 {
+			s.step("rush", s.rush)
+		}
+		s.business()
+	}, s.business, func() { s.step("trade after end of day", s.trade) })
+}
+
+// dayWith stops the clock either side of the New York cut, and at end of day, and does something at each stop.
+func (s *simulation) dayWith(morning, afternoon, night func()) {
 	s.step("morning", func() {
 		s.advance(s.today().At(10, 0, spec.London))
 		s.model.Morning()
 		s.model.Cut(true, s.expiryPrices)
 	})
-	if trading && number%45 == 5 {
-		s.step("rush", s.rush)
-	}
-	s.business(trading)
+	morning()
 	s.step("New York cut", func() {
 		s.advance(s.today().At(17, 0, spec.London))
 		s.model.Cut(false, s.expiryPrices)
 	})
 	s.step("fixings", s.publishFixings)
-	s.business(trading)
+	afternoon()
 	s.step("end of day", s.endOfDay)
-	if trading {
-		s.step("trade after end of day", s.trade)
-	}
+	night()
 }
 
 func (s *simulation) endOfDay() {
@@ -183,7 +197,7 @@ func (s *simulation) endOfDay() {
 	s.previousSpot = maps.Clone(s.spot)
 }
 
-func (s *simulation) business(trading bool) {
+func (s *simulation) business() {
 	const deedsAtOnce = 8
 	deeds := []struct {
 		name   string
@@ -204,7 +218,7 @@ func (s *simulation) business(trading bool) {
 	for i, deed := range deeds {
 		hat = append(hat, slices.Repeat([]int{i}, deed.weight)...)
 	}
-	for i := 0; trading && i < deedsAtOnce; i++ {
+	for range deedsAtOnce {
 		deed := deeds[pick(s, hat)]
 		s.step(deed.name, deed.do)
 	}
