@@ -79,6 +79,7 @@ func TestABadImportSaysWhere(t *testing.T) {
 		"DATE,Yen (EXR.D.JPY.EUR.SP00.A)\n2026-06-11,200\n":                       "crossed through USD",
 		"KEY,TIME_PERIOD,OBS_VALUE\nEXR.M.USD.EUR.SP00.A,2026-05,1.2\n":           "no daily series",
 		"as_of,synthetic\n2026-06-15,yes\n":                                       "nothing to load",
+		"pair,quote\nUSD/INR,96\n":                                                `"pair,tenor,quote"`,
 		"PK\x03\x04 cut short":                                                    "damaged",
 		zipped(t, "a.csv", "date,INR\n2026-06-11,95\n", "b.csv", "date,INR\nx,1"): "b.csv line 2",
 	} {

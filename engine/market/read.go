@@ -74,6 +74,14 @@ func layouts() []layout {
 	}
 }
 
+func layoutHeaders() string {
+	var headers []string
+	for _, l := range layouts() {
+		headers = append(headers, strconv.Quote(sheet.Header(l.columns)))
+	}
+	return strings.Join(headers, ", ")
+}
+
 func (l layout) read(s *Snapshot, table *sheet.Table) error {
 	for _, row := range table.Rows {
 		l.readRow(s, row)

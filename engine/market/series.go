@@ -121,7 +121,11 @@ func isGap(row *sheet.Row, column string) bool {
 
 // readSeries reads a file with a row for each date and a column for each series.
 func (im *importer) readSeries(name string, content []byte) error {
-	table, err := sheet.Read(name, content, sheet.Required("date", "observation_date"), sheet.Optional("time_period"))
+	dated := sheet.Required("date", "observation_date")
+	if _, err := sheet.Text(content); err == nil && !sheet.HasHeader(content, dated) {
+		return fmt.Errorf("%s has no header of a market file; start it with one of the lines %s, or date and a column for each currency", name, layoutHeaders())
+	}
+	table, err := sheet.Read(name, content, dated, sheet.Optional("time_period"))
 	if err != nil {
 		return err
 	}

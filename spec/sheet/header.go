@@ -76,10 +76,10 @@ func findHeader(name, text string, columns []Column) (header, error) {
 		}
 	}
 	if nearest.found == 0 {
-		return header{}, fmt.Errorf("%s has no header; start it with the line %s", name, columnNames(columns))
+		return header{}, fmt.Errorf("%s has no header; start it with the line %s", name, Header(columns))
 	}
 	return header{}, fmt.Errorf("%s line %d: the header %.200q has no column %s; the columns are %s", name, nearest.line,
-		strings.Join(nearest.headings, ","), strings.Join(nearest.missing, " or "), columnNames(columns))
+		strings.Join(nearest.headings, ","), strings.Join(nearest.missing, " or "), Header(columns))
 }
 
 func bestSplit(line string, delimiters []rune, columns []Column) header {
@@ -110,7 +110,8 @@ func newReader(text string, delimiter rune) *csv.Reader {
 	return reader
 }
 
-func columnNames(columns []Column) string {
+// Header returns the line that names the columns.
+func Header(columns []Column) string {
 	names := make([]string, len(columns))
 	for i, column := range columns {
 		names[i] = column.names[0]
