@@ -112,7 +112,7 @@ func TestFullDiskStopsTheEmbeddedHouseAndLosesNothing(t *testing.T) {
 	check(t, house.Start(rigtest.Context(t)))
 	disk.fill(t, 200<<10)
 	matcher := newCrashMatcher(t, house)
-	<-matcher.flood(rigtest.Context(t))
+	t.Log("the flood ended with:", <-matcher.flood(rigtest.Context(t)))
 	crashAwaitExit(t, house, "stopping", "no space left on device")
 	crashRefusal(t, house, "no space left on device")
 
@@ -137,7 +137,7 @@ func TestFileSizeLimitStopsTheEmbeddedHouseAndLosesNothing(t *testing.T) {
 	check(t, exec.Command("sh", "-c", `printf %s "$1" >"$0" && chmod +x "$0"`, house.Binary, script).Run())
 	check(t, house.Start(rigtest.Context(t)))
 	matcher := newCrashMatcher(t, house)
-	<-matcher.flood(rigtest.Context(t))
+	t.Log("the flood ended with:", <-matcher.flood(rigtest.Context(t)))
 	crashAwaitExit(t, house, "stopping", "file too large")
 
 	house.Binary = unlimited
@@ -156,7 +156,7 @@ func crashOutage(t *testing.T, house *rig.House, why string, fill, relieve func(
 	crashAwaitReadiness(t, house, http.StatusServiceUnavailable)
 	crashAwait(t, "the log to say "+why, func() bool { return strings.Contains(house.Log(), why) })
 	giveUp()
-	<-ended
+	t.Log("the flood ended with:", <-ended)
 	relieve()
 	crashAwaitReadiness(t, house, http.StatusOK)
 	matcher.auditAfterOutage(t, house)

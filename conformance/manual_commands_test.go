@@ -64,17 +64,15 @@ func scriptOf(page string) (script string) {
 	return script
 }
 
-// shell runs a script that must succeed, with the binary on its PATH, and returns what it prints.
-func shell(t *testing.T, dir, script string, environment ...string) string {
+// shell runs a script that must succeed, with the binary on its PATH.
+func shell(t *testing.T, dir, script string) {
 	t.Helper()
 	command := exec.CommandContext(rigtest.Context(t), "bash", "-euxo", "pipefail", "-c", script)
 	command.Dir, command.SysProcAttr = dir, rig.Tether()
-	command.Env = append(append(os.Environ(), environment...), "PATH="+filepath.Dir(rigtest.Binary(t))+":"+os.Getenv("PATH"))
-	output, err := command.CombinedOutput()
-	if err != nil {
+	command.Env = append(os.Environ(), "PATH="+filepath.Dir(rigtest.Binary(t))+":"+os.Getenv("PATH"))
+	if output, err := command.CombinedOutput(); err != nil {
 		t.Fatalf("%v:\n%s", err, output)
 	}
-	return string(output)
 }
 
 // Each page starts where the README leaves a reader: in the checkout, beside a sandbox that has the first two samples.
@@ -82,7 +80,8 @@ func TestManualsCommandsRun(t *testing.T) {
 	t.Parallel()
 	for _, page := range manualPages(t) {
 		script := scriptOf(manualPage(t, page))
-		if script == "" {
+		// The steps of a default wait on other members, and on the clock. The drill takes them.
+		if script == "" || page == "default.md" {
 			continue
 		}
 		t.Run(filepath.Base(page), func(t *testing.T) {

@@ -162,7 +162,10 @@ func TestATradeIDNeverRunsAsAFormula(t *testing.T) {
 
 	request := h.request("AAA", http.MethodGet, "/v1/reports/contract-values", "")
 	request.Header.Set("Accept", "application/json;q=0.45, text/csv;q=0.50")
-	response := must(http.DefaultClient.Do(request))
+	response, err := http.DefaultClient.Do(request)
+	if err != nil {
+		t.Fatal(err)
+	}
 	defer response.Body.Close()
 	contains(t, response.Header.Get("Content-Disposition"), `filename="contract-values-AAA-2026-06-15-so-far.csv"`)
 	rows := must(csv.NewReader(strings.NewReader(string(must(io.ReadAll(response.Body))))).ReadAll())

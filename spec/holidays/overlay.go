@@ -3,12 +3,10 @@ package holidays
 import (
 	"cmp"
 	"errors"
-	"fmt"
 	"maps"
 	"regexp"
 	"slices"
 	"strings"
-	"time"
 
 	"github.com/novate-fx/novate/spec"
 	"github.com/novate-fx/novate/spec/sheet"
@@ -172,26 +170,4 @@ func markYears(calendar spec.Calendar, changes []change) spec.Calendar {
 		}
 	}
 	return calendar
-}
-
-// CSV writes calendars in the form that Overlay reads. Each year is written as
-// a replacement, so deleting a holiday's row from the file removes the holiday.
-func CSV(calendars []spec.Calendar) []byte {
-	w := sheet.NewWriter("centre", "date", "name", "action")
-	for _, calendar := range calendars {
-		centre, holidays := string(calendar.Centre), calendar.Holidays
-		for year := calendar.FirstYear; year <= calendar.LastYear; year++ {
-			start, status := spec.NewDate(year, time.January, 1), markFinal
-			if calendar.IsProvisional(start) {
-				status = markProvisional
-			}
-			for _, a := range []action{replaceYear, status} {
-				w.Row(centre, start.String(), fmt.Sprintf("Year %d", year), string(a))
-			}
-			for ; len(holidays) > 0 && holidays[0].Date.Year() <= year; holidays = holidays[1:] {
-				w.Row(centre, holidays[0].Date.String(), holidays[0].Name, "")
-			}
-		}
-	}
-	return w.Bytes()
 }

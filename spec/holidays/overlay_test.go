@@ -1,12 +1,15 @@
 package holidays_test
 
 import (
+	"fmt"
 	"reflect"
 	"strings"
 	"testing"
+	"time"
 
 	"github.com/novate-fx/novate/spec"
 	"github.com/novate-fx/novate/spec/holidays"
+	"github.com/novate-fx/novate/spec/sheet"
 	"github.com/novate-fx/novate/spec/spectest"
 )
 
@@ -84,7 +87,7 @@ func TestWrittenCalendarsLoadBackUnchanged(t *testing.T) {
 		t.Fatal(err)
 	}
 	for _, base := range [][]spec.Calendar{nil, holidays.Builtin(), edited} {
-		got, err := holidays.Overlay(base, "h.csv", holidays.CSV(edited))
+		got, err := holidays.Overlay(base, "h.csv", asCSV(edited))
 		if err != nil {
 			t.Fatal(err)
 		}
@@ -94,4 +97,26 @@ func TestWrittenCalendarsLoadBackUnchanged(t *testing.T) {
 			}
 		}
 	}
+}
+
+// asCSV writes calendars in the form that Overlay reads. Each year is written as
+// a replacement, so deleting a holiday's row from the file removes the holiday.
+func asCSV(calendars []spec.Calendar) []byte {
+	w := sheet.NewWriter("centre", "date", "name", "action")
+	for _, calendar := range calendars {
+		centre, days := string(calendar.Centre), calendar.Holidays
+		for year := calendar.FirstYear; year <= calendar.LastYear; year++ {
+			start, status := spec.NewDate(year, time.January, 1), "final"
+			if calendar.IsProvisional(start) {
+				status = "provisional"
+			}
+			for _, a := range []string{"replace", status} {
+				w.Row(centre, start.String(), fmt.Sprintf("Year %d", year), a)
+			}
+			for ; len(days) > 0 && days[0].Date.Year() <= year; days = days[1:] {
+				w.Row(centre, days[0].Date.String(), days[0].Name, "")
+			}
+		}
+	}
+	return w.Bytes()
 }

@@ -42,6 +42,8 @@ func getActivity(c *call, _ none) (monitor.Activity, error) {
 // metrics are in Prometheus's text format.
 type metrics []byte
 
+var _ responder = metrics(nil)
+
 func getMetrics(c *call, _ none) (metrics, error) { return c.house.Metrics() }
 
 func (m metrics) respond(w http.ResponseWriter) error {

@@ -52,8 +52,8 @@ func (l *logins) add(added *login) {
 	if l.byCookie == nil {
 		l.byCookie, l.byParty = map[roster.SecretHash]*login{}, map[spec.PartyCode][]*login{}
 	}
-	own := append(l.byParty[added.party], added)
-	if len(own) > loginsAParty {
+	own := l.byParty[added.party]
+	if own = append(own, added); len(own) > loginsAParty {
 		delete(l.byCookie, own[0].cookie)
 		own = slices.Delete(own, 0, 1)
 	}
@@ -78,11 +78,11 @@ func (l *logins) find(cookie string) *login {
 // resumeLogin takes the caller's secret from its cookie. Another site can make a
 // browser send that, so a request that acts must also carry the login's token.
 func (c *call) resumeLogin(r *http.Request) *spec.Reason {
-	cookie, err := r.Cookie(loginCookie)
-	if err != nil {
+	cookies := r.CookiesNamed(loginCookie)
+	if len(cookies) == 0 {
 		return nil
 	}
-	if c.login = c.logins.find(cookie.Value); c.login == nil {
+	if c.login = c.logins.find(cookies[0].Value); c.login == nil {
 		return Unauthenticated.Because("the login has ended; sign in again")
 	}
 	if r.Method != http.MethodGet && subtle.ConstantTimeCompare([]byte(r.Header.Get(csrfHeader)), []byte(c.login.csrf)) != 1 {

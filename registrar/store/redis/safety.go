@@ -114,8 +114,13 @@ func checkReplay(ctx context.Context, conn *goredis.Conn, keys keyspace) error {
 	const advice = "`user default off ~* +@all`, which lets nobody in"
 	rows, ids := keys.rows("trade"), keys.ids("trade")
 	for _, write := range [][]any{
-		{"select", 0}, {"xadd", keys.journal(), "1-0", "data", ""}, {"hincrby", keys.writer(), "repeats", 1},
-		{"hset", rows, "", ""}, {"hdel", rows, ""}, {"zadd", ids, 0, ""}, {"zrem", ids, ""},
+		{"select", 0},
+		{"xadd", keys.journal(), "1-0", "data", ""},
+		{"hincrby", keys.writer(), "repeats", 1},
+		{"hset", rows, "", ""},
+		{"hdel", rows, ""},
+		{"zadd", ids, 0, ""},
+		{"zrem", ids, ""},
 	} {
 		verdict, err := conn.ACLDryRun(ctx, "default", write...).Result()
 		switch {
