@@ -1,7 +1,6 @@
 package fund
 
 import (
-	"cmp"
 	"fmt"
 	"slices"
 
@@ -26,7 +25,7 @@ const (
 type Size struct {
 	SetOn spec.Date `json:"set_on,omitzero"`
 	Cause Cause     `json:"cause,omitempty"`
-	// A shortfall is called on CalledOn, and an excess repaid the business day after.
+	// CalledOn is when a shortfall is called, or an excess repaid.
 	CalledOn spec.Date `json:"called_on,omitzero"`
 	// CombinedLoss is the highest of the 30 business days to SetOn.
 	CombinedLoss decimal.Decimal `json:"combined_loss"`
@@ -172,8 +171,8 @@ func resize(tx *book.Tx, date spec.Date) {
 		if now, shares := next.Allotments[was.Member]; shares && !now.Amount.Equal(was.Amount) {
 			tx.Tell(was.Member, spec.Event{
 				Name: "fund contribution", Account: collateral.FundAccount(was.Member), Date: date,
-				Text: fmt.Sprintf("The default fund contribution of %s is now %s. A shortfall is called on %s, and an excess repaid on %s.",
-					was.Member, dollars(now.Amount), next.CalledOn, next.CalledOn.AddHouseDays(1)),
+				Text: fmt.Sprintf("The default fund contribution of %s is now %s. Any difference is called or repaid on %s.",
+					was.Member, dollars(now.Amount), next.CalledOn),
 			})
 		}
 	}
@@ -185,8 +184,7 @@ func (s sizing) takeEffect(tx *book.Tx) {
 	inForce.Set(tx, s)
 	for _, c := range survivors(tx.State) {
 		if a, shares := s.Allotments[c.Member]; shares {
-			c.Required, c.Drawn, c.Supplement = a.Amount, decimal.Zero, decimal.Zero
-			c.RepayOn = cmp.Or(c.RepayOn, s.CalledOn.AddHouseDays(1))
+			c.Required, c.Drawn, c.Supplement, c.RepayOn = a.Amount, decimal.Zero, decimal.Zero, s.CalledOn
 			c.keep(tx)
 		}
 	}

@@ -58,10 +58,11 @@ func TestTheMonthsTimetable(t *testing.T) {
 	h.wantSize("2026-07-01 132000000, 84858000, 47143000, 5000000, 5000000")
 	h.openOn("2026-07-03")
 	h.wantCalls("")
+	h.wantHolds(fund.Purse("BBB"), "USD 55,000,000.00")
 	h.close()
 	h.open()
 	h.wantCalls("AAA/F USD 29,858,000.00")
-	h.wantHolds(fund.Purse("BBB"), "USD 55,000,000.00")
+	h.wantHolds(fund.Purse("BBB"), "USD 47,143,000.00")
 	// An unpaid call is not made twice.
 	h.close()
 	h.open()

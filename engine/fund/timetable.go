@@ -20,20 +20,19 @@ func Found(tx *book.Tx) {
 
 // OpenDay makes a business day's repayments, calls and payments of interest.
 func OpenDay(tx *book.Tx, date spec.Date) {
-	for _, c := range survivors(tx.State) {
-		if c.RepayOn != 0 && c.RepayOn <= date {
-			c.RepayOn = 0
-			c.keep(tx)
-			c.repayExcess(tx, date)
-		}
-	}
 	for _, next := range pendingSizes(tx.State) {
 		if next.CalledOn <= date {
 			next.takeEffect(tx)
 		}
 	}
 	for _, c := range survivors(tx.State) {
-		c.admit(tx).callShortfall(tx, c.RepayOn != 0)
+		changed := c.RepayOn != 0
+		if c = c.admit(tx); changed && c.RepayOn <= date {
+			c.RepayOn = 0
+			c.keep(tx)
+			c.repayExcess(tx, date)
+		}
+		c.callShortfall(tx, changed)
 	}
 	payInterest(tx, date)
 }

@@ -16,7 +16,8 @@ import (
 
 func fundRoutes() []Route {
 	return []Route{
-		route(http.MethodGet, "/v1/fund", membersAndOperators, "Show the default fund and the contributions to it", getFund),
+		route(http.MethodGet, "/v1/fund", operators, "Show the default fund and every contribution to it", getFund),
+		route(http.MethodGet, "/v1/fund/contributions", membersAndOperators, "Show the default fund and the contributions that the caller may see", getFund),
 		route(http.MethodPost, "/v1/members/{code}/fund-currency", membersAndOperators, "Switch a contribution between USD and EUR", postFundCurrency),
 		route(http.MethodPost, "/v1/members/{code}/fund-supplement", operators, "Set what a new member pays on top of the minimum", postFundSupplement),
 		route(http.MethodGet, "/v1/stress/results", membersAndOperators, "Show a day's stress test, and the last 30 days' losses", getStressTest),

@@ -20,9 +20,19 @@ func fundCommand() *cobra.Command {
 		Use: "fund", Short: "Show the default fund and its stress tests", Args: arguments(0, 0, "no arguments"),
 		Example: "  novate fund --house sandbox\n  novate fund stress --house sandbox",
 	}
-	cmd.AddCommand(fundCurrencyCommand(), fundSupplementCommand(), fundStressCommand(), fundScenariosCommand(), fundLoadCommand())
+	cmd.AddCommand(fundContributionsCommand(), fundCurrencyCommand(), fundSupplementCommand(), fundStressCommand(), fundScenariosCommand(), fundLoadCommand())
 	return asClient(cmd, func(c *client, _ []string) error {
 		return exchange(c, http.MethodGet, "/v1/fund", nil, "", nil, c.printDefaultFund)
+	})
+}
+
+func fundContributionsCommand() *cobra.Command {
+	cmd := &cobra.Command{
+		Use: "contributions", Short: "Show the default fund and your own contribution", Args: arguments(0, 0, "no arguments"),
+		Example: "  novate fund contributions --house sandbox --as AAA",
+	}
+	return asClient(cmd, func(c *client, _ []string) error {
+		return exchange(c, http.MethodGet, "/v1/fund/contributions", nil, "", nil, c.printDefaultFund)
 	})
 }
 

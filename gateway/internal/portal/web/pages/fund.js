@@ -8,7 +8,7 @@ import { actions, dollars, figure, table, text, tiles } from '../kit/table.js';
 
 export function fund() {
   return [
-    panel('Default fund, in USD', () => get('fund'), size => [
+    panel('Default fund, in USD', () => get('fund/contributions'), size => [
       size.paused && notice('A default has stopped resizing.', 'warn'),
       tiles([
         ['Fund', amount(size.fund), size.set_on && `Set on ${size.set_on}: ${size.cause}`],
@@ -16,7 +16,7 @@ export function fund() {
         ['Tolerance', amount(size.tolerance)], ['Combined loss', amount(size.combined_loss), 'The highest of 30 business days'],
       ]),
     ]),
-    panel('Contributions, in USD', () => get('fund'), ({ contributions }) => [
+    panel('Contributions, in USD', () => get('fund/contributions'), ({ contributions }) => [
       table([
         text('Member', 'member'), text('Status', c => badge(c.defaulter ? 'In default' : c.new ? 'New' : 'Active')),
         dollars('Stress loss', 'stress_loss'), dollars('Tolerance', 'tolerance'), dollars('Contribution', 'amount'), dollars('Held', 'held'),
