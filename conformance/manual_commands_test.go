@@ -80,8 +80,7 @@ func TestManualsCommandsRun(t *testing.T) {
 	t.Parallel()
 	for _, page := range manualPages(t) {
 		script := scriptOf(manualPage(t, page))
-		// The steps of a default wait on other members, and on the clock. The drill takes them.
-		if script == "" || page == "default.md" {
+		if script == "" {
 			continue
 		}
 		t.Run(filepath.Base(page), func(t *testing.T) {
