@@ -52,8 +52,11 @@ func TestADefaultIsManagedInThePortal(t *testing.T) {
 	u.press("Book")
 	u.sees("is NOVATED", "CLOSING OUT")
 	u.confirm("Auction", "Open")
+	must(rig.Post[struct{}](ctx, house, "KES", "/v1/auctions/A000000000001/bids", `{"price": "1"}`))(t)
 
 	u.become("BBB", "default?member=AAA")
+	u.confirm("Name an affiliate", "Give notice", "affiliate", "lar")
+	u.sees("May bid for you\nLAR")
 	u.press("Consent")
 	u.sees("USD 100,000,000.00")
 	u.press("Consent")
@@ -69,6 +72,8 @@ func TestADefaultIsManagedInThePortal(t *testing.T) {
 	u.become(rig.Operator, "auction?id=A000000000001")
 	u.sees("Sealed")
 	check(t, house.MoveClock(ctx, rig.Morning.Add(time.Hour)))
+	u.confirm("Refuse", "Refuse", "reason", "Too good to be true")
+	u.sees("Too good to be true")
 	u.confirm("Award", "Award")
 	u.sees("BBB has won.")
 

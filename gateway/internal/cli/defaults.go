@@ -202,11 +202,14 @@ func (o output) showPositionsOffered(positions []defaults.Position) {
 		return
 	}
 	o.line("")
-	t := newTable("SIDE", "PRODUCT", "PAIR", ">AMOUNT", ">RATE", "SETTLES", "STATUS", ">MARK", ">VALUE USD")
+	t := newTable("SIDE", "PRODUCT", "PAIR", ">AMOUNT", ">RATE", "FIXES OR EXPIRES", "SETTLES", "STATUS", ">MARK", ">VALUE USD")
 	for _, p := range positions {
-		terms := p.Terms
-		t.add(string(p.Side), string(terms.Product), terms.Pair.String(), baseAmount(terms), terms.Rate(terms.Pair).String(),
-			terms.FinalDate().String(), string(p.Status), p.Mark.String(), dollars(p.Value))
+		terms, product := p.Terms, string(p.Terms.Product)
+		if terms.Option != nil {
+			product += " " + string(terms.Option.Right)
+		}
+		t.add(string(p.Side), product, terms.Pair.String(), baseAmount(terms), terms.Rate(terms.Pair).String(),
+			terms.ValuationDate.String(), terms.FinalDate().String(), string(p.Status), p.Mark.String(), dollars(p.Value))
 	}
 	t.print(o)
 }

@@ -111,11 +111,7 @@ func (o output) showSuggestedHedges(s defaults.Suggestion) {
 	}
 	t := newTable("SIDE", "PAIR", ">AMOUNT", ">MID RATE", "FIXING", "SETTLING")
 	for _, h := range s.Hedges {
-		fixing := ""
-		if h.ValuationDate != 0 {
-			fixing = h.ValuationDate.String()
-		}
-		t.add(string(h.Side), h.Pair.String(), h.Amount.String(), h.Rate.String(), fixing, h.SettlementDate.String())
+		t.add(string(h.Side), h.Pair.String(), h.Amount.String(), h.Rate.String(), h.ValuationDate.String(), h.SettlementDate.String())
 	}
 	t.print(o)
 	o.line("They would take the margin of %s from USD %s to USD %s.", s.Portfolio.ID, dollarsOr(s.Portfolio.Margin, "unknown"), dollars(s.MarginAfter))

@@ -8,7 +8,7 @@ import { defaultLink } from './defaults.js';
 
 const category = ({ pair, deliverable }) => `${pair}, ${deliverable ? 'deliverable' : 'non-deliverable'}`;
 const hasBid = a => a.bids.some(bid => bid.member === ownCode());
-const yourPart = a => hasBid(a) ? 'You have bid' : a.expected.length > 0 && 'Your bid is expected';
+const yourPart = a => hasBid(a) ? 'You have bid' : a.expected.length > 0 && (a.status === 'OPEN' ? 'Your bid is expected' : 'You did not bid');
 
 export const auctions = () => auctionsPanel();
 

@@ -2,7 +2,7 @@ import { get, isOperator, ownCode, segment } from '../kit/api.js';
 import { bars } from '../kit/chart.js';
 import { h } from '../kit/dom.js';
 import { action, input, needed } from '../kit/form.js';
-import { amount, badge, gauge, minute, number, sum, words } from '../kit/format.js';
+import { amount, badge, gauge, minute, number, product, sum, words } from '../kit/format.js';
 import { LIVE, panel } from '../kit/panel.js';
 import { actions, dollars, facts, figure, prose, table, text, tiles } from '../kit/table.js';
 import { auctionsPanel } from './auctions.js';
@@ -12,13 +12,14 @@ import { portfoliosPanel } from './portfolios.js';
 export async function oneDefault({ member = '' }) {
   const path = `defaults/${segment(member)}`, first = await get(path);
   const isOpen = first.status === 'OPEN', isDefaulter = first.member === ownCode();
+  const mayPool = isOperator() && Boolean((await get(`parties/${first.member}`)).fcm);
   const live = (title, show, layout) => panel(title, () => get(path), show, { every: 2 * LIVE, ...layout });
   const tools = isOpen && (isOperator() ? [callUnfunded(path), close(path)] : !isDefaulter && nameAffiliate(path));
   return [
     live(`The default of ${first.member}, in USD`, summary, { tools }),
     live('Waterfall', chart, { half: true }),
     live('Layers, in USD', layers, { half: true }),
-    isOperator() || isDefaulter ? live('Accounts, in USD', d => accounts(path, d)) : live('Ports to you', d => ports(path, d)),
+    isOperator() || isDefaulter ? live('Accounts, in USD', d => accounts(path, d, mayPool)) : live('Ports to you', d => ports(path, d)),
     isOperator() && isOpen && portfoliosPanel(first.member),
     !isDefaulter && auctionsPanel(first.member),
     live(isOperator() ? 'Who bears what, in USD' : 'How your share arose, in USD', shares),
@@ -68,13 +69,13 @@ const shares = d => table([
 const nameOf = account => account.id.split('/')[1];
 const portPath = (path, account) => `${path}/ports/${segment(nameOf(account))}`;
 
-function accounts(path, d) {
+function accounts(path, d, mayPool) {
   function choices(a) {
     if (a.status === 'PORTING') return answer(path, a, 'Withdraw', false);
-    return a.status === 'HELD' && nameOf(a) !== 'H' && [port(path, a), pool(path, a)];
+    return a.status === 'HELD' && nameOf(a) !== 'H' && [port(path, a), mayPool && pool(path, a)];
   }
   return table([
-    text('Account', 'id'), text('Status', a => badge(a.status)), text('Ports to', 'backup'), dollars('Collateral at the declaration', 'collateral'),
+    text('Account', 'id'), text('Status', a => badge(a.status)), text('Ports to', 'backup'), dollars('Collateral before the loss', 'collateral'),
     dollars('Covered by the waterfall', 'support'), dollars('Returned', 'returned'), isOperator() && d.status === 'OPEN' && actions(choices),
   ], d.accounts);
 }
@@ -93,13 +94,13 @@ const port = (path, account) => action('Port', () => ({
 });
 
 const pool = (path, account) => action('Pool', () => ({
-  title: `Pool ${account.id}`, verb: 'Pool', grave: true, about: "For an FCM's client only. Its contracts go into the hedged accounts, and it can no longer port.",
+  title: `Pool ${account.id}`, verb: 'Pool', grave: true, about: 'Its contracts go into the hedged accounts, and it can no longer port.',
 }), (_, send) => send(`${path}/pool`, { account: nameOf(account) }));
 
 const offered = offer => [
   facts([['Collateral less any debit', `USD ${amount(offer.worth)}`], ['Initial margin', `USD ${amount(offer.margin)}`]]),
   table([
-    text('Side', 'side'), text('Contract', p => `${p.terms.product} ${p.terms.pair}`), figure('Amount', p => amount(p.terms.base_amount, p.terms.pair.slice(0, 3))), dollars('Value, USD', 'value'),
+    text('Side', 'side'), text('Contract', p => `${product(p.terms)} ${p.terms.pair}`), figure('Amount', p => amount(p.terms.base_amount, p.terms.pair.slice(0, 3))), dollars('Value, USD', 'value'),
   ], offer.positions, 'It holds no contract.'),
 ];
 
