@@ -56,7 +56,7 @@ func TestADefaultIsManagedFromTheCommandLine(t *testing.T) {
 	h.flatRupee("80")
 	h.run("OPS", 0, "clock 2026-06-16T20:30:00Z")
 	h.run("KES", 0, "default OSP", "The loss is USD 40,000,000.00", "fallen by 41.42%", "KES bears USD 3,466,600.00 of at most 11,667,000.00",
-		"USD 17,333,000.00 reaches the non-bidders in this layer, and is shared by limit: USD 11,667,000.00 of USD 58,335,000.00.")
+		"USD 17,333,000.00 reaches the non-bidders in this layer, and is shared in the proportion USD 11,667,000.00 of USD 58,335,000.00.")
 	h.run("OPS", 0, "default unfunded OSP")
 	h.run("KES", 0, "calls", "USD 4,833,333.33", "unfunded contribution")
 
