@@ -28,20 +28,23 @@ from NOVATE_TOKEN or else from DIR.`,
 	}
 	redis := cmd.Flags().String("redis", "", "read the journal from the Redis at this `URL`")
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
-		dir := housedir.Dir(args[0])
-		end, err := save(args[1], func(to io.Writer) error {
-			err := house.Stored{Dir: dir, Redis: *redis}.Backup(cmd.Context(), to)
-			if errors.Is(err, embedded.ErrInUse) {
-				return download(cmd, dir, to)
-			}
-			return err
-		})
+		stored := house.Stored{Dir: housedir.Dir(args[0]), Redis: *redis}
+		end, err := save(args[1], func(to io.Writer) error { return copyJournal(cmd, stored, to) })
 		if err == nil {
 			output{Writer: cmd.OutOrStdout()}.line("%s holds the house up to record %d, at %s.", args[1], end.Record, instant(end.At))
 		}
 		return err
 	}
 	return cmd
+}
+
+// copyJournal writes a backup from the store, or from the process that holds it.
+func copyJournal(cmd *cobra.Command, stored house.Stored, to io.Writer) error {
+	err := stored.Backup(cmd.Context(), to)
+	if errors.Is(err, embedded.ErrInUse) {
+		return download(cmd, stored.Dir, to)
+	}
+	return err
 }
 
 // save gives the file its name only once it is whole and on disk.

@@ -41,6 +41,7 @@ func Root() *cobra.Command {
 		consentsCommand(),
 		depositCommand(),
 		dictionaryCommand(),
+		drillCommand(),
 		loadCommand(),
 		manualCommand(),
 		openAccountCommand(),
