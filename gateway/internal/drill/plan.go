@@ -96,7 +96,9 @@ func (p *Plan) addBidder(text string) (err error) {
 	return err
 }
 
-func codeOf(text string) spec.PartyCode { return spec.PartyCode(strings.ToUpper(strings.TrimSpace(text))) }
+func codeOf(text string) spec.PartyCode {
+	return spec.PartyCode(strings.ToUpper(strings.TrimSpace(text)))
+}
 
 // parseShare reads a percentage, or a fraction as novate stress takes it.
 func parseShare(text string, lowest, highest float64) (decimal.Decimal, error) {
