@@ -269,7 +269,7 @@ func TestAnUnfundedContributionIsCalledInTheContributionsCurrency(t *testing.T) 
 	h.AdvanceTo(h.today().At(12, 30, spec.London))
 	h.fail("AAA", "20", bids{"BBB": "-51"})
 	h.Must(h.Defaults.CallUnfunded(t.Context(), "OPS", "AAA"))
-	if calls := collateral.Levies(h.View(), "DDD/"); len(calls) != 1 || calls[0].Money.String() != "EUR 6,145,741.88" {
+	if calls := collateral.Levies(h.View(), "DDD/"); len(calls) != 1 || calls[0].String() != "EUR 6,145,741.88" {
 		t.Errorf("DDD is called for %+v", calls)
 	}
 	h.expectBorne("AAA", beforeSurvivors.and(borne{"funded CCC": "1.75", "funded DDD": "3.5", "funded EEE": "1.75"}))
