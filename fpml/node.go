@@ -6,8 +6,6 @@ import (
 	"regexp"
 	"strings"
 	"time"
-	"unicode"
-	"unicode/utf8"
 
 	"github.com/beevik/etree"
 	"github.com/shopspring/decimal"
@@ -138,7 +136,7 @@ func (n node) text() string {
 // token reads an identifier or a code, and gives nothing for a bad one.
 func (n node) token() string {
 	text := n.text()
-	if utf8.RuneCountInString(text) > maxToken || strings.ContainsFunc(text, unicode.IsControl) {
+	if !spec.IsLine(text, maxToken) {
 		n.fail(spec.Malformed, "is %.40q; it must be one line of at most %d characters", text, maxToken)
 		return ""
 	}

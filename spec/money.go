@@ -58,6 +58,9 @@ func MoneyOf(currency Currency, amount float64) Money {
 	return Money{currency, currency.Round(decimal.NewFromFloat(amount))}
 }
 
+// Dollars returns an amount of USD.
+func Dollars(amount decimal.Decimal) Money { return Money{USD, amount} }
+
 // Neg returns the opposite amount.
 func (m Money) Neg() Money { return Money{m.Currency, m.Amount.Neg()} }
 

@@ -122,6 +122,9 @@ type AccountID struct {
 	Name   string
 }
 
+// HouseAccountOf returns the account of a member's own business.
+func HouseAccountOf(member PartyCode) AccountID { return AccountID{member, HouseAccount} }
+
 // ParseAccountID reads MEMBER/NAME.
 func ParseAccountID(text string) (AccountID, error) {
 	member, name, _ := strings.Cut(text, "/")

@@ -207,6 +207,15 @@ func (t Terms) FinalDate() Date {
 	return t.SettlementDate
 }
 
+// LastDayToChange returns the last business date on which a trade can be
+// cancelled, compressed or transferred. After it, it is being fixed or funded.
+func (t Terms) LastDayToChange() Date {
+	if t.ValuationDate != 0 {
+		return t.ValuationDate.AddHouseDays(-1)
+	}
+	return t.SettlementDate.AddHouseDays(-2)
+}
+
 // Flow is a positive amount that one side receives on a date.
 type Flow struct {
 	Money

@@ -71,7 +71,7 @@ func PayAsUSD(tx *book.Tx, entry book.Entry, dollars decimal.Decimal) {
 		sale := entry
 		sale.To = book.Bank
 		tx.Post(sale)
-		entry.From, entry.Money = book.Bank, usd(dollars)
+		entry.From, entry.Money = book.Bank, spec.Dollars(dollars)
 	}
 	tx.Post(entry)
 }

@@ -7,8 +7,6 @@ import (
 	"slices"
 	"strings"
 	"time"
-	"unicode"
-	"unicode/utf8"
 
 	"github.com/shopspring/decimal"
 
@@ -74,12 +72,6 @@ func (i Instruction) what() string {
 	return i.Amount.String() + " nominal of " + i.Asset
 }
 
-const longestLine = 140
-
-func isLine(text string) bool {
-	return utf8.RuneCountInString(text) <= longestLine && !strings.ContainsFunc(text, unicode.IsControl)
-}
-
 func (i Instruction) check(s *book.State) error {
 	currency := spec.Currency(i.Asset)
 	if security, listed := Securities.Get(s, i.Asset); listed {
@@ -94,8 +86,8 @@ func (i Instruction) check(s *book.State) error {
 		return spec.Invalid.Because("the asset is %.40q; it must be a deliverable currency or the ISIN of an eligible security", i.Asset)
 	case !i.Amount.IsPositive() || !currency.Round(i.Amount).Equal(i.Amount):
 		return spec.Invalid.Because("the amount is %s; it must be above zero, in steps of %s", i.Amount, decimal.New(1, -currency.Decimals()))
-	case i.Reference == "" || !isLine(i.Reference):
-		return spec.Invalid.Because("the reference is %.40q; it must be one line of 1 to %d characters", i.Reference, longestLine)
+	case i.Reference == "" || !spec.IsLine(i.Reference, spec.LongestReference):
+		return spec.Invalid.Because("the reference is %.40q; it must be one line of 1 to %d characters", i.Reference, spec.LongestReference)
 	default:
 		return nil
 	}
@@ -221,10 +213,10 @@ func (r Risk) checkSpared(s *book.State, account spec.AccountID) error {
 		return spec.Conflict.Because("%s has a settlement pay-in outstanding, which must be paid first", account.Member)
 	case kept.LessThan(required):
 		return spec.InsufficientCollateral.Because("%s would keep %s, which is %s less than its liabilities and MER buffer",
-			account, usd(kept), usd(required.Sub(kept)))
+			account, spec.Dollars(kept), spec.Dollars(required.Sub(kept)))
 	case p.Cash.LessThan(p.UnpaidLoss):
 		return spec.InsufficientCollateral.Because("%s would keep %s in cash against an unpaid loss of %s, and only cash covers a loss",
-			account, usd(p.Cash), usd(p.UnpaidLoss))
+			account, spec.Dollars(p.Cash), spec.Dollars(p.UnpaidLoss))
 	default:
 		return nil
 	}

@@ -141,10 +141,10 @@ func (p Position) report(tx *book.Tx, run Run) {
 	}
 	share := "and it has no cover"
 	if percent := p.PercentUsed(); percent != nil {
-		share = fmt.Sprintf("which is %s%% of its cover of %s", percent.StringFixed(2), usd(p.Cover()))
+		share = fmt.Sprintf("which is %s%% of its cover of %s", percent.StringFixed(2), spec.Dollars(p.Cover()))
 	}
 	tx.Tell(p.Account.Member, spec.Event{
 		Name: "cover used", Account: p.Account, Date: run.Date, Reference: strconv.FormatUint(run.Number, 10),
-		Text: fmt.Sprintf("After the %s run the liabilities of %s are %s, %s.", run.Occasion, p.Account, usd(p.Liabilities()), share),
+		Text: fmt.Sprintf("After the %s run the liabilities of %s are %s, %s.", run.Occasion, p.Account, spec.Dollars(p.Liabilities()), share),
 	})
 }

@@ -44,8 +44,8 @@ func SetSecurity(tx *book.Tx, security Security) (Security, error) {
 	switch {
 	case !isinPattern.MatchString(security.ISIN):
 		return Security{}, spec.Invalid.Because("the ISIN is %.40q; it must be two letters, nine letters or digits, and a digit", security.ISIN)
-	case !isLine(security.Name):
-		return Security{}, spec.Invalid.Because("the name %.40q must be one line of at most %d characters", security.Name, longestLine)
+	case !spec.IsLine(security.Name, spec.LongestReference):
+		return Security{}, spec.Invalid.Because("the name %.40q must be one line of at most %d characters", security.Name, spec.LongestReference)
 	case !deliverable:
 		return Security{}, spec.Invalid.Because("the currency is %.40q; a security must be in a deliverable currency", security.Currency)
 	case known && listed.Currency != security.Currency:

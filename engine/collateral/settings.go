@@ -71,7 +71,7 @@ func (s Settings) check() error {
 	}
 	switch {
 	case s.ToleranceLimit.GreaterThan(mostTolerance):
-		return fmt.Errorf("tolerance_limit is %s; it must be at most %s", s.ToleranceLimit, usd(mostTolerance))
+		return fmt.Errorf("tolerance_limit is %s; it must be at most %s", s.ToleranceLimit, spec.Dollars(mostTolerance))
 	case s.BufferDays < 1 || s.BufferDays > mostDays:
 		return fmt.Errorf("buffer_days is %d; it must be from 1 to %d", s.BufferDays, mostDays)
 	case s.TimeToPay < time.Minute || s.TimeToPay > time.Hour:
@@ -109,5 +109,3 @@ func percentOf(amount, percentage decimal.Decimal) decimal.Decimal {
 func excess(amount, over decimal.Decimal) decimal.Decimal {
 	return decimal.Max(decimal.Zero, amount.Sub(over))
 }
-
-func usd(amount decimal.Decimal) spec.Money { return spec.Money{Currency: spec.USD, Amount: amount} }

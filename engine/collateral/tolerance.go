@@ -72,11 +72,11 @@ func changeTolerance(tx *book.Tx, change func()) error {
 	for _, chosen := range choices.All(tx.State) {
 		limit := ToleranceLimit(tx.State, chosen.Member)
 		if total = total.Add(limit); !limit.Equal(before[chosen.Member]) {
-			tx.Tell(chosen.Member, spec.Event{Name: "tolerance limit", Text: fmt.Sprintf("The tolerance limit of %s is now %s.", chosen.Member, usd(limit))})
+			tx.Tell(chosen.Member, spec.Event{Name: "tolerance limit", Text: fmt.Sprintf("The tolerance limit of %s is now %s.", chosen.Member, spec.Dollars(limit))})
 		}
 	}
 	if total.GreaterThan(mostTolerance) {
-		return spec.Conflict.Because("the members' tolerance limits would come to more than %s in all; the house must lower a limit first", usd(mostTolerance))
+		return spec.Conflict.Because("the members' tolerance limits would come to more than %s in all; the house must lower a limit first", spec.Dollars(mostTolerance))
 	}
 	return nil
 }

@@ -111,7 +111,7 @@ func (d *Default) liquidate(tx *book.Tx, account spec.AccountID) {
 }
 
 func (d *Default) post(tx *book.Tx, kind string, from, to book.Purse, amount decimal.Decimal) {
-	tx.Post(book.Entry{Kind: kind, From: from, To: to, Money: usd(amount), Reference: d.reference()})
+	tx.Post(book.Entry{Kind: kind, From: from, To: to, Money: spec.Dollars(amount), Reference: d.reference()})
 }
 
 // support sets what the waterfall has paid into an account.

@@ -65,15 +65,15 @@ func (d *Default) sell(tx *book.Tx, a *Auction, at time.Time) error {
 	}
 	account.Status = ClosingOut
 	a.store(tx)
-	buyer, reference := houseAccount(a.Winner), "auction "+string(a.ID)
+	buyer, reference := spec.HouseAccountOf(a.Winner), "auction "+string(a.ID)
 	consign(tx, at, consignment{From: account.ID, Portfolio: a.Portfolio.ID, To: buyer, Reference: reference})
-	tx.Post(book.Entry{Kind: "auction price", From: book.Cash(buyer), To: book.Cash(account.ID), Money: usd(*a.Price), Reference: reference})
+	tx.Post(book.Entry{Kind: "auction price", From: book.Cash(buyer), To: book.Cash(account.ID), Money: spec.Dollars(*a.Price), Reference: reference})
 	if account.isHedged() {
 		d.shareProceeds(tx, account, *a.Price)
 	}
-	announce(tx, a.event("auction awarded", "has been awarded at "+usd(*a.Price).String()))
+	announce(tx, a.event("auction awarded", "has been awarded at "+spec.Dollars(*a.Price).String()))
 	won := a.event("auction won", "is yours. Its contracts go to "+buyer.String())
-	won.Account, won.Money, won.Date = buyer, new(usd(a.Price.Neg())), tx.Today()
+	won.Account, won.Money, won.Date = buyer, new(spec.Dollars(a.Price.Neg())), tx.Today()
 	tx.Tell(a.Winner, won)
 	d.trueUp(tx)
 	return nil

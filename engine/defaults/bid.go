@@ -60,7 +60,7 @@ func (k Desk) PlaceBid(ctx context.Context, by spec.PartyCode, id AuctionID, mem
 		case !tx.Now.Before(a.ClosesAt):
 			return spec.Conflict.Because("auction %s closed at %s", id, instant(a.ClosesAt))
 		case !spec.USD.Round(price).Equal(price) || price.Abs().GreaterThan(largestPrice):
-			return spec.Invalid.Because("the price is %s; it must be in whole cents, and at most %s either way", price, usd(largestPrice))
+			return spec.Invalid.Because("the price is %s; it must be in whole cents, and at most %s either way", price, spec.Dollars(largestPrice))
 		}
 		if err := checkTaker(tx.State, member, a.Portfolio.Products); err != nil {
 			return err

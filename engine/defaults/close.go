@@ -42,7 +42,7 @@ func closeDefault(tx *book.Tx, d *Default) error {
 	if !slices.ContainsFunc(all(tx.State), (*Default).IsOpen) {
 		fund.ResumeOn(tx, tx.Today().AddDays(coolingOff))
 	}
-	announce(tx, d.event("default closed", "The default of %s is closed, with a loss of %s.", d.Member, usd(d.Loss)))
+	announce(tx, d.event("default closed", "The default of %s is closed, with a loss of %s.", d.Member, spec.Dollars(d.Loss)))
 	d.callSupplementary(tx)
 	return nil
 }
@@ -57,10 +57,10 @@ func (d *Default) checkSettled(s *book.State) error {
 		}
 	}
 	if unpaid := fund.Unpaid(s, d.reference()); len(unpaid) > 0 {
-		return spec.Conflict.Because("%s has not yet paid its unfunded contribution of %s", unpaid[0].Member, usd(unpaid[0].USD))
+		return spec.Conflict.Because("%s has not yet paid its unfunded contribution of %s", unpaid[0].Member, spec.Dollars(unpaid[0].USD))
 	}
 	if d.Uncovered.IsPositive() {
-		return spec.Conflict.Because("%s of the loss is uncovered; it is met as survivors gain, or by more of the house's capital", usd(d.Uncovered))
+		return spec.Conflict.Because("%s of the loss is uncovered; it is met as survivors gain, or by more of the house's capital", spec.Dollars(d.Uncovered))
 	}
 	return nil
 }
@@ -83,7 +83,7 @@ func (d *Default) handBack(tx *book.Tx) {
 	}
 	for _, stake := range d.Stakes {
 		purse := d.unfundedPurse(stake.Member)
-		d.post(tx, "unfunded contribution returned", purse, book.Cash(houseAccount(stake.Member)), tx.Balance(purse, spec.USD))
+		d.post(tx, "unfunded contribution returned", purse, book.Cash(spec.HouseAccountOf(stake.Member)), tx.Balance(purse, spec.USD))
 	}
 }
 

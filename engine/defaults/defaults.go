@@ -13,10 +13,7 @@ package defaults
 import (
 	"fmt"
 	"slices"
-	"strings"
 	"time"
-	"unicode"
-	"unicode/utf8"
 
 	"github.com/shopspring/decimal"
 
@@ -120,18 +117,6 @@ func isSurvivor(party *spec.Party) bool {
 	return party != nil && party.Role == spec.RoleMember && !party.Defaulter
 }
 
-func checkReason(reason string) error {
-	const longest = 500
-	if strings.TrimSpace(reason) == "" || utf8.RuneCountInString(reason) > longest || strings.ContainsFunc(reason, unicode.IsControl) {
-		return spec.Invalid.Because("the reason is %.40q; it must be one line of 1 to %d characters", reason, longest)
-	}
-	return nil
-}
-
-func houseAccount(member spec.PartyCode) spec.AccountID {
-	return spec.AccountID{Member: member, Name: spec.HouseAccount}
-}
-
-func usd(amount decimal.Decimal) spec.Money { return spec.Money{Currency: spec.USD, Amount: amount} }
-
 func positive(amount decimal.Decimal) decimal.Decimal { return decimal.Max(amount, decimal.Zero) }
+
+func checkReason(reason string) error { return spec.CheckLine("reason", reason, spec.LongestReason) }

@@ -42,12 +42,12 @@ func (d *Default) limits(s *book.State) []Charge {
 }
 
 func (d *Default) house() *Account {
-	house, _ := d.account(houseAccount(d.Member)) // Every member has one.
+	house, _ := d.account(spec.HouseAccountOf(d.Member)) // Every member has one.
 	return house
 }
 
 func (d *Default) houseSurplus() Charge {
-	return Charge{Layer: HouseSurplus, Member: d.Member, Account: houseAccount(d.Member)}
+	return Charge{Layer: HouseSurplus, Member: d.Member, Account: spec.HouseAccountOf(d.Member)}
 }
 
 // settled returns the charges of a closed default that are not the defaulter's. They can only fall.

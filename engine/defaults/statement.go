@@ -116,21 +116,21 @@ func (s Share) working(peers []Charge) string {
 	case NonBidder, Winner:
 		place = "the " + string(s.Rank.Conduct) + "s in this layer"
 	case Bidder:
-		place = "the bidders in this layer that were " + usd(s.Rank.Distance).String() + " from the winning prices"
+		place = "the bidders in this layer that were " + spec.Dollars(s.Rank.Distance).String() + " from the winning prices"
 	}
 	switch {
 	case s.Layer == OwnMargin:
-		return fmt.Sprintf("%s held %s when its member stopped paying, and bears its own loss first.", s.Account, usd(s.Limit))
+		return fmt.Sprintf("%s held %s when its member stopped paying, and bears its own loss first.", s.Account, spec.Dollars(s.Limit))
 	case s.Reached.IsZero():
 		return fmt.Sprintf("The loss stops before %s.", place)
 	case s.Reached.GreaterThanOrEqual(s.PeersLimit):
-		return fmt.Sprintf("%s reaches %s, where at most %s can be borne, so all of the limit is used.", usd(s.Reached), place, usd(s.PeersLimit))
+		return fmt.Sprintf("%s reaches %s, where at most %s can be borne, so all of the limit is used.", spec.Dollars(s.Reached), place, spec.Dollars(s.PeersLimit))
 	}
 	var weights decimal.Decimal
 	for _, peer := range peers {
 		weights = weights.Add(peer.weight())
 	}
-	text := fmt.Sprintf("%s reaches %s, and is shared in the proportion %s of %s.", usd(s.Reached), place, usd(s.weight()), usd(weights))
+	text := fmt.Sprintf("%s reaches %s, and is shared in the proportion %s of %s.", spec.Dollars(s.Reached), place, spec.Dollars(s.weight()), spec.Dollars(weights))
 	if slices.ContainsFunc(peers, func(c Charge) bool { return c.Amount.Equal(c.Limit) && c.Limit.LessThan(c.Weight) }) {
 		text += " What is beyond one payer's limit falls on the others."
 	}

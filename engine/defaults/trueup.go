@@ -52,7 +52,7 @@ func (d *Default) trueUp(tx *book.Tx) {
 	borne, _ := totalOf(own, OwnMargin)
 	d.charge(tx, append(own, charges...))
 	if uncovered.GreaterThan(d.Uncovered) {
-		tx.Alert(d.event("default loss uncovered", "The waterfall leaves %s of the loss on %s uncovered.", usd(uncovered), d.Member))
+		tx.Alert(d.event("default loss uncovered", "The waterfall leaves %s of the loss on %s uncovered.", spec.Dollars(uncovered), d.Member))
 	}
 	d.Loss, d.Uncovered = borne.Add(shortfall), uncovered
 	if !d.IsOpen() {
@@ -96,7 +96,7 @@ func (d *Default) closeOut(tx *book.Tx) (own []Charge, shortfall decimal.Decimal
 		own, shortfall = append(own, Charge{Layer: OwnMargin, Member: d.Member, Account: a.ID, Limit: a.Collateral, Amount: borne}), shortfall.Add(short)
 	}
 	if shortfall.IsPositive() {
-		d.liquidate(tx, houseAccount(d.Member))
+		d.liquidate(tx, spec.HouseAccountOf(d.Member))
 	}
 	return own, shortfall
 }
@@ -122,8 +122,8 @@ func (d *Default) charge(tx *book.Tx, charges []Charge) {
 	}
 	for _, party := range book.Parties.All(tx.State) {
 		if was, now := shareOf(before, party.Code), shareOf(charges, party.Code); isSurvivor(party) && !was.Equal(now) {
-			event := d.event("default loss shared", "The share of %s in the loss on %s is now %s. Its statement says how that arose.", party.Code, d.Member, usd(now))
-			event.Money, event.Date = new(usd(was.Sub(now))), tx.Today()
+			event := d.event("default loss shared", "The share of %s in the loss on %s is now %s. Its statement says how that arose.", party.Code, d.Member, spec.Dollars(now))
+			event.Money, event.Date = new(spec.Dollars(was.Sub(now))), tx.Today()
 			tx.Tell(party.Code, event)
 		}
 	}

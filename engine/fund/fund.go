@@ -70,7 +70,7 @@ func Draw(tx *book.Tx, member spec.PartyCode, usd decimal.Decimal, to book.Purse
 		usd = usd.Sub(worth)
 	}
 	if usd.IsPositive() {
-		panic("fund: " + kind + " draws " + dollars(usd).String() + " more than " + string(member) + " holds")
+		panic("fund: " + kind + " draws " + spec.Dollars(usd).String() + " more than " + string(member) + " holds")
 	}
 }
 
@@ -89,8 +89,4 @@ func inUSD(s *book.State, money spec.Money) decimal.Decimal {
 
 func fromUSD(s *book.State, usd decimal.Decimal, currency spec.Currency) spec.Money {
 	return spec.Money{Currency: currency, Amount: usd.DivRound(spot(s, currency), currency.Decimals())}
-}
-
-func dollars(amount decimal.Decimal) spec.Money {
-	return spec.Money{Currency: spec.USD, Amount: amount}
 }

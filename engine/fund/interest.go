@@ -60,7 +60,7 @@ func payInterest(tx *book.Tx, date spec.Date) {
 	}
 	for _, a := range due {
 		accruals.Delete(tx, a.key())
-		cash := book.Cash(spec.AccountID{Member: a.Member, Name: spec.HouseAccount})
+		cash := book.Cash(spec.HouseAccountOf(a.Member))
 		tx.Post(book.Entry{Kind: "fund interest", Date: date, From: interestPurse, To: cash, Money: a.interest(), Reference: a.PaidOn.String()})
 	}
 }

@@ -7,8 +7,6 @@ import (
 	"slices"
 	"strings"
 	"sync"
-	"unicode"
-	"unicode/utf8"
 
 	"github.com/shopspring/decimal"
 
@@ -92,7 +90,7 @@ func ReadScenarios(name string, data []byte, catalogue spec.Catalogue) ([]Scenar
 func readTitle(row *sheet.Row) string {
 	const longest = 80
 	title := strings.Join(strings.Fields(row.Text("scenario")), " ")
-	if utf8.RuneCountInString(title) > longest || strings.ContainsFunc(title, unicode.IsControl) {
+	if !spec.IsLine(title, longest) {
 		row.Fail("scenario", "a name must be plain text of up to %d characters", longest)
 	}
 	return title

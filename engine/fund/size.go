@@ -172,7 +172,7 @@ func resize(tx *book.Tx, date spec.Date) {
 			tx.Tell(was.Member, spec.Event{
 				Name: "fund contribution", Account: collateral.FundAccount(was.Member), Date: date,
 				Text: fmt.Sprintf("The default fund contribution of %s is now %s. Any difference is called or repaid on %s.",
-					was.Member, dollars(now.Amount), next.CalledOn),
+					was.Member, spec.Dollars(now.Amount), next.CalledOn),
 			})
 		}
 	}

@@ -14,7 +14,7 @@ func Found(tx *book.Tx) {
 	opening.CalledOn = opening.SetOn
 	opening.takeEffect(tx)
 	for _, c := range survivors(tx.State) {
-		tx.Post(book.Entry{Kind: contributionKind, From: book.Bank, To: Purse(c.Member), Money: dollars(c.Required), Reference: string(Opening)})
+		tx.Post(book.Entry{Kind: contributionKind, From: book.Bank, To: Purse(c.Member), Money: spec.Dollars(c.Required), Reference: string(Opening)})
 	}
 }
 

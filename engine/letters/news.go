@@ -5,8 +5,6 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/shopspring/decimal"
-
 	"github.com/novate-fx/novate/engine/collateral"
 	"github.com/novate-fx/novate/registrar/book"
 	"github.com/novate-fx/novate/spec"
@@ -22,7 +20,7 @@ func OnRun(tx *book.Tx, run collateral.Run, positions []collateral.Position) {
 		fmt.Fprintf(&body, "After the %s run for %s:\n\n", run.Occasion, run.Date)
 		for _, p := range positions {
 			if p.Account.Member == party.Code {
-				fmt.Fprintf(&body, "%s: liabilities of %s, %s.\n", p.Account, usd(p.Liabilities()), share(p))
+				fmt.Fprintf(&body, "%s: liabilities of %s, %s.\n", p.Account, spec.Dollars(p.Liabilities()), share(p))
 			}
 		}
 		if len(run.Warnings) > 0 {
@@ -34,12 +32,10 @@ func OnRun(tx *book.Tx, run collateral.Run, positions []collateral.Position) {
 
 func share(p collateral.Position) string {
 	if percent := p.PercentUsed(); percent != nil {
-		return fmt.Sprintf("%s%% of cover of %s", percent.StringFixed(2), usd(p.Cover()))
+		return fmt.Sprintf("%s%% of cover of %s", percent.StringFixed(2), spec.Dollars(p.Cover()))
 	}
 	return "and no cover"
 }
-
-func usd(amount decimal.Decimal) spec.Money { return spec.Money{Currency: spec.USD, Amount: amount} }
 
 // callEvents are the events that are sent by email too.
 var callEvents = []string{"payment call", "doubtful call", "overdue call"}

@@ -114,7 +114,7 @@ func IssueInvoices(tx *book.Tx, date spec.Date) {
 		}
 		invoice.Number, invoice.Date = "INV"+book.Serial(tx.Next("invoice")), date
 		Invoices.Put(tx, string(invoice.Member)+"/"+string(invoice.Month), invoice)
-		account, total := spec.AccountID{Member: invoice.Member, Name: spec.HouseAccount}, spec.Money{Currency: spec.USD, Amount: invoice.Total}
+		account, total := spec.HouseAccountOf(invoice.Member), spec.Money{Currency: spec.USD, Amount: invoice.Total}
 		tx.Post(book.Entry{Kind: "fees", Date: date, From: book.Cash(account), To: incomePurse, Money: total, Reference: invoice.Number})
 		tx.Tell(invoice.Member, spec.Event{
 			Name: "invoice", Account: account, Money: new(total.Neg()), Date: date, Reference: invoice.Number,

@@ -12,9 +12,9 @@ import (
 	"github.com/novate-fx/novate/spec"
 )
 
-// Archives makes the checks that read the house's whole history. The store must
+// checkArchives makes the checks that read the house's whole history. The store must
 // stand at the state's record throughout.
-func Archives(ctx context.Context, s *book.State, from store.Reader) (checks []Check, err error) {
+func checkArchives(ctx context.Context, s *book.State, from store.Reader) (checks []Check, err error) {
 	h := history{s, from}
 	for _, examine := range []func(context.Context) (Check, error){h.checkEntries, h.checkContracts, h.checkOutboxes} {
 		check, err := examine(ctx)

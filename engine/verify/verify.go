@@ -106,7 +106,7 @@ func (r *replay) examine(ctx context.Context, report *Report) error {
 	if r.atRest.Record < r.state.Record {
 		report.note("Scheduled work is under way, and may have reached only one side of a trade, so flatness was checked at record %d, before it began.", r.atRest.Record)
 	}
-	archives, err := Archives(ctx, r.state, r.scratch)
+	archives, err := checkArchives(ctx, r.state, r.scratch)
 	report.Checks = append(append(append(report.Checks, rows), openBook(r.state, r.atRest)...), archives...)
 	return err
 }

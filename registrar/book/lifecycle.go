@@ -17,7 +17,7 @@ func (tx *Tx) BegetContract(contract spec.Contract, event spec.Event) *spec.Cont
 	if status == spec.Fixed {
 		born.Status = status // The row is not shared with anyone yet.
 	}
-	tx.TellOf(born, event)
+	tx.tellOf(born, event)
 	return born
 }
 
@@ -25,7 +25,7 @@ func (tx *Tx) BegetContract(contract spec.Contract, event spec.Event) *spec.Cont
 func (tx *Tx) AmendContract(contract spec.Contract, event spec.Event) *spec.Contract {
 	Contracts.Put(tx, string(contract.ID), &contract)
 	tx.keepTradeInStep(&contract)
-	tx.TellOf(&contract, event)
+	tx.tellOf(&contract, event)
 	return &contract
 }
 
@@ -34,12 +34,12 @@ func (tx *Tx) AmendContract(contract spec.Contract, event spec.Event) *spec.Cont
 func (tx *Tx) ConcludeContract(contract spec.Contract, status spec.Status, event spec.Event) *spec.Contract {
 	ended := tx.EndContract(contract, status)
 	tx.keepTradeInStep(ended)
-	tx.TellOf(ended, event)
+	tx.tellOf(ended, event)
 	return ended
 }
 
-// TellOf tells a member of an event in the life of its contract.
-func (tx *Tx) TellOf(contract *spec.Contract, event spec.Event) {
+// tellOf tells a member of an event in the life of its contract.
+func (tx *Tx) tellOf(contract *spec.Contract, event spec.Event) {
 	event.Account, event.Reference = contract.Account, string(contract.ID)
 	tx.Notify(spec.Notice{
 		Party: contract.Account.Member, Kind: spec.ContractNotice, Status: contract.Status,

@@ -76,7 +76,7 @@ func (d Desk) checkCancellation(tx *book.Tx, f *filing) *spec.Reason {
 				sideName(contract.Side), contract.Account.Member)
 		}
 	}
-	if last := lastDayToCancel(contracts[0].Terms); tx.Today() > last {
+	if last := contracts[0].Terms.LastDayToChange(); tx.Today() > last {
 		return spec.TooLateToCancel.Because("trade %s could be cancelled until the end of day on %s", f.ID, last)
 	}
 	trial, filings := Trial{End: contracts}, []*filing{f}
@@ -105,13 +105,6 @@ func openContracts(tx *book.Tx, f *filing) ([]*spec.Contract, *spec.Reason) {
 		contracts = append(contracts, contract)
 	}
 	return contracts, nil
-}
-
-func lastDayToCancel(terms spec.Terms) spec.Date {
-	if terms.ValuationDate != 0 {
-		return terms.ValuationDate.AddHouseDays(-1)
-	}
-	return terms.SettlementDate.AddHouseDays(-2)
 }
 
 // end closes a trade that waits, or both contracts of one that has novated.

@@ -76,7 +76,7 @@ func findMember(s *book.State, named spec.Named, role string) (spec.Clearing, *s
 	}
 	bookings := party.Clearers
 	if party.Role == spec.RoleMember {
-		bookings = []spec.Booking{{Account: spec.AccountID{Member: party.Code, Name: spec.HouseAccount}}}
+		bookings = []spec.Booking{{Account: spec.HouseAccountOf(party.Code)}}
 	}
 	if len(named.ClearingFirm) > 0 {
 		firms := identifyAll(s, named.ClearingFirm)

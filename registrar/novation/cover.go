@@ -80,10 +80,10 @@ func (i Impact) Shortfall() string {
 		return ""
 	case liabilities.GreaterThan(after.Cover()):
 		return fmt.Sprintf("the liabilities of account %s would be %s and its cover is %s; add at least %s",
-			i.Account, dollars(liabilities), dollars(after.Cover()), dollars(liabilities.Sub(after.Cover())))
+			i.Account, spec.Dollars(liabilities), spec.Dollars(after.Cover()), spec.Dollars(liabilities.Sub(after.Cover())))
 	case after.UnpaidLoss.GreaterThan(i.Before.UnpaidLoss) && after.UnpaidLoss.GreaterThan(after.Cash):
 		return fmt.Sprintf("the unpaid loss of account %s would be %s and its cash is %s; only cash covers a loss, so add at least %s",
-			i.Account, dollars(after.UnpaidLoss), dollars(after.Cash), dollars(after.UnpaidLoss.Sub(after.Cash)))
+			i.Account, spec.Dollars(after.UnpaidLoss), spec.Dollars(after.Cash), spec.Dollars(after.UnpaidLoss.Sub(after.Cash)))
 	default:
 		return ""
 	}
@@ -131,7 +131,7 @@ func (p Payment) Excess(s *book.State, today spec.Date) string {
 		return ""
 	}
 	return fmt.Sprintf("%s would pay %s worth %s on %s, and its limit in that currency is %s",
-		p.Member, p.Currency, dollars(p.After), p.Date, dollars(limit))
+		p.Member, p.Currency, spec.Dollars(p.After), p.Date, spec.Dollars(limit))
 }
 
 // confide puts a private text on the sides that are booked to matching
@@ -149,8 +149,4 @@ func confide(filings []*filing, text string, matches func(spec.AccountID) bool) 
 		}
 	}
 	return whose
-}
-
-func dollars(amount decimal.Decimal) spec.Money {
-	return spec.Money{Currency: spec.USD, Amount: amount}
 }

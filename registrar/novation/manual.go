@@ -2,15 +2,10 @@ package novation
 
 import (
 	"strings"
-	"unicode"
-	"unicode/utf8"
 
 	"github.com/novate-fx/novate/registrar/book"
 	"github.com/novate-fx/novate/spec"
 )
-
-// longestReason bounds an operator's reason, which may travel in a FIX field.
-const longestReason = 500
 
 // Manual is an operator's action on a trade, in an exceptional event. Each
 // method that takes one returns a *spec.Reason if it refuses, and the command
@@ -33,8 +28,8 @@ func (m Manual) sign(filings ...*filing) error {
 	if strings.TrimSpace(m.Reason) == "" {
 		return spec.Invalid.Because("the reason is empty; a manual action needs one")
 	}
-	if utf8.RuneCountInString(m.Reason) > longestReason || strings.ContainsFunc(m.Reason, unicode.IsControl) {
-		return spec.Invalid.Because("the reason %.40q must be one line of at most %d characters", m.Reason, longestReason)
+	if !spec.IsLine(m.Reason, spec.LongestReason) {
+		return spec.Invalid.Because("the reason %.40q must be one line of at most %d characters", m.Reason, spec.LongestReason)
 	}
 	for _, f := range filings {
 		f.note = "by hand, by " + string(m.Operator) + ": " + m.Reason

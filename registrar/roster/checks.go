@@ -4,9 +4,6 @@ import (
 	"maps"
 	"regexp"
 	"slices"
-	"strings"
-	"unicode"
-	"unicode/utf8"
 
 	"github.com/shopspring/decimal"
 
@@ -40,7 +37,7 @@ func checkParty(p spec.Party) *spec.Reason {
 		return spec.Invalid.Because("the party code %.40q must be %s", p.Code, nameRule)
 	case !slices.Contains(roles, p.Role):
 		return spec.Invalid.Because("party %s: the role %.40q must be one of %v", p.Code, p.Role, roles)
-	case !isLine(p.Name, longestName):
+	case !spec.IsLine(p.Name, longestName):
 		return spec.Invalid.Because("party %s: the name %.40q must be one line of at most %d characters", p.Code, p.Name, longestName)
 	case p.BIC != "" && !bicPattern.MatchString(p.BIC):
 		return spec.Invalid.Because("party %s: the BIC %.40q must be 8 or 11 capital letters and digits", p.Code, p.BIC)
@@ -178,8 +175,4 @@ func IsLEI(text string) bool {
 		}
 	}
 	return remainder == 1 && leiPattern.MatchString(text)
-}
-
-func isLine(text string, longest int) bool {
-	return utf8.RuneCountInString(text) <= longest && !strings.ContainsFunc(text, unicode.IsControl)
 }

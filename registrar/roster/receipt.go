@@ -25,7 +25,7 @@ func credit(tx *book.Tx, r Receipt) ([]Difference, error) {
 	if r.Reference = strings.TrimSpace(r.Reference); r.Reference == "" {
 		r.Reference = "opening balance of " + r.Account.String() + " in " + string(r.Currency)
 	}
-	if !isLine(r.Reference, longestReference) {
+	if !spec.IsLine(r.Reference, longestReference) {
 		return nil, spec.Invalid.Because("the reference %.40q must be one line of at most %d characters", r.Reference, longestReference)
 	}
 	key := capitals(r.Reference)

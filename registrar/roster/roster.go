@@ -59,7 +59,7 @@ func apply(tx *book.Tx, change Change) (subject string, _ *spec.Reason) {
 func houseAccounts(change Change) (accounts []spec.Account) {
 	for _, party := range change.Parties {
 		if party.Role == spec.RoleMember {
-			accounts = append(accounts, spec.Account{ID: spec.AccountID{Member: party.Code, Name: spec.HouseAccount}, Kind: spec.Proprietary})
+			accounts = append(accounts, spec.Account{ID: spec.HouseAccountOf(party.Code), Kind: spec.Proprietary})
 		}
 	}
 	return accounts

@@ -83,10 +83,10 @@ func (s *story) showVariation(ctx context.Context) error {
 	}
 	var sum decimal.Decimal
 	for _, payment := range page.Runs[0].Payments {
-		s.row(payment.Account, "variation margin %s", dollars(payment.Variation))
+		s.row(payment.Account, "variation margin %s", spec.Dollars(payment.Variation))
 		sum = sum.Add(payment.Variation)
 	}
-	s.row("The house", "keeps %s", dollars(sum.Neg()))
+	s.row("The house", "keeps %s", spec.Dollars(sum.Neg()))
 	if !sum.IsZero() {
 		return errors.New("variation margin does not sum to zero")
 	}

@@ -19,7 +19,7 @@ func (s *story) exercise(ctx context.Context) error {
 	terms := spec.Terms{
 		Product: spec.Option, TradeDate: today, Pair: rig.Dollar(spec.EUR), ValuationDate: today.AddHouseDays(3),
 		Leg:    spec.Leg{BaseAmount: euros, QuoteAmount: euros.Mul(strike), SettlementDate: today.AddHouseDays(5)},
-		Option: &spec.OptionTerms{Right: spec.Call, Premium: dollars(decimal.NewFromInt(90_000))},
+		Option: &spec.OptionTerms{Right: spec.Call, Premium: spec.Dollars(decimal.NewFromInt(90_000))},
 	}
 	s.say("AAA buys a deliverable option from BBB.")
 	s.row("VENUE sends", "a call on EUR 5,000,000.00 at %s USD, expiring %s, for a premium of %s", strike, terms.ValuationDate, terms.Option.Premium)

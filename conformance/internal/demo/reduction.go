@@ -5,6 +5,7 @@ import (
 	"fmt"
 
 	"github.com/novate-fx/novate/conformance/internal/rig"
+	"github.com/novate-fx/novate/spec"
 )
 
 func (s *story) riskReduction(ctx context.Context) error {
@@ -25,7 +26,7 @@ func (s *story) riskReduction(ctx context.Context) error {
 		return err
 	}
 	if was, is := shortfall(before), shortfall(after); !is.IsPositive() || !is.LessThan(was) {
-		return fmt.Errorf("CCC's shortfall went from %s to %s; it should have fallen and stayed above zero", dollars(was), dollars(is))
+		return fmt.Errorf("CCC's shortfall went from %s to %s; it should have fallen and stayed above zero", spec.Dollars(was), spec.Dollars(is))
 	}
 	return nil
 }

@@ -26,7 +26,7 @@ func (s *story) settlement(ctx context.Context) error {
 			return err
 		}
 	}
-	amount := dollars(decimal.RequireFromString("103092.78")) // USD 10,000,000 less INR 960,000,000 at 97.
+	amount := spec.Dollars(decimal.RequireFromString("103092.78")) // USD 10,000,000 less INR 960,000,000 at 97.
 	if err := errors.Join(s.showNews(ctx, "AAA", fixingOf(trade.clearingID, amount)), s.showNews(ctx, "BBB", fixingOf(trade.clearingID, amount.Neg()))); err != nil {
 		return err
 	}

@@ -148,9 +148,9 @@ func (s *story) showAccount(ctx context.Context, member spec.PartyCode) (rig.Acc
 		return account, err
 	}
 	s.row(string(member)+" account", "contracts %d, liabilities %s, collateral %s",
-		account.OpenContracts, dollars(account.Liabilities), dollars(account.Collateral))
+		account.OpenContracts, spec.Dollars(account.Liabilities), spec.Dollars(account.Collateral))
 	if short := shortfall(account); short.IsPositive() {
-		s.row("", "short by %s", dollars(short))
+		s.row("", "short by %s", spec.Dollars(short))
 	}
 	return account, nil
 }
@@ -167,8 +167,4 @@ func (s *story) showAccounts(ctx context.Context, members ...spec.PartyCode) err
 // shortfall is positive if the account needs more collateral.
 func shortfall(account rig.Account) decimal.Decimal {
 	return account.Liabilities.Sub(account.Collateral)
-}
-
-func dollars(amount decimal.Decimal) spec.Money {
-	return spec.Money{Currency: spec.USD, Amount: amount}
 }

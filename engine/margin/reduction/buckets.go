@@ -46,7 +46,7 @@ func (s *searcher) bucketOf(terms spec.Terms) bucket {
 func (s *searcher) deltas(members []spec.PartyCode) map[bucket]map[spec.PartyCode]float64 {
 	accounts, deltas := map[spec.AccountID]bool{}, map[bucket]map[spec.PartyCode]float64{}
 	for _, member := range members {
-		accounts[houseAccount(member)] = true
+		accounts[spec.HouseAccountOf(member)] = true
 	}
 	for _, contract := range book.Contracts.All(s.view) {
 		if !accounts[contract.Account] {

@@ -83,7 +83,7 @@ func (s *searcher) offset(b bucket, deltas map[spec.PartyCode]float64) (trades [
 func (s *searcher) try(b bucket, q quote, base decimal.Decimal, members [2]spec.PartyCode) (trade match, lowers bool) {
 	var contracts [2]*spec.Contract
 	for i, side := range spec.Sides() {
-		contracts[i] = &spec.Contract{Booking: spec.Booking{Account: houseAccount(members[i])}, Side: side, Terms: q.of(base)}
+		contracts[i] = &spec.Contract{Booking: spec.Booking{Account: spec.HouseAccountOf(members[i])}, Side: side, Terms: q.of(base)}
 		change, helps := s.marginChange(contracts[i])
 		if !helps {
 			return match{}, false

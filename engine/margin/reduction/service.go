@@ -60,16 +60,12 @@ func Choose(tx *book.Tx, member spec.PartyCode, in bool) {
 // takingPart returns the members that have opted in and can trade, in order.
 func takingPart(s *book.State) (members []spec.PartyCode) {
 	for _, p := range Participants.All(s) {
-		account, _ := s.Account(houseAccount(p.Member))
+		account, _ := s.Account(spec.HouseAccountOf(p.Member))
 		if party := s.Party(p.Member); !party.Defaulter && !party.Suspended && !account.Moving {
 			members = append(members, p.Member)
 		}
 	}
 	return members
-}
-
-func houseAccount(member spec.PartyCode) spec.AccountID {
-	return spec.AccountID{Member: member, Name: spec.HouseAccount}
 }
 
 // Cycle sums up one search.
@@ -110,7 +106,7 @@ func publish(tx *book.Tx, members int, trades []match) Cycle {
 	for key, p := range Participants.All(tx.Freeze()) {
 		Participants.Put(tx, key, Participant{p.Member, cycle.Number, tx.Now, append([]Proposal{}, own[p.Member]...)})
 		tx.Tell(p.Member, spec.Event{
-			Name: "margin reduction cycle", Account: houseAccount(p.Member), Date: tx.Today(), Reference: fmt.Sprint(cycle.Number),
+			Name: "margin reduction cycle", Account: spec.HouseAccountOf(p.Member), Date: tx.Today(), Reference: fmt.Sprint(cycle.Number),
 			Text: fmt.Sprintf("Margin reduction cycle %d has run. Trades proposed to %s: %d.", cycle.Number, p.Member, len(own[p.Member])),
 		})
 	}

@@ -39,14 +39,9 @@ func identify(contract *spec.Contract) identifier {
 }
 
 // mayChange reports whether a contract can be compressed at the end of a date.
-// Its last day is that for cancellation.
 func mayChange(s *book.State, contract *spec.Contract, date spec.Date) bool {
-	last := contract.Terms.SettlementDate.AddHouseDays(-2)
-	if valuation := contract.Terms.ValuationDate; valuation != 0 {
-		last = valuation.AddHouseDays(-1)
-	}
-	_, instructed := settlement.Elections.Get(s, string(contract.ID))
-	return contract.Status == spec.Novated && contract.Since <= date && date <= last && !instructed && !s.Party(contract.Account.Member).Defaulter
+	return contract.Status == spec.Novated && contract.Since <= date && date <= contract.Terms.LastDayToChange() &&
+		!settlement.Instructed(s, contract.ID) && !s.Party(contract.Account.Member).Defaulter
 }
 
 // Lot is contracts that are netted together, oldest first.

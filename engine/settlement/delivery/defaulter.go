@@ -32,7 +32,7 @@ func Forfeit(tx *book.Tx, defaulter spec.PartyCode, reference string) {
 		held := spec.Money{Currency: currency, Amount: tx.Balance(contributionPurse(defaulter), currency)}
 		if drawn(tx.State, currency).IsZero() {
 			tx.Post(book.Entry{Kind: kind, From: contributionPurse(defaulter), To: FundBank, Money: held, Reference: reference})
-			tx.Post(book.Entry{Kind: kind, From: book.Bank, To: book.Cash(houseAccount(defaulter)), Money: held, Reference: reference})
+			tx.Post(book.Entry{Kind: kind, From: book.Bank, To: book.Cash(spec.HouseAccountOf(defaulter)), Money: held, Reference: reference})
 		}
 	}
 }

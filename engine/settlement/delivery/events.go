@@ -177,7 +177,7 @@ func closeEvents(tx *book.Tx, _ book.Timer) error {
 		fee := spec.Money{Currency: spec.USD, Amount: swaps.prices.inDollars(e.Currency, left.Amount.Mul(SettingsOf(tx.State).EventFee).Shift(basisPoints))}
 		e.Fee = fee.Amount
 		tx.Post(book.Entry{
-			Kind: "settlement event fee", Date: e.Date, From: book.Cash(houseAccount(e.Member)), To: feePurse, Money: fee,
+			Kind: "settlement event fee", Date: e.Date, From: book.Cash(spec.HouseAccountOf(e.Member)), To: feePurse, Money: fee,
 			Reference: string(e.Currency) + " " + e.SettlementDate.String(),
 		})
 		e.announce(tx, "settlement event closed", left, fmt.Sprintf("At 17:00 New York time %s was %s above its position limit for %s. Mandatory swaps have moved %s, and the fee is %s.",

@@ -80,7 +80,7 @@ func RequestLimit(tx *book.Tx, member spec.PartyCode, currency spec.Currency, po
 			return err
 		}
 		own.Requested = &position
-		tx.Alert(spec.Event{Name: "position limit requested", Text: fmt.Sprintf("%s asks for a position limit of %s in %s.", member, dollars(position), currency)})
+		tx.Alert(spec.Event{Name: "position limit requested", Text: fmt.Sprintf("%s asks for a position limit of %s in %s.", member, spec.Dollars(position), currency)})
 		return nil
 	})
 }
@@ -113,9 +113,9 @@ func changeLimits(tx *book.Tx, member spec.PartyCode, currency spec.Currency, ch
 	}
 	limits.Put(tx, key, own)
 	now := LimitsOf(tx.State, member, currency)
-	text := fmt.Sprintf("In %s, %s has a position limit of %s and a mandatory swap limit of %s.", currency, member, dollars(now.Position), dollars(now.MandatorySwap))
+	text := fmt.Sprintf("In %s, %s has a position limit of %s and a mandatory swap limit of %s.", currency, member, spec.Dollars(now.Position), spec.Dollars(now.MandatorySwap))
 	if now.Requested != nil {
-		text += fmt.Sprintf(" Its request for %s awaits an answer.", dollars(*now.Requested))
+		text += fmt.Sprintf(" Its request for %s awaits an answer.", spec.Dollars(*now.Requested))
 	}
 	tx.Tell(member, spec.Event{Name: "settlement limits", Text: text})
 	return nil
@@ -123,7 +123,7 @@ func changeLimits(tx *book.Tx, member spec.PartyCode, currency spec.Currency, ch
 
 func checkLimit(name string, limit *decimal.Decimal, most decimal.Decimal) error {
 	if limit != nil && (limit.IsNegative() || limit.GreaterThan(most) || !spec.USD.Round(*limit).Equal(*limit)) {
-		return spec.Invalid.Because("%s is %s; it must be from zero to %s, in whole cents", name, limit, dollars(most))
+		return spec.Invalid.Because("%s is %s; it must be from zero to %s, in whole cents", name, limit, spec.Dollars(most))
 	}
 	return nil
 }
@@ -155,8 +155,4 @@ func JoinReductionService(tx *book.Tx, member spec.PartyCode, join bool) error {
 	}
 	reducers.Put(tx, string(member), join)
 	return nil
-}
-
-func dollars(amount decimal.Decimal) spec.Money {
-	return spec.Money{Currency: spec.USD, Amount: amount}
 }

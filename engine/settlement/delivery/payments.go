@@ -4,8 +4,6 @@ import (
 	"fmt"
 	"slices"
 	"strings"
-	"unicode"
-	"unicode/utf8"
 
 	"github.com/shopspring/decimal"
 
@@ -28,15 +26,15 @@ var references = book.NewArchive[string]("delivery_reference")
 
 // once carries out a payment unless its reference has done so before.
 func (p Payment) once(tx *book.Tx, purpose string, carryOut func() error) error {
-	const longest = 140
 	reference := strings.TrimSpace(p.Reference)
 	switch err := checkMember(tx.State, p.Member, p.Currency); {
 	case err != nil:
 		return err
 	case !p.Amount.IsPositive() || !p.Currency.Round(p.Amount).Equal(p.Amount):
 		return spec.Invalid.Because("the amount is %s; it must be above zero, in steps of %s", p.Amount, decimal.New(1, -p.Currency.Decimals()))
-	case reference == "" || utf8.RuneCountInString(p.Reference) > longest || strings.ContainsFunc(p.Reference, unicode.IsControl):
-		return spec.Invalid.Because("the reference is %.40q; it must be one line of 1 to %d characters", p.Reference, longest)
+	}
+	if err := spec.CheckLine("reference", p.Reference, spec.LongestReference); err != nil {
+		return err
 	}
 	key, use := string(p.Member)+"/"+strings.ToUpper(reference), p.String()+" as "+purpose
 	switch earlier, used := references.Get(tx, key); {

@@ -137,14 +137,10 @@ func (k *swapDesk) bind(n need, q quote, provider spec.PartyCode, amount decimal
 func (k *swapDesk) open(n need, member spec.PartyCode, side spec.Side, terms spec.Terms) {
 	near, far := legDues(terms.Pair, terms.Leg, side), legDues(terms.Pair, *terms.Far, side.Opposite())
 	contract := k.tx.BegetContract(spec.Contract{
-		Booking: spec.Booking{Account: houseAccount(member)}, Side: side, Terms: terms,
+		Booking: spec.Booking{Account: spec.HouseAccountOf(member)}, Side: side, Terms: terms,
 		Origin: spec.FromMandatorySwap, Since: k.today, NearLegSettled: n.nearLegSettled,
 	}, spec.Event{Name: "mandatory swap", Date: n.date, Text: fmt.Sprintf("To meet %s, %s is bound to a swap at mid: %s and %s on %s, then %s and %s on %s.",
 		n.reason, member, near[0].Money, near[1].Money, n.date, far[0].Money, far[1].Money, terms.FinalDate())})
 	k.positions.add(contract)
 	n.bound(contract)
-}
-
-func houseAccount(member spec.PartyCode) spec.AccountID {
-	return spec.AccountID{Member: member, Name: spec.HouseAccount}
 }

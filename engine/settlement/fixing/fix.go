@@ -26,7 +26,7 @@ func (m moment) fix(tx *book.Tx, c spec.Contract) {
 	if before.Fixing != nil {
 		event.Name = "fixing corrected"
 		event.Text += fmt.Sprintf(" This corrects %s, which gave %s: %s.",
-			before.Fixing.Rate, usd(*before.SettlementAmount), rate.Corrections[len(rate.Corrections)-1].Reason)
+			before.Fixing.Rate, spec.Dollars(*before.SettlementAmount), rate.Corrections[len(rate.Corrections)-1].Reason)
 	} else if c.Terms.SettlementDate <= m.day {
 		c.Terms.SettlementDate = after(tx.State, m.day, 1, spec.CentreNewYork)
 		event.Text += fmt.Sprintf(" The rate came too late to settle on %s.", before.Terms.SettlementDate)
@@ -38,13 +38,11 @@ func (m moment) fix(tx *book.Tx, c spec.Contract) {
 	default:
 		event.Text += " The option lapses."
 	}
-	money := usd(amount)
+	money := spec.Dollars(amount)
 	event.Money, event.Date = &money, c.Terms.SettlementDate
 	event.Text += fmt.Sprintf(" The settlement amount is %s, on %s.", money, event.Date)
 	tx.AmendContract(c, event)
 }
-
-func usd(amount decimal.Decimal) spec.Money { return spec.Money{Currency: spec.USD, Amount: amount} }
 
 // settlementAmount returns what the buyer receives in USD, and whether an NDO
 // exercises. The threshold is in basis points. Only the result is rounded.

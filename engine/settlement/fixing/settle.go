@@ -82,11 +82,11 @@ func advise(tx *book.Tx, due []Settlement, date spec.Date) {
 	}
 	for _, account := range slices.SortedFunc(maps.Keys(sums), compareAccounts) {
 		sum := sums[account]
-		net := usd(sum.Amount.Sub(sum.Variation))
+		net := spec.Dollars(sum.Amount.Sub(sum.Variation))
 		tx.Tell(account.Member, spec.Event{
 			Name: "net settlement amount", Account: account, Money: &net, Date: date,
 			Text: fmt.Sprintf("The non-deliverables of %s that settle on %s net to %s: settlement amounts of %s, less variation margin of %s.",
-				account, date, net, usd(sum.Amount), usd(sum.Variation)),
+				account, date, net, spec.Dollars(sum.Amount), spec.Dollars(sum.Variation)),
 		})
 	}
 }
@@ -113,15 +113,15 @@ func settle(tx *book.Tx, c spec.Contract, date spec.Date) {
 		c = payPremium(tx, c, date)
 	}
 	due, cash := settlementOf(tx.State, &c), book.Cash(c.Account)
-	tx.Post(book.Entry{Kind: "settlement amount", Date: date, From: book.Clearing, To: cash, Money: usd(due.Amount), Reference: string(c.ID)})
+	tx.Post(book.Entry{Kind: "settlement amount", Date: date, From: book.Clearing, To: cash, Money: spec.Dollars(due.Amount), Reference: string(c.ID)})
 	variation.Return(tx, &c, cash, date)
-	status, name, net := spec.Settled, "settled", usd(due.Net)
+	status, name, net := spec.Settled, "settled", spec.Dollars(due.Net)
 	if c.Terms.Option != nil && due.Amount.IsZero() {
 		status, name = spec.Expired, "expired"
 	}
 	tx.ConcludeContract(c, status, spec.Event{
 		Name: name, Money: &net, Date: date,
-		Text: fmt.Sprintf("The net settlement amount is %s: the settlement amount of %s, less variation margin of %s.", net, usd(due.Amount), usd(due.Variation)),
+		Text: fmt.Sprintf("The net settlement amount is %s: the settlement amount of %s, less variation margin of %s.", net, spec.Dollars(due.Amount), spec.Dollars(due.Variation)),
 	})
 }
 
@@ -131,5 +131,5 @@ func releaseResidue(tx *book.Tx, date spec.Date) {
 	for _, account := range book.Accounts.All(tx.State) {
 		spare = spare.Add(tx.Balance(book.Variation(account.ID), spec.USD))
 	}
-	tx.Post(book.Entry{Kind: "rounding", Date: date, From: variation.Residue, To: book.Rounding, Money: usd(spare), Reference: "settlement"})
+	tx.Post(book.Entry{Kind: "rounding", Date: date, From: variation.Residue, To: book.Rounding, Money: spec.Dollars(spare), Reference: "settlement"})
 }

@@ -8,8 +8,6 @@ import (
 	"slices"
 	"strings"
 	"time"
-	"unicode"
-	"unicode/utf8"
 
 	"github.com/novate-fx/novate/engine/collateral"
 	"github.com/novate-fx/novate/registrar/book"
@@ -26,8 +24,11 @@ type Desk struct{ Risk collateral.Risk }
 // Ask takes a request from the carrier, or from an operator on a client's
 // instruction. One that needs no answer is carried out or refused at once.
 func (d Desk) Ask(tx *book.Tx, by *spec.Party, r Request) (Transfer, error) {
-	if reason := cmp.Or(mayAsk(by, r), checkReference(r.Reference)); reason != nil {
+	if reason := mayAsk(by, r); reason != nil {
 		return Transfer{}, reason
+	}
+	if err := spec.CheckLine("reference", r.Reference, spec.LongestReference); err != nil {
+		return Transfer{}, err
 	}
 	key := string(by.Code) + "/" + strings.ToUpper(r.Reference)
 	if id, used := references.Get(tx, key); used {
@@ -59,14 +60,6 @@ func (d Desk) Ask(tx *book.Tx, by *spec.Party, r Request) (Transfer, error) {
 func mayAsk(by *spec.Party, r Request) *spec.Reason {
 	if by.Code != r.From.Member && (by.Role != spec.RoleOperator || r.DefaultedClient != "") {
 		return spec.Forbidden.Because("from is %.80q; only its own member may ask for this transfer", r.From)
-	}
-	return nil
-}
-
-func checkReference(reference string) *spec.Reason {
-	const longest = 140
-	if strings.TrimSpace(reference) == "" || utf8.RuneCountInString(reference) > longest || strings.ContainsFunc(reference, unicode.IsControl) {
-		return spec.Invalid.Because("the reference is %.40q; it must be one line of 1 to %d characters", reference, longest)
 	}
 	return nil
 }
@@ -131,7 +124,7 @@ func (t *Transfer) hear(party *spec.Party) {
 }
 
 func (t *Transfer) wait(tx *book.Tx) {
-	rules := SettingsOf(tx.State)
+	rules := settingsOf(tx.State)
 	t.Deadline = tx.Now.Add(rules.TimeLimit)
 	news := fmt.Sprintf("waits for %s until %s", t.awaited(), t.Deadline.Format(time.RFC3339))
 	if slices.Contains(t.Awaits, Carrier) {

@@ -40,7 +40,7 @@ func Partial(s *book.State, old *spec.Contract, amount decimal.Decimal, to spec.
 	if amount.Equal(terms.BaseAmount) {
 		return m, nil
 	}
-	if _, instructed := settlement.Elections.Get(s, string(old.ID)); instructed || old.Status != spec.Novated {
+	if settlement.Instructed(s, old.ID) || old.Status != spec.Novated {
 		return Move{}, spec.Conflict.Because("contract %s is fixed or has a standing instruction, so it can move only whole", old.ID)
 	}
 	m.Kept = Whole(s, old, old.Booking).Moved

@@ -107,13 +107,10 @@ func (p *plan) choose() (parts []Part) {
 // checkTime refuses a contract whose outcome is being fixed, or whose next payment is being funded.
 func (p *plan) checkTime(contract *spec.Contract) *spec.Reason {
 	terms := contract.Terms
-	last := terms.SettlementDate.AddHouseDays(-2)
-	switch {
-	case terms.ValuationDate != 0:
-		last = terms.ValuationDate.AddHouseDays(-1)
-	case contract.NearLegSettled:
-		last = terms.FinalDate().AddHouseDays(-2)
+	if contract.NearLegSettled {
+		terms.Leg = *terms.Far
 	}
+	last := terms.LastDayToChange()
 	if p.today > last || contract.Status != spec.Novated {
 		return spec.Conflict.Because("contract %s could move until the end of day on %s", contract.ID, last)
 	}

@@ -23,13 +23,13 @@ func DefaultSettings() Settings {
 
 var settings = book.NewCell[Settings]("transfer_settings")
 
-// SettingsOf returns the settings in force.
-func SettingsOf(s *book.State) Settings { return cmp.Or(settings.Value(s), DefaultSettings()) }
+// settingsOf returns the settings in force.
+func settingsOf(s *book.State) Settings { return cmp.Or(settings.Value(s), DefaultSettings()) }
 
 // SetSettings replaces the settings, for transfers asked for from now on.
 func SetSettings(tx *book.Tx, next Settings) error {
 	if next.ObjectionPeriod <= 0 || next.ObjectionPeriod >= next.TimeLimit {
-		return spec.Invalid.Because("transfer_objection_period is %s; it must be above zero and shorter than transfer_time_limit, %s", next.ObjectionPeriod, next.TimeLimit)
+		return spec.Invalid.Because("objection_period is %s; it must be above zero and shorter than time_limit, %s", next.ObjectionPeriod, next.TimeLimit)
 	}
 	if next != settings.Value(tx.State) {
 		settings.Set(tx, next)

@@ -53,6 +53,7 @@ type Settings struct {
 	Exercise     exerciseSection     `toml:"exercise"`
 	Delivery     deliverySection     `toml:"delivery"`
 	Compression  compressionSection  `toml:"compression"`
+	Transfer     transferSection     `toml:"transfer"`
 	Default      defaultSection      `toml:"default"`
 
 	// The file and its text, for errors.

@@ -63,7 +63,7 @@ func (p *planner) addMembers() {
 	p.addMember(200*million, spec.Party{
 		Code: "OSP", Name: "Osprey Quay Futures", BIC: "OSPQUS40XXX", FIX: spec.FIX50, Products: nonDeliverables, Venues: bothVenues, US: true, FCM: true,
 	})
-	house := spec.AccountID{Member: "AAA", Name: spec.HouseAccount}
+	house := spec.HouseAccountOf("AAA")
 	p.addCleared(spec.RoleBranch, "AAAASGS0XXX", "Aldermoor Bank, Singapore branch", spec.Booking{Account: house, SubAccount: "SINGAPORE"})
 	p.addCleared(spec.RoleDealer, "DEALGB20XXX", "Dunlin Dealing", spec.Booking{Account: house, SubAccount: "DUNLIN"})
 }
