@@ -3,6 +3,7 @@ package fpml
 import (
 	"regexp"
 	"slices"
+	"strings"
 )
 
 // identifier is one tradeId, with whoever gave it: a party or an issuer.
@@ -17,6 +18,12 @@ type identifier struct {
 type identifiers []identifier
 
 var utiSchemes = regexp.MustCompile(`(?i)unique-(transaction|swap)-identifier|issuer-identifier|(^|[^a-z])u[ts]i([^a-z]|$)`)
+
+// isUTIScheme spares most schemes the pattern, which is slow.
+func isUTIScheme(scheme string) bool {
+	scheme = strings.ToLower(scheme)
+	return (strings.Contains(scheme, "identifier") || strings.Contains(scheme, "uti") || strings.Contains(scheme, "usi")) && utiSchemes.MatchString(scheme)
+}
 
 // identifiers reads the tradeIds of a tradeHeader, a deClear or a
 // tradeReferenceInformation, in the order written.
@@ -36,7 +43,7 @@ func (d directory) identifiers(holder node) identifiers {
 func (d directory) appendGroup(found identifiers, group node, isUTI bool) identifiers {
 	issuer := group.child("issuer")
 	shared := identifier{owner: d.lookUp(group.child("partyReference")), issuer: issuer.token()}
-	isUTI = isUTI || utiSchemes.MatchString(issuer.attr("issuerIdScheme"))
+	isUTI = isUTI || isUTIScheme(issuer.attr("issuerIdScheme"))
 	for element := range group.children() {
 		if element.name() == "versionedTradeId" {
 			element = element.child("tradeId")
@@ -46,7 +53,7 @@ func (d directory) appendGroup(found identifiers, group node, isUTI bool) identi
 		}
 		read := shared
 		read.id, read.scheme = element.token(), element.attr("tradeIdScheme")
-		read.isUTI = isUTI || utiSchemes.MatchString(read.scheme)
+		read.isUTI = isUTI || isUTIScheme(read.scheme)
 		if read.id != "" {
 			found = append(found, read)
 		}

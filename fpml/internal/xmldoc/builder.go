@@ -18,7 +18,7 @@ type Attr struct{ Name, Value string }
 // NewBuilder starts a document.
 func NewBuilder() *Builder {
 	const usualSize = 12 << 10
-	return &Builder{out: append(make([]byte, 0, usualSize), `<?xml version="1.0" encoding="UTF-8"?>`...)}
+	return &Builder{out: append(make([]byte, 0, usualSize), usualDeclaration...)}
 }
 
 // Open starts an element that holds others.
@@ -71,19 +71,20 @@ func (b *Builder) endTag(name string) {
 }
 
 func (b *Builder) newLine() {
-	b.out = append(b.out, '\n')
-	for range b.open {
-		b.out = append(b.out, "  "...)
-	}
+	const indented = "\n                                "
+	b.out = append(b.out, indented[:min(1+2*len(b.open), len(indented))]...)
 }
 
 // escape replaces what XML cannot carry at all, where encoding/xml would also
 // keep line breaks, which no value of ours may hold.
 func (b *Builder) escape(text string) {
-	for _, r := range text {
+	plain := 0
+	for plain < len(text) && isPlain(text[plain]) {
+		plain++
+	}
+	b.out = append(b.out, text[:plain]...)
+	for _, r := range text[plain:] {
 		switch {
-		case r > '>' && r <= '~':
-			b.out = append(b.out, byte(r))
 		case r == '<':
 			b.out = append(b.out, "&lt;"...)
 		case r == '>':
@@ -99,3 +100,5 @@ func (b *Builder) escape(text string) {
 		}
 	}
 }
+
+func isPlain(c byte) bool { return c > '&' && c <= '~' && c != '<' && c != '>' }

@@ -14,7 +14,10 @@ import (
 	"golang.org/x/text/encoding/unicode/utf32"
 )
 
-const byteOrderMark = "\uFEFF"
+const (
+	byteOrderMark    = "\uFEFF"
+	usualDeclaration = `<?xml version="1.0" encoding="UTF-8"?>`
+)
 
 // openings tell an encoding from a document's first bytes. They overrule the
 // declaration, which editors leave as it was when they save in another encoding.
@@ -23,6 +26,7 @@ var openings = []struct {
 	encoding encoding.Encoding
 }{
 	{byteOrderMark, encoding.Nop},
+	{usualDeclaration, encoding.Nop},
 	{"\xFF\xFE\x00\x00", utf32.UTF32(utf32.LittleEndian, utf32.IgnoreBOM)},
 	{"\x00\x00\xFE\xFF", utf32.UTF32(utf32.BigEndian, utf32.IgnoreBOM)},
 	{"\xFF\xFE", unicode.UTF16(unicode.LittleEndian, unicode.IgnoreBOM)},

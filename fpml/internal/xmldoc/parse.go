@@ -39,9 +39,8 @@ func Parse(document []byte, limits Limits) (*etree.Element, error) {
 	if err := limits.checkMarkup(text); err != nil {
 		return nil, err
 	}
-	tree := etree.NewDocument()
-	tree.ReadSettings = etree.ReadSettings{CharsetReader: alreadyUTF8, PreserveDuplicateAttrs: true, MaxDepth: maxDepth}
-	if err := tree.ReadFromBytes(text); err != nil {
+	tree, err := readTree(text)
+	if err != nil {
 		return nil, explain(text, err)
 	}
 	root, err := onlyRoot(tree)
@@ -62,16 +61,12 @@ func (l Limits) checkMarkup(text []byte) error {
 	return nil
 }
 
-func alreadyUTF8(_ string, input io.Reader) (io.Reader, error) { return input, nil }
-
-// explain reads a broken document again, because etree does not say where it broke.
+// explain reads a broken document again, because raw tokens do not say where it broke.
 func explain(text []byte, cause error) error {
 	if errors.Is(cause, etree.ErrMaxDepth) {
 		return fmt.Errorf("the document nests elements more than %d deep, which is the limit", maxDepth)
 	}
-	decoder := xml.NewDecoder(bytes.NewReader(text))
-	decoder.CharsetReader = alreadyUTF8
-	for {
+	for decoder := newDecoder(text); ; {
 		token, err := decoder.Token()
 		if _, isDTD := token.(xml.Directive); isDTD {
 			return errDTD
@@ -89,8 +84,6 @@ func onlyRoot(tree *etree.Document) (*etree.Element, error) {
 	var root *etree.Element
 	for _, token := range tree.Child {
 		switch token := token.(type) {
-		case *etree.Directive:
-			return nil, errDTD
 		case *etree.CharData:
 			if stray := strings.TrimSpace(token.Data); stray != "" {
 				return nil, fmt.Errorf("the document is not XML: the text %.40q stands outside any element", stray)
@@ -121,11 +114,8 @@ func (scope namespaces) resolve(element *etree.Element) error {
 		return fmt.Errorf("the prefix of %.40s:%.60s is not declared; it needs an xmlns attribute", prefix, element.Tag)
 	}
 	for _, token := range element.Child {
-		switch token := token.(type) {
-		case *etree.Directive:
-			return errDTD
-		case *etree.Element:
-			if err := scope.resolve(token); err != nil {
+		if child, is := token.(*etree.Element); is {
+			if err := scope.resolve(child); err != nil {
 				return err
 			}
 		}
