@@ -59,6 +59,10 @@ func (m Manual) present(tx *book.Tx, submission spec.Submission, register func(*
 		id, _ := book.TradeIDs.Get(tx, book.TradeKey(source, submission.TradeID))
 		return id, nil
 	}
+	if err := checkUnpresented(tx, submission); err != nil {
+		return "", err
+	}
+	unclaimed.Put(tx, f.TradeID, f.ID)
 	return f.ID, register(f)
 }
 

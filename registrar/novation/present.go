@@ -54,6 +54,9 @@ func admit(tx *book.Tx, origin spec.Origin, part spec.Part) (*filing, *spec.Reas
 	submission.Terms = tx.Eligibility().WithDefaults(submission.Terms)
 	id, seen := book.TradeIDs.Get(tx, book.TradeKey(origin.Party, submission.TradeID))
 	if !seen {
+		id, seen = claim(tx, origin, part.Submission)
+	}
+	if !seen {
 		return newFiling(tx, origin, submission), nil
 	}
 	earlier, found := book.Trades.Get(tx, string(id))

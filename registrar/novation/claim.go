@@ -1,0 +1,45 @@
+package novation
+
+import (
+	"github.com/novate-fx/novate/registrar/book"
+	"github.com/novate-fx/novate/spec"
+)
+
+// unclaimed holds, by trade ID, the trades that operators have entered and no
+// source has presented since. It is in memory, so that registration reads no more of the store.
+var unclaimed = book.NewTable[spec.ClearingID]("unclaimed_trade")
+
+// claim gives a source a trade that was entered by hand while it could not send
+// it. Its own copy is then a repeat, and not a second trade.
+func claim(tx *book.Tx, origin spec.Origin, submission spec.Submission) (_ spec.ClearingID, claimed bool) {
+	id, entered := unclaimed.Get(tx.State, submission.TradeID)
+	if !entered || checkSource(tx.State, origin.Party) != nil {
+		return "", false
+	}
+	f := findFiling(tx, id)
+	if f == nil || difference(tx.State, &f.Trade, submission) != "" {
+		return "", false
+	}
+	unclaimed.Delete(tx, submission.TradeID)
+	book.TradeIDs.Put(tx, book.TradeKey(origin.Party, submission.TradeID), id)
+	f.Source, f.Correlation, f.note = origin.Party, origin.Correlation, string(origin.Party)+" has presented the trade that was entered by hand"
+	f.record(tx, f.Status)
+	return id, true
+}
+
+// checkUnpresented refuses to enter by hand what a source has presented after all.
+func checkUnpresented(tx *book.Tx, submission spec.Submission) error {
+	for _, source := range book.Parties.All(tx.State) {
+		if !source.Presents() {
+			continue
+		}
+		id, used := book.TradeIDs.Get(tx, book.TradeKey(source.Code, submission.TradeID))
+		if !used {
+			continue
+		}
+		if earlier, found := book.Trades.Get(tx, string(id)); found && difference(tx.State, earlier, submission) == "" {
+			return spec.Conflict.Because("%s has presented this trade as %s, which is %s; act on that one", source.Code, id, earlier.Status)
+		}
+	}
+	return nil
+}
