@@ -12,6 +12,8 @@ import (
 
 	"github.com/novate-fx/novate/engine/defaults"
 	"github.com/novate-fx/novate/engine/internal/enginetest"
+	"github.com/novate-fx/novate/engine/margin"
+	"github.com/novate-fx/novate/registrar/book"
 	"github.com/novate-fx/novate/registrar/journal"
 	"github.com/novate-fx/novate/spec"
 )
@@ -168,7 +170,7 @@ func TestASuggestedHedgeTakesTheRiskAwayAndSkipsTheChecks(t *testing.T) {
 	if suggestion.MarginAfter.Mul(decimal.NewFromInt(4)).GreaterThan(*suggestion.Portfolio.Margin) {
 		t.Errorf("margin would go from %s to %s", suggestion.Portfolio.Margin, suggestion.MarginAfter)
 	}
-	book := func(counterparty spec.PartyCode) error {
+	hedgeWith := func(counterparty spec.PartyCode) error {
 		deal, reason := hedge.Deal("AAA", counterparty, h.today())
 		if reason != nil {
 			return reason
@@ -176,8 +178,8 @@ func TestASuggestedHedgeTakesTheRiskAwayAndSkipsTheChecks(t *testing.T) {
 		_, err := h.Defaults.Hedge(ctx, journal.Cause{By: "OPS"}, account("AAA/H"), spec.Submission{TradeID: "HEDGE", Deal: deal})
 		return err
 	}
-	h.expectRefusal(book("FUND"), spec.Invalid, "another member")
-	h.Must(errors.Join(book("EEE"), book("EEE")))
+	h.expectRefusal(hedgeWith("FUND"), spec.Invalid, "another member")
+	h.Must(errors.Join(hedgeWith("EEE"), hedgeWith("EEE")))
 	after, err := defaults.SuggestHedges(h.View(), h.Now(), "AAA", "H-USDINR-ND")
 	h.Must(err)
 	if len(after.Hedges) > 0 || len(h.contractsIn("EEE/H")) != 1 || !after.Portfolio.Margin.Equal(suggestion.MarginAfter) {
@@ -208,4 +210,22 @@ func TestACrashInTheMiddleOfASaleResumes(t *testing.T) {
 	}
 	h.expect("the winner's cash", h.cash("CCC/H"), m("2040"))
 	h.expectBorne("AAA", borne{"margin AAA/H": "20", "own AAA": "14", "capital": "6"})
+}
+
+func TestAPortfoliosMarginLeavesOutWhatIsSetOnTheAccount(t *testing.T) {
+	h := newHouse(t)
+	h.buy("AAA", "BBB", "100")
+	h.declare("AAA")
+	before, err := defaults.Portfolios(h.View(), h.Now(), "AAA")
+	h.Must(err)
+	h.Change(func(tx *book.Tx) error {
+		margin.SetUncoveredStress(tx, "AAA", m("80"), m("84"))
+		return nil
+	})
+	after, err := defaults.Portfolios(h.View(), h.Now(), "AAA")
+	h.Must(err)
+	h.expect("the portfolio's margin", *after[0].Margin, *before[0].Margin)
+	if whole := margin.ForMember(h.View(), "AAA").Standing(h.View(), account("AAA/H")).InitialMargin; !whole.GreaterThan(*after[0].Margin) {
+		t.Errorf("the account's margin is only %s", whole)
+	}
 }
