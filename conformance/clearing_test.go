@@ -13,7 +13,8 @@ import (
 )
 
 // sendSamples sends each sample as it is, and returns the three clearing IDs.
-func sendSamples(t *testing.T, house *rig.House) (ids [3]spec.ClearingID) {
+// It counts in owed each source's requests, less its answers that are not flagged as repeats.
+func sendSamples(t *testing.T, house *rig.House, owed map[spec.PartyCode]int) (ids [3]spec.ClearingID) {
 	t.Helper()
 	for i, source := range []rig.Source{rig.Venue, rig.Affirm} {
 		s := logOn(t, house, source)
@@ -21,11 +22,16 @@ func sendSamples(t *testing.T, house *rig.House) (ids [3]spec.ClearingID) {
 		ack := s.expect("AR")
 		same(t, "571, 939 and 58", ack.field(571)+" "+ack.field(939)+" "+ack.field(58), "MSG-1 0 NOVATED")
 		ids[i] = ack.clearingID()
-		// After a crash the house may also repeat answers that it is not sure were received.
-		for _, next := range s.logOut(3) {
-			same(t, "97 on an answer that another follows", ack.field(97), "Y")
-			same(t, "the next answer's clearing ID", next.clearingID(), ids[i])
-			ack = next
+		// An answer from an earlier connection may come first: one that was still to be sent, or a flagged repeat.
+		owed[source.Party]++
+		for _, answer := range append(s.logOut(3), ack) {
+			same(t, "each answer's clearing ID", answer.clearingID(), ids[i])
+			if answer.field(97) != "Y" {
+				owed[source.Party]--
+			}
+		}
+		if owed[source.Party] < 0 {
+			t.Errorf("%s has had an answer twice with no 97=Y", source.Party)
 		}
 	}
 	reply := must(house.PostFpML(rigtest.Context(t), rig.Matcher.Party, sample(t, rig.Matcher)))(t)
@@ -40,7 +46,8 @@ func TestSamplesNovateAndRepeatsBookNothing(t *testing.T) {
 	t.Parallel()
 	rigtest.OnEachStore(t, func(t *testing.T, house *rig.House) {
 		ctx := rigtest.Context(t)
-		ids := sendSamples(t, house)
+		owed := map[spec.PartyCode]int{}
+		ids := sendSamples(t, house, owed)
 		utis := map[string]bool{}
 		for _, id := range ids {
 			trade := must(house.Trade(ctx, rig.Operator, id))(t)
@@ -54,13 +61,13 @@ func TestSamplesNovateAndRepeatsBookNothing(t *testing.T) {
 		same(t, "BBB's contracts", openContracts(t, house, "BBB"), 3)
 		before := books(t, house)
 
-		same(t, "clearing IDs of the repeats", sendSamples(t, house), ids)
+		same(t, "clearing IDs of the repeats", sendSamples(t, house, owed), ids)
 		same(t, "the books after the repeats", books(t, house), before)
 		for _, ending := range endings {
 			ending.end(t, house)
 			check(t, house.Start(ctx))
 			same(t, "the books after "+ending.name, books(t, house), before)
-			same(t, "clearing IDs after "+ending.name, sendSamples(t, house), ids)
+			same(t, "clearing IDs after "+ending.name, sendSamples(t, house, owed), ids)
 			same(t, "the books after "+ending.name+" and repeats", books(t, house), before)
 		}
 	})

@@ -147,12 +147,17 @@ func TestDamagedStoreFileIsNeverTakenForAShorterJournal(t *testing.T) {
 			defer house.Kill()
 			check(t, os.CopyFS(house.Dir, os.DirFS(original.Dir)))
 			dir := filepath.Join(house.Home(), "store")
-			file := slices.Max(must(filepath.Glob(filepath.Join(dir, damage.files)))(t))
+			files := must(filepath.Glob(filepath.Join(dir, damage.files)))(t)
+			file := slices.Max(files)
 			sound := must(os.ReadFile(file))(t)
 			check(t, os.WriteFile(file, damage.change(sound), 0o600))
 			if filepath.Ext(file) == ".sst" {
-				// The house reads only the blocks that it needs, so it may start.
-				crashNamed(t, house, filepath.Base(file))
+				// The house reads only the blocks that it needs, so it may start, and a backup needs only the journal's.
+				contains(t, complaint(t, verifying(house)...), filepath.Base(file))
+				for _, other := range slices.DeleteFunc(files, func(name string) bool { return name == file }) {
+					check(t, os.WriteFile(other, damage.change(must(os.ReadFile(other))(t)), 0o600))
+				}
+				crashNamed(t, house, ".sst")
 				return
 			}
 			crashRefusal(t, house, dir, "damaged")

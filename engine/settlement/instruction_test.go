@@ -20,6 +20,7 @@ func TestTheLastInstructionReceivedBeforeTheCutStands(t *testing.T) {
 	}}
 	option.Account.Member = "AAA"
 	book.Contracts.Put(tx, "C1", option)
+	book.Parties.Put(tx, "AAA", &spec.Party{Code: "AAA", Role: spec.RoleMember})
 	book.Parties.Put(tx, "AGENT", &spec.Party{Code: "AGENT", Role: spec.RoleSource})
 	if err := settlement.NameAgent(tx, "AAA", "AGENT"); err != nil {
 		t.Fatal(err)

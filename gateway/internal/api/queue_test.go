@@ -63,7 +63,7 @@ func TestFullQueueRefusesHTTPAndHoldsFIXBack(t *testing.T) {
 	<-stuck
 	// More than the queue holds: what does not fit waits its turn.
 	for range 5000 {
-		go h.IsSwamped(ctx)
+		go func() { _ = h.Submit(ctx, registrar.Command{Decide: func(*book.Tx) error { return nil }}, nil) }()
 	}
 	for !h.IsSwamped(ctx) {
 		check(ctx.Err())
