@@ -51,6 +51,7 @@ func (l load) climb(ctx context.Context, name string) (*Series, error) {
 		length := l.step
 		if point.Load == lightLoad {
 			length += l.step / 2
+			l.rest()
 		}
 		if point.Latency, err = l.hold(ctx, point.Rate, length); err != nil {
 			return nil, err
@@ -59,6 +60,19 @@ func (l load) climb(ctx context.Context, name string) (*Series, error) {
 	}
 	series.order()
 	return series, nil
+}
+
+// rest lets the server finish what a heavier load has left it, such as a store's
+// compaction, which would otherwise be most of its work at light load.
+func (l load) rest() {
+	const look, tick, longest = 100 * time.Millisecond, 10 * time.Millisecond, 2 * time.Second
+	for began, used := time.Now(), cpuTime(l.pids); time.Since(began) < longest; {
+		time.Sleep(look)
+		before := used
+		if used = cpuTime(l.pids); used-before <= tick {
+			return
+		}
+	}
 }
 
 // sustain warms the server up, and then keeps about half a second's work before
