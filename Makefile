@@ -24,8 +24,9 @@ notices:
 test: tools
 	go test -timeout 30m ./...
 
+# A server that a test kills would take its report with it, so the first race stops it.
 race: tools
-	CGO_ENABLED=1 GOFLAGS=-race go test -timeout 2h ./...
+	CGO_ENABLED=1 GOFLAGS=-race GORACE=halt_on_error=1 go test -timeout 2h ./...
 
 FUZZTIME ?= 10m
 

@@ -65,7 +65,7 @@ func TestNoticesMatchWhatIsLinked(t *testing.T) {
 func imports(t *testing.T, system, processor string) string {
 	list := exec.Command("go", "list", "-deps", "-f", "{{with .Module}}{{if not .Main}}{{.Path}} {{.Dir}}\n{{end}}{{end}}", ".")
 	list.Dir, list.Stderr = spectest.Root(t), os.Stderr
-	list.Env = append(os.Environ(), "GOOS="+system, "GOARCH="+processor, "CGO_ENABLED=0")
+	list.Env = append(os.Environ(), "GOOS="+system, "GOARCH="+processor, "CGO_ENABLED=0", "GOFLAGS=-buildvcs=false")
 	output, err := list.Output()
 	if err != nil {
 		t.Fatal(err)
