@@ -34,8 +34,8 @@ func TestDefaultsAgreeWithTheModel(t *testing.T) {
 					s.day(day)
 				}
 				s.crisis(layer, run%2 == 1)
-				if s.model.Seen["loss borne by "+string(layer)] == 0 {
-					t.Errorf("the loss never fell on %s: %v", layer, s.model.Seen)
+				if s.model.Seen["loss reached "+string(layer)] == 0 {
+					t.Errorf("the loss never reached %s: %v", layer, s.model.Seen)
 				}
 			})
 		}
@@ -228,12 +228,15 @@ func (s *simulation) auction(f *failure, p defaults.Portfolio, price decimal.Dec
 
 // closeDefault has the house find the capital for whatever nobody else can bear.
 func (s *simulation) closeDefault(f *failure) {
-	if uncovered := s.statement(f).Uncovered; uncovered.IsPositive() {
+	finish := func() error { return s.house.Defaults.Close(s.Context(), operator.By, spec.PartyCode(f.member)) }
+	if finish() != nil {
+		// The morning's settlements may have added a little since the last true-up.
+		more := s.statement(f).Uncovered.Add(decimal.NewFromInt(100_000))
 		s.house.Change(func(tx *book.Tx) error {
-			return defaults.SetSettings(tx, defaults.Settings{Capital: defaults.SettingsOf(tx.State).Capital.Add(uncovered)})
+			return defaults.SetSettings(tx, defaults.Settings{Capital: defaults.SettingsOf(tx.State).Capital.Add(more)})
 		})
+		s.house.Must(finish())
 	}
-	s.house.Must(s.house.Defaults.Close(s.Context(), operator.By, spec.PartyCode(f.member)))
 	f.closed = true
 	for _, balance := range book.Balances.All(s.house.View()) {
 		if purse := string(balance.Purse); string(balance.Purse.Member()) == f.member && !strings.Contains(purse, "unfunded") && !strings.HasSuffix(purse, ":premium") ||

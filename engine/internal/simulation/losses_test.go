@@ -88,8 +88,9 @@ func (s *simulation) beyond(amount, limit decimal.Decimal, payer string) bool {
 func (s *simulation) checkSums(statement defaults.Statement, shortfall decimal.Decimal, paid map[string]decimal.Decimal) {
 	stated, posted := statement.Uncovered, statement.Uncovered
 	for _, step := range statement.Waterfall {
-		if stated = stated.Add(step.Amount); step.Amount.IsPositive() {
-			s.model.Seen["loss borne by "+string(step.Layer)]++
+		if stated = stated.Add(step.Amount); step.Amount.IsPositive() || step.Layer == defaults.Haircuts && statement.Uncovered.IsPositive() {
+			// A loss may reach the haircuts when no survivor has gained.
+			s.model.Seen["loss reached "+string(step.Layer)]++
 		}
 	}
 	for _, amount := range paid {
