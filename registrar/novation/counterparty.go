@@ -19,14 +19,15 @@ func checkCounterparties(tx *book.Tx, f *filing) *spec.Reason {
 	if reason := findMembers(tx.State, f); reason != nil {
 		return reason
 	}
-	return cmp.Or(checkCounterparty(tx, f, spec.Buy), checkCounterparty(tx, f, spec.Sell))
+	product := ProductToApprove(tx.State, f.Terms)
+	return cmp.Or(checkCounterparty(tx, f, spec.Buy, product), checkCounterparty(tx, f, spec.Sell, product))
 }
 
-func checkCounterparty(tx *book.Tx, f *filing, side spec.Side) *spec.Reason {
+func checkCounterparty(tx *book.Tx, f *filing, side spec.Side, product spec.Product) *spec.Reason {
 	clearing := f.Clearing(side)
 	member := tx.Party(clearing.Account.Member)
 	account, _ := tx.Account(clearing.Account)
-	switch product := ProductToApprove(tx.State, f.Terms); {
+	switch {
 	case member.Defaulter:
 		return inDefault(side, member.Code)
 	case member.Suspended || tx.Party(clearing.Party).Suspended:

@@ -47,5 +47,5 @@ func bookHedge(tx *book.Tx, f *filing, account spec.AccountID) *spec.Reason {
 			f.Buying.Account.Member, f.Selling.Account.Member, account.Member)
 	}
 	f.Clearing(sides[0]).Booking = spec.Booking{Account: account}
-	return checkCounterparty(tx, f, sides[0].Opposite())
+	return checkCounterparty(tx, f, sides[0].Opposite(), ProductToApprove(tx.State, f.Terms))
 }
