@@ -171,8 +171,9 @@ func Confirm(tx *book.Tx, id string, by spec.PartyCode) (Call, error) {
 
 // Cancel takes back a call, such as one made on a bad price. The next run calls whatever is still short.
 func Cancel(tx *book.Tx, id string, by spec.PartyCode, reason string) (Call, error) {
-	if reason = strings.TrimSpace(reason); reason == "" || !spec.IsLine(reason, spec.LongestReference) {
-		return Call{}, spec.Invalid.Because("the reason is %.40q; it must be one line of 1 to %d characters", reason, spec.LongestReference)
+	reason = strings.TrimSpace(reason)
+	if err := spec.CheckLine("reason", reason, spec.LongestReference); err != nil {
+		return Call{}, err
 	}
 	return conclude(tx, id, Cancelled, func(c Call) Call { return c.cancel(tx, by, reason) })
 }

@@ -9,7 +9,7 @@ import (
 
 // Proceeds returns what each of an account's securities would fetch at its listed price, with no haircut.
 func Proceeds(s *book.State, account spec.AccountID) (proceeds []spec.Money) {
-	for _, held := range holdings.Under(s, under(account)) {
+	for _, held := range heldBy(s, account) {
 		proceeds = append(proceeds, held.proceeds(s))
 	}
 	return proceeds

@@ -8,6 +8,7 @@ import (
 
 	"github.com/novate-fx/novate/engine/collateral"
 	"github.com/novate-fx/novate/engine/fund"
+	"github.com/novate-fx/novate/engine/internal/prorata"
 	"github.com/novate-fx/novate/engine/settlement/delivery"
 	"github.com/novate-fx/novate/registrar/book"
 	"github.com/novate-fx/novate/registrar/journal"
@@ -122,7 +123,7 @@ func (d *Default) callSupplementary(tx *book.Tx) {
 			}
 		}
 	}
-	for i, amount := range apportion(positive(short), weights) {
+	for i, amount := range prorata.Share(positive(short), spec.USD, weights) {
 		fund.Call(tx, fund.Demand{
 			Member: survivors[i], USD: amount, To: fund.Purse(survivors[i]),
 			Kind: "supplementary contribution", Reference: d.reference(), Due: dueIn(tx, days),

@@ -8,6 +8,7 @@ import (
 
 	"github.com/shopspring/decimal"
 
+	"github.com/novate-fx/novate/engine/internal/prorata"
 	"github.com/novate-fx/novate/engine/margin"
 	"github.com/novate-fx/novate/registrar/book"
 	"github.com/novate-fx/novate/registrar/journal"
@@ -93,7 +94,7 @@ func (d *Default) hedgedAccount(tx *book.Tx, currency spec.Currency) (*Account, 
 // as one, at the account's margin that morning.
 func (a *Account) admit(client Client) {
 	if a.isHedged() && a.Clients[len(a.Clients)-1].JoinedOn != client.JoinedOn {
-		for i, weight := range apportion(a.Margin, a.weights(func(c Client) decimal.Decimal { return c.Weight })) {
+		for i, weight := range prorata.Share(a.Margin, spec.USD, a.weights(func(c Client) decimal.Decimal { return c.Weight })) {
 			a.Clients[i].Weight = weight
 		}
 	}
@@ -134,7 +135,7 @@ func (d *Default) shareProceeds(tx *book.Tx, a *Account, proceeds decimal.Decima
 }
 
 func (d *Default) share(tx *book.Tx, a *Account, kind string, amount decimal.Decimal, by func(Client) decimal.Decimal) {
-	for i, part := range apportion(amount, a.weights(by)) {
+	for i, part := range prorata.Share(amount, spec.USD, a.weights(by)) {
 		d.post(tx, kind, book.Cash(a.ID), book.Cash(a.Clients[i].Account), part)
 	}
 }

@@ -11,6 +11,7 @@ import (
 
 	"github.com/shopspring/decimal"
 
+	"github.com/novate-fx/novate/engine/pricing"
 	"github.com/novate-fx/novate/engine/variation"
 	"github.com/novate-fx/novate/registrar/book"
 	"github.com/novate-fx/novate/spec"
@@ -91,7 +92,7 @@ func (s *survey) describe(id PortfolioID, contracts []*spec.Contract) Portfolio 
 	var delta float64
 	marks := spec.Money{Currency: p.Pair.MarginCurrency()}
 	for _, contract := range contracts {
-		delta, marks.Amount = delta+s.delta(contract), marks.Amount.Add(variation.Mark(s.view, contract).Amount)
+		delta, marks.Amount = delta+pricing.PairDelta(s.prices, contract), marks.Amount.Add(variation.Mark(s.view, contract).Amount)
 	}
 	p.Delta, p.Unmarked = spec.MoneyOf(spec.USD, delta).Amount, p.Value.Sub(atSpot(s.view, marks))
 	if margin, err := s.marginOf(contracts); err == nil {

@@ -7,6 +7,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/novate-fx/novate/engine/pricing"
 	"github.com/novate-fx/novate/registrar/book"
 	"github.com/novate-fx/novate/registrar/journal"
 	"github.com/novate-fx/novate/spec"
@@ -41,7 +42,7 @@ func (s *survey) offsetting(contracts []*spec.Contract) (ids []spec.ContractID) 
 	var net, sum float64
 	deltas := map[spec.ContractID]float64{}
 	for _, contract := range contracts {
-		deltas[contract.ID] = s.delta(contract)
+		deltas[contract.ID] = pricing.PairDelta(s.prices, contract)
 		net += deltas[contract.ID]
 	}
 	against := func(id spec.ContractID) bool { return deltas[id]*net <= 0 }

@@ -88,15 +88,6 @@ func (s *survey) notional(contracts []*spec.Contract) (total decimal.Decimal) {
 	return total
 }
 
-// delta is positive if the contract is long of its pair's first currency.
-func (s *survey) delta(contract *spec.Contract) float64 {
-	risk, _ := pricing.Sensitivities(s.prices, contract)
-	if pair := contract.Terms.Pair; pair.Base == spec.USD {
-		return -risk.Delta[pair.Quote]
-	}
-	return risk.Delta[contract.Terms.Pair.Base]
-}
-
 // products returns the approvals that whoever takes the contracts must have.
 func (s *survey) products(contracts []*spec.Contract) (products []spec.Product) {
 	for _, contract := range contracts {

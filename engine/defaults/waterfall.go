@@ -6,6 +6,7 @@ import (
 
 	"github.com/shopspring/decimal"
 
+	"github.com/novate-fx/novate/engine/internal/prorata"
 	"github.com/novate-fx/novate/spec"
 )
 
@@ -111,7 +112,7 @@ func spread(amount decimal.Decimal, tranche []Charge) {
 		for i, c := range sharing {
 			weights[i] = c.weight()
 		}
-		for i, part := range apportion(amount, weights) {
+		for i, part := range prorata.Share(amount, spec.USD, weights) {
 			sharing[i].Amount = part
 		}
 		over := slices.IndexFunc(sharing, func(c *Charge) bool { return c.Amount.GreaterThan(c.Limit) })
@@ -121,29 +122,6 @@ func spread(amount decimal.Decimal, tranche []Charge) {
 		sharing[over].Amount, amount = sharing[over].Limit, amount.Sub(sharing[over].Limit)
 		sharing = slices.Delete(sharing, over, over+1)
 	}
-}
-
-// apportion shares an amount in proportion to weights, or equally if they are
-// all zero. Odd cents go to the largest remainders, so the parts sum to the
-// amount and each is within a cent of its exact share.
-func apportion(amount decimal.Decimal, weights []decimal.Decimal) []decimal.Decimal {
-	total := decimal.Sum(decimal.Zero, weights...)
-	if total.IsZero() && len(weights) > 0 {
-		return apportion(amount, slices.Repeat([]decimal.Decimal{decimal.NewFromInt(1)}, len(weights)))
-	}
-	parts, remainders, order := make([]decimal.Decimal, len(weights)), make([]decimal.Decimal, len(weights)), make([]int, len(weights))
-	for i, weight := range weights {
-		parts[i], remainders[i] = amount.Mul(weight).QuoRem(total, spec.USD.Decimals())
-		order[i] = i
-	}
-	slices.SortStableFunc(order, func(a, b int) int { return remainders[b].Abs().Cmp(remainders[a].Abs()) })
-	left, cent := amount.Sub(decimal.Sum(decimal.Zero, parts...)), decimal.New(int64(amount.Sign()), -spec.USD.Decimals())
-	for _, i := range order {
-		if !left.IsZero() {
-			parts[i], left = parts[i].Add(cent), left.Sub(cent)
-		}
-	}
-	return parts
 }
 
 // totalOf sums what one layer bears, and could bear.

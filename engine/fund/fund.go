@@ -84,7 +84,8 @@ func spot(s *book.State, currency spec.Currency) decimal.Decimal {
 }
 
 func inUSD(s *book.State, money spec.Money) decimal.Decimal {
-	return spec.USD.Round(money.Amount.Mul(spot(s, money.Currency)))
+	worth, _ := market.Basis.Value(s).InDollars(money)
+	return worth
 }
 
 func fromUSD(s *book.State, usd decimal.Decimal, currency spec.Currency) spec.Money {

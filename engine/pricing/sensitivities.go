@@ -89,3 +89,14 @@ func dayNearer(m *market.Market, currency spec.Currency, date spec.Date) float64
 	curve, _ := m.Curve(currency) // The payment has just been valued on it.
 	return curve.Discount(date.AddDays(-1)) / curve.Discount(date)
 }
+
+// PairDelta returns a contract's delta in USD: positive if it is long of its
+// pair's first currency, and zero if it cannot be valued.
+func PairDelta(m *market.Market, contract *spec.Contract) float64 {
+	risk, _ := Sensitivities(m, contract)
+	pair := contract.Terms.Pair
+	if pair.Base == spec.USD {
+		return -risk.Delta[pair.Quote]
+	}
+	return risk.Delta[pair.Base]
+}

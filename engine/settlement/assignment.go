@@ -6,6 +6,7 @@ import (
 
 	"github.com/shopspring/decimal"
 
+	"github.com/novate-fx/novate/engine/internal/prorata"
 	"github.com/novate-fx/novate/registrar/book"
 	"github.com/novate-fx/novate/spec"
 )
@@ -152,11 +153,11 @@ func share(exercised spec.Leg, sold []*spec.Contract) []spec.Leg {
 	for i, option := range sold {
 		weights[i] = option.Terms.BaseAmount
 	}
-	for i, base := range apportion(exercised.BaseAmount, pair.Base, weights) {
+	for i, base := range prorata.Share(exercised.BaseAmount, pair.Base, weights) {
 		parts[i].BaseAmount, weights[i] = base, base.Mul(sold[i].Terms.QuoteAmount).DivRound(sold[i].Terms.BaseAmount, weightDecimals)
 	}
 	largest := 0
-	for i, quote := range apportion(exercised.QuoteAmount, pair.Quote, weights) {
+	for i, quote := range prorata.Share(exercised.QuoteAmount, pair.Quote, weights) {
 		if parts[i].QuoteAmount = quote; quote.GreaterThan(parts[largest].QuoteAmount) {
 			largest = i
 		}
@@ -168,20 +169,4 @@ func share(exercised spec.Leg, sold []*spec.Contract) []spec.Leg {
 		}
 	}
 	return parts
-}
-
-// apportion rounds each share down to the minor unit, and gives the units that
-// are left to the largest remainders, the earlier first among equals.
-func apportion(total decimal.Decimal, currency spec.Currency, weights []decimal.Decimal) []decimal.Decimal {
-	sum, left := decimal.Sum(decimal.Zero, weights...), total
-	shares, remainders, order := make([]decimal.Decimal, len(weights)), make([]decimal.Decimal, len(weights)), make([]int, len(weights))
-	for i, weight := range weights {
-		shares[i], remainders[i] = total.Mul(weight).QuoRem(sum, currency.Decimals())
-		order[i], left = i, left.Sub(shares[i])
-	}
-	slices.SortStableFunc(order, func(a, b int) int { return remainders[b].Cmp(remainders[a]) })
-	for _, i := range order[:left.Shift(currency.Decimals()).IntPart()] {
-		shares[i] = shares[i].Add(decimal.New(1, -currency.Decimals()))
-	}
-	return shares
 }

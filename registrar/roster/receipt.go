@@ -21,12 +21,11 @@ var receipts = book.NewArchive[Receipt]("receipt")
 
 // credit takes a repeat as done, and refuses another payment under a used reference.
 func credit(tx *book.Tx, r Receipt) ([]Difference, error) {
-	const longestReference = 140
 	if r.Reference = strings.TrimSpace(r.Reference); r.Reference == "" {
 		r.Reference = "opening balance of " + r.Account.String() + " in " + string(r.Currency)
 	}
-	if !spec.IsLine(r.Reference, longestReference) {
-		return nil, spec.Invalid.Because("the reference %.40q must be one line of at most %d characters", r.Reference, longestReference)
+	if !spec.IsLine(r.Reference, spec.LongestReference) {
+		return nil, spec.Invalid.Because("the reference %.40q must be one line of at most %d characters", r.Reference, spec.LongestReference)
 	}
 	key := capitals(r.Reference)
 	if earlier, used := receipts.Get(tx, key); used {

@@ -57,7 +57,7 @@ func (s *searcher) deltas(members []spec.PartyCode) map[bucket]map[spec.PartyCod
 			if deltas[b] == nil {
 				deltas[b] = map[spec.PartyCode]float64{}
 			}
-			deltas[b][contract.Account.Member] += s.delta(leg)
+			deltas[b][contract.Account.Member] += pricing.PairDelta(s.prices, leg)
 		}
 	}
 	return deltas
@@ -74,16 +74,6 @@ func legsOf(contract *spec.Contract) []*spec.Contract {
 		legs = append(legs, &spec.Contract{Side: contract.Side, Terms: spec.Terms{Product: spec.Forward, Pair: terms.Pair, Leg: terms.Leg}})
 	}
 	return legs
-}
-
-// delta is zero for what cannot be valued. No trade of that account passes the margin check anyway.
-func (s *searcher) delta(contract *spec.Contract) float64 {
-	risk, _ := pricing.Sensitivities(s.prices, contract)
-	pair := contract.Terms.Pair
-	if pair.Base == spec.USD {
-		return -risk.Delta[pair.Quote]
-	}
-	return risk.Delta[pair.Base]
 }
 
 // quote is an eligible trade in a bucket at the mid rate, for any amount.

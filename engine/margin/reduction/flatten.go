@@ -9,6 +9,7 @@ import (
 	"github.com/shopspring/decimal"
 
 	"github.com/novate-fx/novate/engine/market"
+	"github.com/novate-fx/novate/engine/pricing"
 	"github.com/novate-fx/novate/registrar/book"
 	"github.com/novate-fx/novate/spec"
 )
@@ -28,7 +29,7 @@ func Flatten(view *book.State, now time.Time, prices *market.Market, contracts [
 	deltas := map[bucket]float64{}
 	for _, contract := range contracts {
 		for _, leg := range legsOf(contract) {
-			deltas[s.bucketOf(leg.Terms)] += s.delta(leg)
+			deltas[s.bucketOf(leg.Terms)] += pricing.PairDelta(s.prices, leg)
 		}
 	}
 	for _, b := range slices.SortedFunc(maps.Keys(deltas), bucket.compare) {
@@ -36,7 +37,7 @@ func Flatten(view *book.State, now time.Time, prices *market.Market, contracts [
 		if !found {
 			continue
 		}
-		lots, side := math.Round(deltas[b]/s.delta(&spec.Contract{Side: spec.Buy, Terms: q.of(lot)})), spec.Sell
+		lots, side := math.Round(deltas[b]/pricing.PairDelta(s.prices, &spec.Contract{Side: spec.Buy, Terms: q.of(lot)})), spec.Sell
 		if lots < 0 {
 			lots, side = -lots, spec.Buy
 		}

@@ -60,7 +60,7 @@ func (s *searcher) offset(b bucket, deltas map[spec.PartyCode]float64) (trades [
 	if !found || market.TooOld(s.view, s.today, b.pair.Base, b.pair.Quote) != nil {
 		return nil
 	}
-	perLot := s.delta(&spec.Contract{Side: spec.Buy, Terms: q.of(lot)})
+	perLot := pricing.PairDelta(s.prices, &spec.Contract{Side: spec.Buy, Terms: q.of(lot)})
 	longest := slices.SortedFunc(maps.Keys(deltas), func(a, b spec.PartyCode) int { return cmp.Or(cmp.Compare(deltas[b], deltas[a]), cmp.Compare(a, b)) })
 	longest = slices.DeleteFunc(longest, func(member spec.PartyCode) bool { return !slices.Contains(s.view.Party(member).Products, b.product) })
 	for _, seller := range longest {
