@@ -12,8 +12,10 @@ import (
 type gathering struct {
 	spec.Package
 	Deadline time.Time `json:"deadline"`
-	// Seen counts the parts so far, and Parts are those that wait.
-	Seen  int               `json:"seen"`
+	// Seen counts the parts so far, and Last is the latest of those that wait.
+	Seen int             `json:"seen"`
+	Last spec.ClearingID `json:"last,omitempty"`
+	// Parts came before those, under the first release.
 	Parts []spec.ClearingID `json:"parts,omitempty"`
 	// Spoilt is set once the package has failed. Its later parts fail with it.
 	Spoilt *spec.Reason `json:"spoilt,omitempty"`
@@ -28,11 +30,19 @@ func (g gathering) timer(key string) book.Timer {
 }
 
 func (g gathering) registrations(tx *book.Tx) []*registration {
-	registrations := make([]*registration, len(g.Parts))
-	for i, id := range g.Parts {
-		registrations[i] = findRegistration(tx, id)
+	return findParts(tx, g.Parts, g.Last)
+}
+
+// findParts returns the listed trades, and then the parts up to a last one in the order in which they came.
+func findParts(tx *book.Tx, listed []spec.ClearingID, last spec.ClearingID) (parts []*registration) {
+	for _, id := range listed {
+		parts = append(parts, findRegistration(tx, id))
 	}
-	return registrations
+	for id := last; id != ""; id = parts[len(parts)-1].PreviousPart {
+		parts = append(parts, findRegistration(tx, id))
+	}
+	slices.Reverse(parts[len(listed):])
+	return parts
 }
 
 // gather adds a part to its package, and registers the package if that was the
@@ -57,10 +67,9 @@ func (d Desk) gather(tx *book.Tx, source spec.PartyCode, stated spec.Package, r 
 	}
 	complete := g.Seen >= g.Size
 	if g.Spoilt == nil && !complete {
-		r.CutOff = g.Deadline
+		r.CutOff, r.PreviousPart, g.Last = g.Deadline, g.Last, r.ID
 		r.record(tx, spec.PendingPackage)
 		pending.Put(tx, string(r.ID), *r)
-		g.Parts = append(slices.Clip(g.Parts), r.ID)
 		gatherings.Put(tx, key, g)
 		return
 	}
@@ -68,7 +77,7 @@ func (d Desk) gather(tx *book.Tx, source spec.PartyCode, stated spec.Package, r 
 	if r != nil {
 		registrations = append(registrations, r)
 	}
-	if g.Parts = nil; complete {
+	if g.Parts, g.Last = nil, ""; complete {
 		g.close(tx, key)
 	} else {
 		gatherings.Put(tx, key, g)
@@ -77,9 +86,9 @@ func (d Desk) gather(tx *book.Tx, source spec.PartyCode, stated spec.Package, r 
 		reject(tx, registrations, &refusal{Reason: g.Spoilt})
 		return
 	}
-	ids := make([]spec.ClearingID, len(registrations))
-	for i, part := range registrations {
-		ids[i], part.Together = part.ID, ids
+	var previous spec.ClearingID
+	for _, part := range registrations {
+		part.PreviousPart, part.LastPart, previous = previous, r.ID, part.ID
 	}
 	d.register(tx, registrations)
 }
@@ -130,7 +139,7 @@ func withdraw(tx *book.Tx, r *registration) {
 		key := book.TradeKey(r.Source, r.Package.ID)
 		g, _ := gatherings.Get(tx.State, key)
 		others = g.registrations(tx)
-		g.Parts, g.Spoilt = nil, reason
+		g.Parts, g.Last, g.Spoilt = nil, "", reason
 		gatherings.Put(tx, key, g)
 	}
 	reject(tx, slices.DeleteFunc(others, func(other *registration) bool { return other.ID == r.ID }), &refusal{Reason: reason})

@@ -19,7 +19,11 @@ type registration struct {
 	Warning *spec.Reason `json:"warning,omitempty"`
 	// Listed are the parties whose lists of trades have this one.
 	Listed []spec.PartyCode `json:"listed,omitempty"`
-	// Together are the trades of its package, once they have all come.
+	// PreviousPart came before it in its package, and LastPart is set once all have come.
+	// If each part listed the others, a package's rows would grow as the square of its size.
+	PreviousPart spec.ClearingID `json:"previous_part,omitempty"`
+	LastPart     spec.ClearingID `json:"last_part,omitempty"`
+	// Together is that list, in a row of the first release.
 	Together []spec.ClearingID `json:"together,omitempty"`
 	// note explains the next step in the timeline, such as an operator's reason.
 	note string

@@ -1,6 +1,7 @@
 package novation
 
 import (
+	"slices"
 	"time"
 
 	"github.com/novate-fx/novate/registrar/book"
@@ -38,14 +39,10 @@ func (r *registration) stopWaiting(tx *book.Tx) {
 
 // together returns a waiting trade with the others that share its fate.
 func together(tx *book.Tx, r *registration) []*registration {
-	if len(r.Together) == 0 {
+	parts := findParts(tx, r.Together, r.LastPart)
+	if len(parts) == 0 {
 		return []*registration{r}
 	}
-	registrations := make([]*registration, len(r.Together))
-	for i, id := range r.Together {
-		if registrations[i] = r; id != r.ID {
-			registrations[i] = findRegistration(tx, id)
-		}
-	}
-	return registrations
+	parts[slices.IndexFunc(parts, func(part *registration) bool { return part.ID == r.ID })] = r
+	return parts
 }
