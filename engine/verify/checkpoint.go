@@ -26,7 +26,7 @@ type checkpointHead struct {
 	UnixNano int64
 }
 
-var errCheckpoint = errors.New("the checkpoint is damaged, or novate verify did not write it; remove it to verify from the first record")
+var errCheckpoint = errors.New("the checkpoint is damaged, or novate verify did not write it; name a new file to verify from the first record")
 
 // save writes the state's rows, which the scratch store has as the journal gave them.
 func (r *replay) save(ctx context.Context, to io.Writer) error {
