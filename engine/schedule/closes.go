@@ -74,8 +74,7 @@ func (s *Scheduler) awaitsBulkWork(view *book.State, report book.Timer) bool {
 }
 
 // keepClose keeps the book as the last day left it, if that day's reports have yet to be made.
-func (s *Scheduler) keepClose(ctx context.Context) error {
-	view := s.house.View()
+func (s *Scheduler) keepClose(ctx context.Context, view *book.State) error {
 	unreported, open := s.firstUnfinished(view, Reports), s.firstUnfinished(view, Book)
 	if unreported == 0 || unreported >= open {
 		return nil
@@ -89,6 +88,18 @@ func (s *Scheduler) keepClose(ctx context.Context) error {
 		s.closes.add(view)
 	}
 	return err
+}
+
+// keepCloseIfFailing does not wait for the Book lane's next step, since a default
+// that is declared overnight, say, would show in the reports of the day before.
+func (s *Scheduler) keepCloseIfFailing(ctx context.Context) error {
+	view := s.house.View()
+	for kind := range failures.All(view) {
+		if s.entries[kind].Lane == Reports && !s.isHalfDone(view) {
+			return s.keepClose(ctx, view)
+		}
+	}
+	return nil
 }
 
 // dropCloses forgets the days whose reports have all been made.

@@ -133,7 +133,7 @@ func (s *Scheduler) beforeChange(ctx context.Context) error {
 			return err
 		}
 	}
-	return s.keepClose(ctx)
+	return s.keepClose(ctx, s.house.View())
 }
 
 func (s *Scheduler) isHalfDone(view *book.State) bool {
@@ -145,5 +145,5 @@ func (s *Scheduler) tidy(ctx context.Context) error {
 	if !s.house.Leads() {
 		return nil
 	}
-	return cmp.Or(s.reportRecoveries(ctx), s.dropCloses(ctx))
+	return cmp.Or(s.reportRecoveries(ctx), s.keepCloseIfFailing(ctx), s.dropCloses(ctx))
 }
