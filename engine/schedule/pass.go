@@ -46,12 +46,16 @@ func (p *pass) run(ctx context.Context, then func(now time.Time) error) error {
 		// So no change overtakes a deadline. One that both lanes fire takes effect once.
 		fires = append(slices.Clip(fires), Deadlines)
 	}
-	for ctx.Err() == nil {
+	for began := p.house.Now(); ctx.Err() == nil; {
 		if err := p.tidy(ctx); err != nil {
 			return err
 		}
 		now := p.house.Now()
 		timer, due := p.due(now, fires)
+		if due && timer.At.After(began) && !slices.Contains(p.lanes, p.laneOf(timer.Kind)) {
+			// Deadlines may fall due without end, so newer ones are left to their own lane unless a step of this one is behind them.
+			_, due = p.due(now, p.lanes)
+		}
 		switch {
 		case due:
 		case p.stuck != nil || then == nil:
@@ -61,6 +65,9 @@ func (p *pass) run(ctx context.Context, then func(now time.Time) error) error {
 		}
 		if err := p.fire(ctx, timer); err != nil {
 			return err
+		}
+		if p.laneOf(timer.Kind) == Deadlines {
+			p.fireBacklog(context.WithoutCancel(ctx), fires)
 		}
 	}
 	return ctx.Err()
@@ -72,10 +79,12 @@ func (p *pass) due(now time.Time, lanes []Lane) (book.Timer, bool) {
 	if earliest, set := view.NextTimer(); !set || !isDue(earliest) {
 		return book.Timer{}, false
 	}
-	timer, found := p.next(view, func(timer book.Timer) bool {
-		return p.failed[timer] || !slices.Contains(p.retryNow, p.laneOf(timer.Kind)) && p.retries.isWaiting(timer)
-	}, lanes...)
+	timer, found := p.next(view, p.hasFailed, lanes...)
 	return timer, found && isDue(timer)
+}
+
+func (p *pass) hasFailed(timer book.Timer) bool {
+	return p.failed[timer] || !slices.Contains(p.retryNow, p.laneOf(timer.Kind)) && p.retries.isWaiting(timer)
 }
 
 // fire notes a step's failure, and returns an error only if the house itself can do no more.

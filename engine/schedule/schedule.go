@@ -36,6 +36,8 @@ type Scheduler struct {
 	house *registrar.Registrar
 	log   zerolog.Logger
 	jobs  map[string]Job
+	// steps are the handlers that are one command.
+	steps map[string]Step
 	// evenIfPaused are the kinds that fire in a pause.
 	evenIfPaused map[string]bool
 	entries      map[string]Entry
@@ -60,7 +62,7 @@ type BulkWork interface {
 // New returns a scheduler with no handlers.
 func New(house *registrar.Registrar, log zerolog.Logger) *Scheduler {
 	s := &Scheduler{
-		house: house, log: log, jobs: map[string]Job{}, evenIfPaused: map[string]bool{},
+		house: house, log: log, jobs: map[string]Job{}, steps: map[string]Step{}, evenIfPaused: map[string]bool{},
 		entries: map[string]Entry{}, places: map[string]int{}, turns: map[Lane]chan struct{}{},
 	}
 	for _, lane := range allLanes {
@@ -70,7 +72,10 @@ func New(house *registrar.Registrar, log zerolog.Logger) *Scheduler {
 }
 
 // OnJob sets the handler of a kind of timer.
-func (s *Scheduler) OnJob(kind string, job Job) { s.jobs[kind] = job }
+func (s *Scheduler) OnJob(kind string, job Job) {
+	s.jobs[kind] = job
+	delete(s.steps, kind)
+}
 
 // OnJobEvenIfPaused is OnJob for a kind that may overtake what a pause holds up.
 func (s *Scheduler) OnJobEvenIfPaused(kind string, job Job) {
@@ -80,23 +85,28 @@ func (s *Scheduler) OnJobEvenIfPaused(kind string, job Job) {
 
 // OnStep sets the handler of a kind of timer that is quick enough for the
 // writer, and that fires on time even in a pause.
-func (s *Scheduler) OnStep(kind string, step Step) { s.OnJobEvenIfPaused(kind, s.jobOf(kind, step)) }
+func (s *Scheduler) OnStep(kind string, step Step) {
+	s.OnJobEvenIfPaused(kind, s.jobOf(step))
+	s.steps[kind] = step
+}
 
 // OnStepInOrder is OnStep for a kind that must never overtake an end of day,
 // because it may replace contracts. It waits out a pause.
-func (s *Scheduler) OnStepInOrder(kind string, step Step) { s.OnJob(kind, s.jobOf(kind, step)) }
+func (s *Scheduler) OnStepInOrder(kind string, step Step) { s.OnJob(kind, s.jobOf(step)) }
 
-func (s *Scheduler) jobOf(kind string, step Step) Job {
-	return func(ctx context.Context, timer book.Timer) error {
-		return s.house.Do(ctx, registrar.Command{
-			Cause: journal.Cause{Action: kind, Note: timer.Subject}, Alongside: s.laneOf(kind) == Deadlines,
-			Decide: func(tx *book.Tx) error {
-				if !tx.ClearTimer(timer) {
-					return nil
-				}
-				return step(tx, timer)
-			},
-		})
+func (s *Scheduler) jobOf(step Step) Job {
+	return func(ctx context.Context, timer book.Timer) error { return s.house.Do(ctx, s.commandOf(step, timer)) }
+}
+
+func (s *Scheduler) commandOf(step Step, timer book.Timer) registrar.Command {
+	return registrar.Command{
+		Cause: journal.Cause{Action: timer.Kind, Note: timer.Subject}, Alongside: s.laneOf(timer.Kind) == Deadlines,
+		Decide: func(tx *book.Tx) error {
+			if !tx.ClearTimer(timer) {
+				return nil
+			}
+			return step(tx, timer)
+		},
 	}
 }
 
