@@ -5,6 +5,7 @@ import (
 	"errors"
 	"net/url"
 	"path/filepath"
+	"strings"
 )
 
 // bucket holds files by name.
@@ -44,6 +45,10 @@ func (a *Address) UnmarshalText(text []byte) (err error) {
 		a.s3, err = parseS3(parsed)
 	case parsed.Scheme != "file" || path == "" || parsed.User != nil || parsed.RawQuery != "":
 		return errAddress
+	case strings.ContainsAny(path[:1], "~$") || path != strings.TrimSpace(path):
+		return errors.New("the url's folder starts with ~ or $, which are not expanded, or ends in a space; write its whole path, as in file:///var/lib/novate/archive")
+	case strings.EqualFold(parsed.Host, "localhost") && parsed.Path != "":
+		a.folder = filepath.FromSlash(parsed.Path) // The standard's name for this machine.
 	default:
 		a.folder = filepath.FromSlash(path)
 	}
@@ -64,6 +69,15 @@ func (a Address) From(dir string) Address {
 		a.folder = filepath.Join(dir, a.folder)
 	}
 	return a
+}
+
+// IsIn reports whether the archive is a given folder, or is inside it.
+func (a Address) IsIn(dir string) bool {
+	// Without a working directory both stay empty, and nothing else works either.
+	outer, _ := filepath.Abs(dir)
+	inner, _ := filepath.Abs(a.folder)
+	path, err := filepath.Rel(outer, inner)
+	return a.folder != "" && err == nil && filepath.IsLocal(path)
 }
 
 func (a Address) open() (bucket, error) {

@@ -52,6 +52,8 @@ type Archive struct {
 	// trimmed is a record up to which the store has been seen to hold none.
 	trimmed  atomic.Uint64
 	failures atomic.Uint64
+	// probed says that the latest probe succeeded.
+	probed atomic.Bool
 	// lastFailure is nil until a read has failed.
 	lastFailure atomic.Pointer[segmentError]
 	logging     rate.Sometimes

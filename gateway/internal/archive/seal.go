@@ -44,7 +44,10 @@ func (k *Keeper) sealBefore(ctx context.Context, day spec.Date) error {
 			return err
 		}
 	}
-	return k.sealAfter(ctx, last, day)
+	if err := k.sealAfter(ctx, last, day); err != nil || k.sealed.Load().Number > 0 {
+		return err
+	}
+	return k.Archive.probe(ctx)
 }
 
 // noteAddress journals that the archive has moved, so that a start no longer needs it to answer.

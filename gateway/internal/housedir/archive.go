@@ -16,6 +16,14 @@ type Archive struct {
 
 var defaultArchive = Archive{KeepDays: keptDays{10}}
 
+// check keeps the archive out of the store's folder, which operators are told to replace and remove.
+func (a Archive) check(d Dir) error {
+	if a.URL.From(string(d)).IsIn(d.Store()) {
+		return fmt.Errorf("%s: the url under [archive] is in %s, and would be lost with the store; name a folder outside it", d.path(settingsFile), d.Store())
+	}
+	return nil
+}
+
 type keptDays struct{ Days int }
 
 func (k *keptDays) UnmarshalText(text []byte) (err error) {

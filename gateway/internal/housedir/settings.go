@@ -103,7 +103,7 @@ func (d Dir) readSettings() (Settings, error) {
 	if settings.House.LEI.code == "" {
 		return Settings{}, fmt.Errorf("%s has no lei under [house]; add the house's LEI, which starts every UTI", name)
 	}
-	if err := errors.Join(settings.TLS.resolve(d), settings.Mail.resolve(d)); err != nil {
+	if err := errors.Join(settings.TLS.resolve(d), settings.Mail.resolve(d), settings.Archive.check(d)); err != nil {
 		return Settings{}, err
 	}
 	settings.file, settings.text = name, text
