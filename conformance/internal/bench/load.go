@@ -38,16 +38,25 @@ type load struct {
 // course is the rates through which a server is put.
 type course func(load, context.Context, string) (*Series, error)
 
-// compare measures the top rate, and the round trip at the two rates that are the same for all.
+// compare measures the round trip at the two rates that are the same for all, and then the top rate.
+// In that order each server meets each load with the same book, however fast it is.
 func (l load) compare(ctx context.Context, name string) (*Series, error) {
+	if _, err := l.hold(ctx, busyRate/2, l.step/2); err != nil {
+		return nil, err
+	}
+	var fixed Series
+	if err := l.light(ctx, &fixed); err != nil {
+		return nil, err
+	}
+	if err := l.busy(ctx, &fixed); err != nil {
+		return nil, err
+	}
 	series, err := l.sustain(ctx, name)
 	if err != nil {
 		return nil, err
 	}
-	if err := l.busy(ctx, series); err != nil {
-		return nil, err
-	}
-	return series, l.light(ctx, series)
+	series.Points, series.Busy = fixed.Points, fixed.Busy
+	return series, nil
 }
 
 // climb measures the top rate, and then the round trip at light load and at shares of it.
