@@ -140,6 +140,7 @@ func redisMemory(ctx context.Context, url string) (float64, error) {
 
 // measureAge gives a young house and an old one the same business each day, and then the same open book.
 func (b *bench) measureAge(ctx context.Context, g *Growth) error {
+	var houses []*rig.House
 	for _, months := range []int{1, b.Months} {
 		house, err := b.newArchivingHouse(ctx, fmt.Sprint(agePart, "-", months))
 		if err != nil {
@@ -150,12 +151,10 @@ func (b *bench) measureAge(ctx context.Context, g *Growth) error {
 		if err := b.attend(ctx, house, func(ctx context.Context, s *served) error { return age.live(ctx, s, perDay) }); err != nil {
 			return err
 		}
-		if err := age.timeRestarts(ctx, house); err != nil {
-			return err
-		}
-		g.Ages = append(g.Ages, age)
+		houses, g.Ages = append(houses, house), append(g.Ages, age)
 	}
-	return nil
+	b.say("Restarting each house")
+	return timeRestarts(ctx, houses, g.Ages)
 }
 
 func (a *Age) live(ctx context.Context, s *served, perDay int) (err error) {
@@ -181,26 +180,37 @@ func (a *Age) live(ctx context.Context, s *served, perDay int) (err error) {
 	return nil
 }
 
-// timeRestarts takes the medians of a few, from the start of the process until it is ready.
-func (a *Age) timeRestarts(ctx context.Context, house *rig.House) error {
+// timeRestarts takes the medians of a few. The houses take turns, so that a change in the machine's speed falls on both.
+func timeRestarts(ctx context.Context, houses []*rig.House, ages []Age) error {
 	const restarts = 5
-	defer house.Kill()
-	house.Flags = []string{"--ticking"}
-	var times, sizes []float64
+	times, sizes := make([][]float64, len(houses)), make([][]float64, len(houses))
 	for range restarts {
-		began := time.Now()
-		if err := house.Start(ctx); err != nil {
-			return err
-		}
-		times = append(times, time.Since(began).Seconds())
-		rest([]int{house.Pid()})
-		sizes = append(sizes, residentMemory(house.Pid()))
-		if err := errors.Join(holds(ctx, house, aaa, a.Contracts/2, a.Contracts/2), house.Stop(ctx)); err != nil {
-			return err
+		for i, house := range houses {
+			seconds, size, err := timeRestart(ctx, house, ages[i].Contracts/2)
+			if err != nil {
+				return err
+			}
+			times[i], sizes[i] = append(times[i], seconds), append(sizes[i], size)
 		}
 	}
-	slices.Sort(times)
-	slices.Sort(sizes)
-	a.Restart, a.Memory = times[restarts/2], sizes[restarts/2]
+	for i := range ages {
+		slices.Sort(times[i])
+		slices.Sort(sizes[i])
+		ages[i].Restart, ages[i].Memory = times[i][restarts/2], sizes[i][restarts/2]
+	}
 	return nil
+}
+
+// timeRestart counts from the start of the process until it is ready.
+func timeRestart(ctx context.Context, house *rig.House, trades int) (seconds, memory float64, _ error) {
+	defer house.Kill()
+	house.Flags = []string{"--ticking"}
+	began := time.Now()
+	if err := house.Start(ctx); err != nil {
+		return 0, 0, err
+	}
+	seconds = time.Since(began).Seconds()
+	rest([]int{house.Pid()})
+	memory = residentMemory(house.Pid())
+	return seconds, memory, errors.Join(holds(ctx, house, aaa, trades, trades), house.Stop(ctx))
 }
