@@ -49,6 +49,10 @@ groups:
         for: 5m
         labels: {severity: page}
         annotations: {summary: "One trade in a hundred takes over a second. Run: novate activity"}
+      - alert: WriterIsOverBudget
+        expr: increase(novate_budget_overruns_total[1h]) > 0
+        labels: {severity: page}
+        annotations: {summary: "A step was too large for one command, and registration waited for it. The log and the operators' messages name it."}
       - alert: CommitsAreSlow
         expr: histogram_quantile(0.99, sum by (le) (rate(novate_commit_seconds_bucket[5m]))) > 0.25
         for: 5m

@@ -49,7 +49,8 @@ func TestOnlyTheHouseAndItsOperatorsMayGoOverBudget(t *testing.T) {
 			"an operator's command": r.Do(ctx, writing("OPS", budget+3)),
 			"a member's bulk work":  r.Hold(ctx, func(ctx context.Context) error { return r.Do(ctx, writing("AAA", budget+3)) }),
 		}
-		must(t, errors.Join(r.Close(ctx), memory.Close()))
+		notices, err := book.ReadNotices(ctx, r.Archives(), "OPS", 1, r.View().LastNotice("OPS"))
+		must(t, errors.Join(err, r.Close(ctx), memory.Close()))
 		passed := 0
 		for name, err := range own {
 			if err == nil {
@@ -58,6 +59,9 @@ func TestOnlyTheHouseAndItsOperatorsMayGoOverBudget(t *testing.T) {
 			if overruns && err != nil || !overruns && !errors.Is(err, book.ErrOverBudget) {
 				t.Errorf("with overruns %t, %s gives %v", overruns, name, err)
 			}
+		}
+		if len(notices) != min(passed, 1) || r.Overruns() != uint64(passed) || passed > 0 && !strings.Contains(notices[0].Event.Text, "took 13 rows") {
+			t.Errorf("%d commands of one action went over, %d were counted, and the operator has %v", passed, r.Overruns(), notices)
 		}
 		if strings.Count(log.String(), "over the writer's budget") != passed || strings.Count(log.String(), `"rows_over":3,`) != passed {
 			t.Errorf("%d commands went over, and the log has %s", passed, log)

@@ -75,9 +75,11 @@ type Options struct {
 	Standby bool
 	// Budget, unless it is zero, fails a command that writes or loops over more rows than that.
 	Budget int
-	// Overruns lets the house's own work, and an operator's, go over Budget with a warning. It cannot
-	// be sent again in parts, so to fail it would stop the schedule for good. Other parties' commands still fail.
+	// Overruns is a last resort. It lets the house's own work, and an operator's, go over Budget, since to fail it could
+	// stop the schedule for good. Each overrun is counted, and the operators are told. Other parties' commands still fail.
 	Overruns bool
+	// AfterOverrun, if it is set, follows each alert of an overrun, in its command.
+	AfterOverrun func(*book.Tx)
 }
 
 // Registrar owns the state and the store's journal.
@@ -100,6 +102,8 @@ type Registrar struct {
 	// failing counts the calls to the store that are being tried again.
 	failing atomic.Int32
 	leads   atomic.Bool
+	// overruns counts the commands that have gone over the budget.
+	overruns atomic.Uint64
 
 	// running ends when the registrar gives up on whatever is not durable yet.
 	running context.Context

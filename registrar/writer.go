@@ -4,6 +4,7 @@ import (
 	"github.com/novate-fx/novate/registrar/book"
 	"github.com/novate-fx/novate/registrar/journal"
 	"github.com/novate-fx/novate/registrar/store"
+	"github.com/novate-fx/novate/spec"
 )
 
 const (
@@ -29,6 +30,8 @@ type writer struct {
 	// arrivals counts the commands that have been set aside.
 	arrivals uint64
 	fetched  chan fetch
+	// alerted has the last date on which the operators were told that an action went over the budget.
+	alerted map[string]spec.Date
 
 	// group is what has been decided and not handed on.
 	group   *group
@@ -40,6 +43,7 @@ func newWriter(r *Registrar, state *book.State, chain journal.Chain, decided cha
 	return &writer{
 		Registrar: r, state: state, chain: chain, cache: cache, tx: book.Begin(state, state.At, cache.rows),
 		backlogs: map[sender]*backlog{}, fetched: make(chan fetch, largestGroup), group: newGroup(), decided: decided,
+		alerted: map[string]spec.Date{},
 	}
 }
 

@@ -20,6 +20,15 @@ var defaultEvents = []string{
 // closeEvents are too: a held close or a failed step asks for an answer within the hour.
 var closeEvents = []string{"close held", "doubtful close used", "close corrected", "step failed", "step recovered", "proof of flatness failed"}
 
+// OnOverrun copies the alert that the command has gone over the writer's budget. It follows any OnCalls.
+func OnOverrun(tx *book.Tx) {
+	for _, notice := range tx.Notices() {
+		if event := notice.Event; event != nil && event.Name == "budget exceeded" {
+			write(tx, notice.Party, fmt.Sprintf("%s (%s)", event.Name, event.Reference), event.Text+"\n")
+		}
+	}
+}
+
 // OnCalls copies what the command has told of calls, defaults and closes so far, to the same parties.
 func OnCalls(tx *book.Tx) {
 	for _, notice := range tx.Notices() {

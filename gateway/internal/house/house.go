@@ -16,6 +16,7 @@ import (
 	"golang.org/x/sync/singleflight"
 
 	"github.com/novate-fx/novate/engine"
+	"github.com/novate-fx/novate/engine/letters"
 	"github.com/novate-fx/novate/fix"
 	"github.com/novate-fx/novate/gateway/internal/archive"
 	"github.com/novate-fx/novate/gateway/internal/housedir"
@@ -103,7 +104,8 @@ func Open(ctx context.Context, options Options) (*House, error) {
 	}
 	_, shared := h.store.(store.Lease)
 	h.Engine, err = engine.OpenToLead(ctx, archivedStore{markingStore{h.store, h}, old}, registrar.Options{
-		Clock: clock, Log: options.Log, Standby: shared, Observer: h.Monitor, Budget: book.Budget, Overruns: true,
+		Clock: clock, Log: options.Log, Standby: shared, Observer: h.Monitor,
+		Budget: book.Budget, Overruns: true, AfterOverrun: letters.OnOverrun,
 	})
 	if err != nil {
 		return nil, errors.Join(err, h.closeStore())

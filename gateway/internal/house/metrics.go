@@ -19,7 +19,7 @@ func (h *House) Metrics() ([]byte, error) {
 	view := h.View()
 	now := monitor.Standing{
 		Ready: h.wasReady() && h.FIXAddress() != "", Leader: h.Leads() && h.Err() == nil, OpenContracts: book.Contracts.Len(view),
-		Market: h.MarketAge(),
+		Market: h.MarketAge(), Overruns: h.Overruns(),
 	}
 	_, faults := h.LastProof()
 	now.Schedule = monitor.Schedule{Lanes: h.Schedule.Status(), Paused: schedule.IsPaused(view), NotFlat: faults > 0}

@@ -59,7 +59,7 @@ func (m *Monitor) Ran(occasion collateral.Occasion, took time.Duration) {
 type Standing struct {
 	Ready, Leader               bool
 	OpenContracts, OverdueCalls int
-	MailWaiting                 uint64
+	MailWaiting, Overruns       uint64
 	Sessions                    []Session
 	Schedule                    Schedule
 	Market                      Market
@@ -147,6 +147,7 @@ func (s Standing) register(factory promauto.Factory) {
 	gauge("novate_archive_segments", "Segments in the archive.").WithLabelValues().Set(float64(s.Archive.Segments))
 	gauge("novate_archive_bytes", "Bytes in the archive's segments.").WithLabelValues().Set(float64(s.Archive.Bytes))
 	factory.NewCounter(prometheus.CounterOpts{Name: "novate_archive_read_failures_total", Help: "Reads of the archive that failed."}).Add(float64(s.Archive.ReadFailures))
+	factory.NewCounter(prometheus.CounterOpts{Name: "novate_budget_overruns_total", Help: "Commands that went over the writer's budget."}).Add(float64(s.Overruns))
 	loggedOn := gauge("novate_session_logged_on", "1 if the party's FIX session is logged on.", "party")
 	lag := gauge("novate_outbox_lag", "Notices that the party is not known to have had over FIX.", "party")
 	for _, session := range s.Sessions {
