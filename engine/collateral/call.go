@@ -228,10 +228,34 @@ func (c Call) closeAs(tx *book.Tx, status CallStatus, by spec.PartyCode) Call {
 
 // BankConfirms plays the member's bank in a sandbox.
 func BankConfirms(tx *book.Tx, timer book.Timer) error {
-	if c, unpaid := outstanding.Get(tx.State, timer.Subject); unpaid {
+	if first, isRest := strings.CutPrefix(timer.Subject, missedFrom); isRest {
+		confirmMissed(tx, first)
+	} else if c, unpaid := outstanding.Get(tx.State, timer.Subject); unpaid {
 		c.confirmInSandbox(tx)
 	}
 	return nil
+}
+
+// missedFrom starts the subject of a timer that goes on with confirmMissed.
+const missedFrom = "missed from "
+
+// confirmMissed confirms a member's calls whose time has come, from a key on. If there are many, it sets a timer for the rest.
+func confirmMissed(tx *book.Tx, first string) {
+	const atOnce = 64
+	member, _, _ := strings.Cut(first, "/")
+	seen := 0
+	for key, call := range outstanding.From(tx.Freeze(), first) {
+		if string(call.Account.Member) != member {
+			return
+		}
+		if seen++; seen > atOnce {
+			tx.SetTimer(book.Timer{At: tx.Now, Kind: BankTimer, Subject: missedFrom + key})
+			return
+		}
+		if !call.bankTimer().At.After(tx.Now) {
+			call.confirmInSandbox(tx)
+		}
+	}
 }
 
 func (c Call) confirmInSandbox(tx *book.Tx) {

@@ -41,11 +41,7 @@ func Choose(tx *book.Tx, next Choices) error {
 		return err
 	}
 	if wasOff && !next.BankOff {
-		for _, call := range Outstanding(tx.State, string(next.Member)+"/") {
-			if !call.bankTimer().At.After(tx.Now) {
-				call.confirmInSandbox(tx)
-			}
-		}
+		confirmMissed(tx, string(next.Member)+"/")
 	}
 	return nil
 }

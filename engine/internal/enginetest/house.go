@@ -3,6 +3,7 @@
 package enginetest
 
 import (
+	"cmp"
 	"context"
 	"sync/atomic"
 	"testing"
@@ -37,6 +38,8 @@ type House struct {
 	// OnClock, if it holds a function, is called whenever the house reads its
 	// clock, as the writer does before each command.
 	OnClock atomic.Pointer[func()]
+	// Budget, unless it is zero, replaces book.Budget from the next Restart.
+	Budget int
 
 	trades atomic.Int64
 }
@@ -72,7 +75,7 @@ func (h *House) open() {
 	}
 	var err error
 	log := zerolog.New(zerolog.NewTestWriter(h.TB)).Level(zerolog.ErrorLevel)
-	h.Engine, err = engine.OpenWith(h.TB.Context(), h.Store, registrar.Options{Clock: clock, Log: log, Budget: book.Budget})
+	h.Engine, err = engine.OpenWith(h.TB.Context(), h.Store, registrar.Options{Clock: clock, Log: log, Budget: cmp.Or(h.Budget, book.Budget)})
 	h.Must(err)
 }
 
