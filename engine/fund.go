@@ -5,7 +5,6 @@ import (
 	"time"
 
 	"github.com/novate-fx/novate/engine/fund"
-	"github.com/novate-fx/novate/engine/letters"
 	"github.com/novate-fx/novate/engine/schedule"
 	"github.com/novate-fx/novate/registrar"
 	"github.com/novate-fx/novate/registrar/book"
@@ -13,16 +12,14 @@ import (
 	"github.com/novate-fx/novate/spec"
 )
 
-const stressStep = "eod 7 stress tests"
+const stressStep, fundStep = "eod 7 stress tests", "default fund payments"
 
 func (e *Engine) scheduleFund() {
 	e.Schedule.DailyJob(stressStep, schedule.AtEndOfDay, e.stressTest)
 	// This is before the first day run, which then calls for any interest that a member owes.
 	morning := func(_ *book.State, date spec.Date) time.Time { return date.At(8, 0, spec.London) }
-	e.Schedule.DailyStep("default fund payments", morning, func(tx *book.Tx, date spec.Date) error {
-		fund.OpenDay(tx, date)
-		letters.OnCalls(tx)
-		return nil
+	e.Schedule.DailyJob(fundStep, morning, func(ctx context.Context, turn schedule.Turn) error {
+		return fund.OpenDayInBatches(ctx, e.Bulk, journal.Cause{Action: fundStep, Note: turn.Date.String()}, turn.Date, turn.Done)
 	})
 }
 

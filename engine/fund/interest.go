@@ -57,9 +57,9 @@ func accrue(tx *book.Tx, closing *book.State, date spec.Date) {
 }
 
 // payInterest posts to the house account, since interest is no part of a contribution.
-func payInterest(tx *book.Tx, date spec.Date) {
+func payInterest(tx *book.Tx, member spec.PartyCode, date spec.Date) {
 	var due []accrual
-	for _, a := range accruals.All(tx.State) {
+	for _, a := range accruals.Under(tx.State, string(member)+"/") {
 		if a.PaidOn <= date {
 			due = append(due, a)
 		}

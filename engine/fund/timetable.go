@@ -19,22 +19,21 @@ func Found(tx *book.Tx) {
 }
 
 // OpenDay makes a business day's repayments, calls and payments of interest.
+//
+// Deprecated: It pays every member in one command. The house uses OpenDayInBatches.
 func OpenDay(tx *book.Tx, date spec.Date) {
+	bringSizesIntoForce(tx, date)
+	for _, p := range paymentsOf(tx.State) {
+		p.make(tx, date)
+	}
+}
+
+func bringSizesIntoForce(tx *book.Tx, date spec.Date) {
 	for _, next := range pendingSizes(tx.State) {
 		if next.CalledOn <= date {
 			next.takeEffect(tx)
 		}
 	}
-	for _, c := range survivors(tx.State) {
-		changed := c.RepayOn != 0
-		if c = c.admit(tx); changed && c.RepayOn <= date {
-			c.RepayOn = 0
-			c.keep(tx)
-			c.repayExcess(tx, date)
-		}
-		c.callShortfall(tx, changed)
-	}
-	payInterest(tx, date)
 }
 
 // CloseDay follows a business day's stress test: it sizes the fund if that is
