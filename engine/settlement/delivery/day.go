@@ -88,7 +88,7 @@ type Share struct {
 }
 
 var (
-	// openDays holds the days that are not complete, and completeDays the rest, by date.
+	// openDays holds the days that are not complete, and completeDays the rest, by date. Either may lack its shares: see pages.go.
 	openDays     = book.NewTable[Day]("delivery_day")
 	completeDays = book.NewArchive[Day]("complete_delivery_day")
 )
@@ -177,8 +177,6 @@ func (d *Day) draft() *Day {
 	maps.Copy(copied.Held, d.Held)
 	return &copied
 }
-
-func (d *Day) store(tx *book.Tx) { openDays.Put(tx, d.Date.String(), *d.draft()) }
 
 func (f *Funding) isPayIn() bool { return f.Outstanding.IsNegative() }
 

@@ -44,7 +44,7 @@ func (d *Day) seenBy(view *book.State, member spec.PartyCode) Day {
 
 func readDay(ctx context.Context, view *book.State, archives store.Reader, date spec.Date) (*Day, error) {
 	if day, open := openDays.Get(view, date.String()); open {
-		return &day, nil
+		return day.whole(view), nil
 	}
 	switch last := netted.Value(view); {
 	case last != 0 && date == last.AddHouseDays(1):
@@ -56,6 +56,8 @@ func readDay(ctx context.Context, view *book.State, archives store.Reader, date 
 	if !found {
 		day = *newDay(view, date)
 		day.Stage = Complete
+	} else if err == nil {
+		err = day.readPages(ctx, archives)
 	}
 	return &day, err
 }

@@ -28,7 +28,7 @@ func provide(swaps *swapDesk, timer book.Timer) {
 	if !open {
 		return
 	}
-	d, barred := stored.draft(), inArrears(tx.State)
+	d, barred := stored.whole(tx.State), inArrears(tx.State)
 	var missed []Funding
 	for _, f := range d.where(func(f *Funding) bool { return f.isPayIn() && d.spare(f.Currency, barred).IsNegative() }) {
 		missed = append(missed, *f)

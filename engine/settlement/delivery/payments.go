@@ -72,7 +72,7 @@ func Confirm(tx *book.Tx, date spec.Date, p Payment, by spec.PartyCode) error {
 		} else {
 			day.payIn(tx, f)
 		}
-		day.store(tx)
+		openDays.Put(tx, date.String(), *day) // A day with pages is large, and none of them has changed.
 		release(tx)
 		return nil
 	})
@@ -169,7 +169,7 @@ func payAll(tx *book.Tx) {
 	}
 	var days []*Day
 	for _, stored := range openDays.All(tx.Freeze()) {
-		day := stored.draft()
+		day := stored.whole(tx.State)
 		day.payInForDefaulters(tx)
 		if day.Stage == PayingIn && len(day.where((*Funding).isPayIn)) == 0 {
 			day.Stage = PayingOut
@@ -242,8 +242,7 @@ func (d *Day) conclude(tx *book.Tx) {
 	}
 	dropAdvances(tx, d.Date)
 	d.Stage, d.Held = Complete, nil
-	openDays.Delete(tx, d.Date.String())
-	completeDays.Put(tx, d.Date.String(), *d)
+	d.archive(tx)
 }
 
 func positive(amount decimal.Decimal) decimal.Decimal { return decimal.Max(amount, decimal.Zero) }

@@ -14,7 +14,7 @@ import (
 // Every payment is on one day only, the day on which it will be netted.
 func Pending(s *book.State, now time.Time, member spec.PartyCode) (days []Day) {
 	for _, open := range openDays.All(s) {
-		days = append(days, open.seenBy(s, member))
+		days = append(days, open.whole(s).seenBy(s, member))
 	}
 	next := nextToNet(s, now)
 	toCome := map[spec.Date]*Day{next: newDay(s, next)}

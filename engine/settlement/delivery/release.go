@@ -26,7 +26,7 @@ func isLarge(s *book.State) bool {
 			}
 		}
 	}
-	return shares*rowsEach > book.Budget/4 || confirmed.Len(s) > 0
+	return shares*rowsEach > book.Budget/4 || pages.Len(s) > 0 || confirmed.Len(s) > 0
 }
 
 // payInID names a member's pay-in of one currency on one day.
@@ -55,7 +55,7 @@ func takeConfirmed(tx *book.Tx) {
 		confirmed.Delete(tx, key)
 		if days[id.Date] == nil {
 			stored, _ := openDays.Get(tx.State, id.Date.String())
-			days[id.Date] = stored.draft()
+			days[id.Date] = stored.whole(tx.State)
 		}
 		at, _ := days[id.Date].find(id.Member, id.Currency)
 		days[id.Date].payIn(tx, &days[id.Date].Funding[at])

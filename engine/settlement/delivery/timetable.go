@@ -88,7 +88,7 @@ func (t timetable) onOpenDay(step func(*Day, *book.Tx)) schedule.Job {
 		return t.offWriter(ctx, journal.Cause{Action: timer.Kind, Note: timer.Subject}, func(tx *book.Tx) { tx.ClearTimer(timer) }, func(tx *book.Tx) {
 			takeConfirmed(tx)
 			if stored, open := openDays.Get(tx.State, timer.Subject); open {
-				day := stored.draft()
+				day := stored.whole(tx.State)
 				step(day, tx)
 				day.store(tx)
 			}
