@@ -4,6 +4,7 @@ import (
 	"encoding/json"
 	"fmt"
 	"slices"
+	"strings"
 	"testing"
 
 	"github.com/shopspring/decimal"
@@ -12,6 +13,7 @@ import (
 	"github.com/novate-fx/novate/engine/defaults"
 	"github.com/novate-fx/novate/engine/internal/bulk"
 	"github.com/novate-fx/novate/engine/internal/enginetest"
+	"github.com/novate-fx/novate/engine/internal/unfunded"
 	"github.com/novate-fx/novate/engine/settlement/compression"
 	"github.com/novate-fx/novate/engine/settlement/transfer"
 	"github.com/novate-fx/novate/registrar/book"
@@ -167,6 +169,11 @@ func TestAnEndOfDayCutsTheGainsOfManyAccountsAFewToACommand(t *testing.T) {
 	if h.expect("the pool", h.View().Balance("house:default of CCC", spec.USD), decimal.Zero); len(shares) != clients {
 		t.Errorf("%d accounts are cut", len(shares))
 	}
+	h.Restart()
+	last := shares[len(shares)-1]
+	if unpaid := unfunded.Unpaid(h.View(), last.Account, []spec.PartyCode{"CCC"}); unpaid.LessThan(last.Amount) {
+		t.Errorf("%s has been cut by %s, and counts %s as unpaid", last.Account, last.Amount, unpaid)
+	}
 	for number := first + 1; number <= h.View().Record; number++ {
 		record, err := book.ReadRecord(t.Context(), h.Archives(), number)
 		h.Must(err)
@@ -174,6 +181,11 @@ func TestAnEndOfDayCutsTheGainsOfManyAccountsAFewToACommand(t *testing.T) {
 		h.Must(err)
 		if cuts := slices.DeleteFunc(entries, func(e book.Entry) bool { return e.Reference != "default of CCC" }); len(cuts) > bulk.BatchSize {
 			t.Errorf("record %d has %d of the default's entries", number, len(cuts))
+		}
+		for _, change := range record.Changes {
+			if strings.HasSuffix(change.Table, "haircut") && len(change.Value) > 64 {
+				t.Errorf("record %d has a row of haircuts of %d bytes", number, len(change.Value))
+			}
 		}
 	}
 	h.ExpectSound()

@@ -2,6 +2,7 @@ package unfunded
 
 import (
 	"maps"
+	"slices"
 
 	"github.com/shopspring/decimal"
 
@@ -9,14 +10,29 @@ import (
 	"github.com/novate-fx/novate/spec"
 )
 
-// haircuts holds, by defaulter, the gains in USD that its waterfall has taken
+// haircuts holds, by defaulter and account, the gains in USD that a waterfall has taken
 // back. They are no longer in anyone's cash, but were never funded either.
-var haircuts = book.NewTable[map[spec.AccountID]decimal.Decimal]("gain_haircut")
+var haircuts = book.NewTable[decimal.Decimal]("account_haircut")
 
-// SetHaircuts replaces what a default has cut from each account's gains.
+func haircutKey(defaulter spec.PartyCode, account spec.AccountID) string {
+	return string(defaulter) + " " + account.String()
+}
+
+// SetHaircuts replaces what a default has cut from each account's gains. Call it off the writer.
 func SetHaircuts(tx *book.Tx, defaulter spec.PartyCode, cuts map[spec.AccountID]decimal.Decimal) {
-	if stored, _ := haircuts.Get(tx.State, string(defaulter)); !maps.EqualFunc(stored, cuts, decimal.Decimal.Equal) {
-		haircuts.Put(tx, string(defaulter), cuts)
+	rows := map[string]decimal.Decimal{}
+	for account, cut := range cuts {
+		rows[haircutKey(defaulter, account)] = cut
+	}
+	for key, was := range haircuts.Under(tx.Freeze(), string(defaulter)+" ") {
+		if cut, stands := rows[key]; !stands {
+			haircuts.Delete(tx, key)
+		} else if cut.Equal(was) {
+			delete(rows, key)
+		}
+	}
+	for _, key := range slices.Sorted(maps.Keys(rows)) {
+		haircuts.Put(tx, key, rows[key])
 	}
 }
 
@@ -26,8 +42,8 @@ func Unpaid(s *book.State, account spec.AccountID, defaulters []spec.PartyCode) 
 		sum = sum.Add(inDollars(s, hold.Money))
 	}
 	for _, defaulter := range defaulters {
-		cuts, _ := haircuts.Get(s, string(defaulter))
-		sum = sum.Add(cuts[account])
+		cut, _ := haircuts.Get(s, haircutKey(defaulter, account))
+		sum = sum.Add(cut)
 	}
 	return sum
 }
