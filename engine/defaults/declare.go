@@ -77,6 +77,7 @@ func (d *Default) stopBusiness(tx *trial) (lastTasks []task) {
 		for _, trade := range waiting {
 			lastTasks = append(lastTasks, task{RejectTrade: &rejection{trade.ID, d.Member}})
 		}
+		all.FirstTrade = waiting[len(waiting)-1].ID
 		lastTasks = append(lastTasks, all) // For those that come before the switch.
 	} else {
 		tx.leave(all)

@@ -39,10 +39,11 @@ type trial struct {
 type task struct {
 	followup.Task
 	Move *move `json:"move,omitempty"`
-	// RejectTrades names a defaulter whose waiting trades are to be rejected.
-	RejectTrades spec.PartyCode `json:"reject_trades,omitempty"`
-	RejectTrade  *rejection     `json:"reject_trade,omitempty"`
-	CancelCalls  *cancellation  `json:"cancel_calls,omitempty"`
+	// RejectTrades names a defaulter whose waiting trades are to be rejected, from FirstTrade on.
+	RejectTrades spec.PartyCode  `json:"reject_trades,omitempty"`
+	FirstTrade   spec.ClearingID `json:"first_trade,omitempty"`
+	RejectTrade  *rejection      `json:"reject_trade,omitempty"`
+	CancelCalls  *cancellation   `json:"cancel_calls,omitempty"`
 }
 
 // rejection is of one trade, if it still waits and has the defaulter on a side.
@@ -57,15 +58,12 @@ type cancellation struct {
 	By     spec.PartyCode `json:"by"`
 }
 
-const mostWaitingRows = 1 << 20
-
 func (t task) do(tx *book.Tx) error {
 	switch {
 	case t.Move != nil:
 		return t.Move.do(tx)
 	case t.RejectTrades != "":
-		tx.Allow(mostWaitingRows) // It looks at every trade that waits, and rejects few.
-		novation.RejectWaiting(tx, t.RejectTrades)
+		novation.RejectWaitingFrom(tx, t.RejectTrades, t.FirstTrade)
 	case t.RejectTrade != nil:
 		novation.RejectIfWaiting(tx, t.RejectTrade.Trade, t.RejectTrade.Defaulter)
 	case t.CancelCalls != nil:

@@ -51,3 +51,23 @@ func TestManyWaitingTradesAreRejectedInBatchesAndNoneNovatesMeanwhile(t *testing
 	}
 	h.ExpectSound()
 }
+
+func TestADeclarationLooksAtOthersWaitingTradesAFewAtATime(t *testing.T) {
+	const waiting = 600
+	h := newHouse(t)
+	h.Lighten()
+	h.Change(func(tx *book.Tx) error {
+		return roster.Apply(tx, roster.Change{Parties: []spec.Party{{Code: "MATCHER", Role: spec.RoleSource}}})
+	})
+	for range waiting {
+		offVenue := h.Presentation(enginetest.Between("ONE", "BBB", h.ndf("INR", "1", "96")))
+		offVenue.Party = "MATCHER"
+		h.Answer(offVenue)
+	}
+	h.Budget = waiting - 100
+	h.Restart()
+	h.declare("CCC")
+	if left := len(novation.Pending(h.View())); left != waiting {
+		t.Errorf("%d of the survivors' %d trades still wait", left, waiting)
+	}
+}

@@ -7,8 +7,11 @@ import (
 
 // RejectWaiting rejects every trade that waits and has a defaulter on either
 // side, and so the rest of its package.
-func RejectWaiting(tx *book.Tx, defaulter spec.PartyCode) {
-	for id := range pending.All(tx.Freeze()) {
+func RejectWaiting(tx *book.Tx, defaulter spec.PartyCode) { RejectWaitingFrom(tx, defaulter, "") }
+
+// RejectWaitingFrom is RejectWaiting for the trades from an ID on.
+func RejectWaitingFrom(tx *book.Tx, defaulter spec.PartyCode, first spec.ClearingID) {
+	for id := range pending.From(tx.Freeze(), string(first)) {
 		RejectIfWaiting(tx, spec.ClearingID(id), defaulter)
 	}
 }
