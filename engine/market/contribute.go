@@ -37,39 +37,40 @@ type Refusal struct {
 
 // Contribute takes each of a member's quotes that is sound, and refuses the rest.
 func Contribute(tx *book.Tx, member spec.PartyCode, quotes []spec.Quote) (Receipt, *spec.Reason) {
-	if party, known := book.Parties.Get(tx.State, string(member)); !known || party.Role != spec.RoleMember || party.Suspended {
-		return Receipt{}, spec.Forbidden.Because("%s cannot contribute quotes; only a clearing member that is not suspended can", member)
+	if fault := checkContributor(tx.State, member); fault != nil {
+		return Receipt{}, fault
 	}
 	if len(quotes) == 0 {
 		return Receipt{}, spec.Invalid.Because("there are no quotes; give at least one")
 	}
 	receipt := Receipt{Refused: []Refusal{}}
 	for index, quote := range quotes {
-		if err := takeQuote(tx, member, quote); err != nil {
-			name := strings.TrimSpace(fmt.Sprintf("%s %.20s %.20s", quote.Pair, quote.Kind, quote.Tenor))
-			receipt.Refused = append(receipt.Refused, Refusal{index, name + ": " + err.Error()})
-		}
+		receipt.take(tx, member, index, quote)
 	}
-	receipt.Accepted = len(quotes) - len(receipt.Refused)
 	return receipt, nil
 }
 
+func checkContributor(s *book.State, member spec.PartyCode) *spec.Reason {
+	if party := s.Party(member); party == nil || party.Role != spec.RoleMember || party.Suspended {
+		return spec.Forbidden.Because("%s cannot contribute quotes; only a clearing member that is not suspended can", member)
+	}
+	return nil
+}
+
+func (r *Receipt) take(tx *book.Tx, member spec.PartyCode, index int, quote spec.Quote) {
+	if err := takeQuote(tx, member, quote); err != nil {
+		name := strings.TrimSpace(fmt.Sprintf("%s %.20s %.20s", quote.Pair, quote.Kind, quote.Tenor))
+		r.Refused = append(r.Refused, Refusal{index, name + ": " + err.Error()})
+	} else {
+		r.Accepted++
+	}
+}
+
 // Hear takes a contribution whose sender waits for no answer, and tells it only of refusals.
+//
+// Deprecated: It judges every quote on the writer. The house uses Screen.
 func Hear(tx *book.Tx, member spec.PartyCode, contribution spec.Contribution) {
-	const mostNamed = 20
-	receipt, fault := Receipt{}, contribution.Fault
-	if fault == nil {
-		receipt, fault = Contribute(tx, member, contribution.Quotes)
-	}
-	if fault != nil {
-		TellRefused(tx, member, fault.Text)
-	} else if refused := len(receipt.Refused); refused > 0 {
-		text := fmt.Sprintf("%d of %d quotes were refused", refused, len(contribution.Quotes))
-		for _, refusal := range receipt.Refused[:min(refused, mostNamed)] {
-			text += ". " + refusal.Reason
-		}
-		TellRefused(tx, member, text)
-	}
+	Screened{member: member, quotes: contribution.Quotes, fault: contribution.Fault}.Hear(tx)
 }
 
 // TellRefused tells a member why its quotes were not taken.

@@ -109,9 +109,10 @@ func postQuotes(c *call, in With[Quotes]) (receipt market.Receipt, err error) {
 	for i, quote := range in.Body.Quotes {
 		quotes[i] = spec.Quote(quote)
 	}
+	screened := market.Screen(c.view, c.house.Now(), c.party.Code, spec.Contribution{Quotes: quotes})
 	err = c.house.Do(c.ctx, registrar.Command{Cause: c.cause("quote", fmt.Sprint(len(quotes), " quotes")), Decide: func(tx *book.Tx) error {
 		var refused *spec.Reason
-		if receipt, refused = market.Contribute(tx, c.party.Code, quotes); refused != nil {
+		if receipt, refused = screened.Contribute(tx); refused != nil {
 			return refused
 		}
 		return nil
