@@ -8,6 +8,8 @@ import (
 	"io/fs"
 	"os"
 	"path/filepath"
+	"strings"
+	"time"
 )
 
 // folder is a bucket on a disk.
@@ -20,7 +22,8 @@ func (f folder) put(_ context.Context, name string, data []byte) error {
 	if err := makeFolder(filepath.Dir(path)); err != nil {
 		return err
 	}
-	file, err := os.CreateTemp(filepath.Dir(path), ".part-*")
+	removeAbandoned(filepath.Dir(path))
+	file, err := os.CreateTemp(filepath.Dir(path), partPrefix+"*")
 	if err != nil {
 		return err
 	}
@@ -33,6 +36,22 @@ func (f folder) put(_ context.Context, name string, data []byte) error {
 		return err
 	}
 	return syncFolder(filepath.Dir(path))
+}
+
+const partPrefix = ".part-"
+
+// removeAbandoned removes the half-written files that crashes have left. Nothing refers to one, and a failure here harms nothing.
+func removeAbandoned(dir string) {
+	const longerThanAnyWrite = time.Hour
+	entries, _ := os.ReadDir(dir)
+	for _, entry := range entries {
+		if !strings.HasPrefix(entry.Name(), partPrefix) {
+			continue
+		}
+		if info, err := entry.Info(); err == nil && time.Since(info.ModTime()) > longerThanAnyWrite {
+			_ = os.Remove(filepath.Join(dir, entry.Name()))
+		}
+	}
 }
 
 // makeFolder syncs the parent of each folder that it makes, or a power cut could take the folder and its files.

@@ -12,8 +12,8 @@ import (
 	"github.com/novate-fx/novate/spec"
 )
 
-// A segment is written, read back, catalogued, indexed and trimmed, in that order.
-// A crash before the catalogue leaves a file that nothing refers to, and one after
+// A segment is noted, written, read back, catalogued, indexed and trimmed, in that order.
+// A crash before the catalogue may leave a file, which adoptUpload takes up, and one after
 // it leaves rows in both places, which resume trims.
 
 // firstDayKept goes by the timetable as well as the clock, so that work which is late still has its rows at hand.
@@ -43,6 +43,9 @@ func (k *Keeper) sealBefore(ctx context.Context, day spec.Date) error {
 		if err := k.resume(ctx, last); err != nil {
 			return err
 		}
+	}
+	if last, err = k.adoptUpload(ctx, last); err != nil {
+		return err
 	}
 	if err := k.sealAfter(ctx, last, day); err != nil || k.sealed.Load().Number > 0 {
 		return err
@@ -91,9 +94,17 @@ func (k *Keeper) sealAfter(ctx context.Context, last Segment, day spec.Date) err
 
 func (k *Keeper) seal(ctx context.Context, d *draft, all block) (Segment, error) {
 	s, file := d.segment(all, k.Archive.options.Address.String())
+	if err := k.noteUpload(ctx, s); err != nil {
+		return s, err
+	}
 	if err := k.Archive.upload(ctx, s, file, all); err != nil {
 		return s, err
 	}
+	return k.catalogue(ctx, s, all)
+}
+
+// catalogue takes a segment that has been read back through the remaining steps.
+func (k *Keeper) catalogue(ctx context.Context, s Segment, all block) (Segment, error) {
 	err := k.journal(ctx, "seal segment", fmt.Sprintf("%s holds records %d to %d", s.Name, s.First, s.Last), func(tx *book.Tx) {
 		s.SealedIn = tx.Number()
 		segments.Put(tx, book.Serial(s.Number), s)
@@ -107,7 +118,7 @@ func (k *Keeper) seal(ctx context.Context, d *draft, all block) (Segment, error)
 	if err := k.index(ctx, s, rows); err != nil {
 		return s, err
 	}
-	k.Archive.options.Log.Debug().Str("segment", s.Name).Int("records", len(d.records)).Int("rows", len(rows)).Msg("sealed a segment")
+	k.Archive.options.Log.Debug().Str("segment", s.Name).Uint64("records", s.Last-s.First+1).Int("rows", len(rows)).Msg("sealed a segment")
 	return s, k.trim(ctx, s, rows)
 }
 
