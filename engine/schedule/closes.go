@@ -131,12 +131,7 @@ func (s *Scheduler) bookAtClose(ctx context.Context, date spec.Date) (*book.Stat
 	default:
 		return view, nil
 	}
-	closed, err := replayTo(ctx, s.house.Archives(), s.closes.nearest(record), record)
-	if err != nil {
-		return nil, fmt.Errorf("cannot rebuild the book of that day: %w", err)
-	}
-	s.closes.add(closed)
-	return closed, nil
+	return s.rebuild(ctx, &s.closes, record)
 }
 
 // replayTo returns the state at a record, from an earlier one and the journal.

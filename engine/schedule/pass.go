@@ -25,6 +25,8 @@ type pass struct {
 	failed map[book.Timer]bool
 	// stuck is the first failure in the Book lane, and leftBehind the first in any other.
 	stuck, leftBehind error
+	// hasReported and owesSnapshot are set until the upkeep that follows a day's reports has been done.
+	hasReported, owesSnapshot bool
 }
 
 func (s *Scheduler) newPass(lanes ...Lane) *pass {
@@ -55,6 +57,9 @@ func (p *pass) run(ctx context.Context, then func(now time.Time) error) error {
 		if due && timer.At.After(began) && !slices.Contains(p.lanes, p.laneOf(timer.Kind)) {
 			// Deadlines may fall due without end, so newer ones are left to their own lane unless a step of this one is behind them.
 			_, due = p.due(now, p.lanes)
+		}
+		if (!due || p.laneOf(timer.Kind) != Reports) && p.upkeep(ctx) {
+			continue
 		}
 		switch {
 		case due:
@@ -99,9 +104,12 @@ func (p *pass) fire(asked context.Context, timer book.Timer) error {
 		}
 	}
 	if err == nil {
-		err = p.stopOnExcess(ctx, p.handle(ctx, timer))
+		err = p.stopOnExcess(ctx, recovering(func() error { return p.handle(ctx, timer) }))
 	}
 	if err == nil {
+		if p.places[timer.Kind] > 0 && p.laneOf(timer.Kind) == Reports {
+			p.hasReported, p.owesSnapshot = true, true
+		}
 		return nil
 	}
 	named := fmt.Errorf("%s at %s: %w", timer.Kind, timer.At.Format(time.RFC3339), err)
@@ -117,12 +125,16 @@ func (p *pass) fire(asked context.Context, timer book.Timer) error {
 	return p.reportFailure(ctx, timer, err)
 }
 
-func (s *Scheduler) handle(ctx context.Context, timer book.Timer) (err error) {
+func recovering(work func() error) (err error) {
 	defer func() {
 		if fault := recover(); fault != nil {
 			err = fmt.Errorf("internal fault: %v\n%s", fault, debug.Stack())
 		}
 	}()
+	return work()
+}
+
+func (s *Scheduler) handle(ctx context.Context, timer book.Timer) error {
 	job, known := s.jobs[timer.Kind]
 	if !known {
 		return errors.New("this release has no handler for it; use a newer one")

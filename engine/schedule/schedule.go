@@ -32,6 +32,8 @@ type Scheduler struct {
 	Alerted func(*book.Tx)
 	// Bulk, if it is set, keeps every step from a book that holds half of some work.
 	Bulk BulkWork
+	// Reported, if it is set, follows each day's reports. If it fails, that is only logged.
+	Reported func(context.Context) error
 
 	house *registrar.Registrar
 	log   zerolog.Logger
@@ -49,6 +51,8 @@ type Scheduler struct {
 	turns   map[Lane]chan struct{}
 	retries retries
 	closes  closeViews
+	// snapshotAfter is the fewest records between two snapshots.
+	snapshotAfter uint64
 }
 
 // BulkWork is work that takes effect over many commands.
@@ -64,6 +68,7 @@ func New(house *registrar.Registrar, log zerolog.Logger) *Scheduler {
 	s := &Scheduler{
 		house: house, log: log, jobs: map[string]Job{}, steps: map[string]Step{}, evenIfPaused: map[string]bool{},
 		entries: map[string]Entry{}, places: map[string]int{}, turns: map[Lane]chan struct{}{},
+		snapshotAfter: leastRecords,
 	}
 	for _, lane := range allLanes {
 		s.turns[lane] = make(chan struct{}, 1)
@@ -119,8 +124,11 @@ func (s *Scheduler) Run(ctx context.Context) {
 	var lanes sync.WaitGroup
 	for _, lane := range allLanes {
 		lanes.Go(func() {
-			for ctx.Err() == nil {
-				_ = s.newPass(lane).run(ctx, nil) // Each failure has been reported, and will be tried again.
+			// A house that an earlier release has aged needs its first snapshot before any step fails.
+			for first := true; ctx.Err() == nil; first = false {
+				p := s.newPass(lane)
+				p.owesSnapshot = first && lane == Reports
+				_ = p.run(ctx, nil) // Each failure has been reported, and will be tried again.
 				select {
 				case <-time.After(tick):
 				case <-ctx.Done():
@@ -209,9 +217,12 @@ func (s *Scheduler) moveClock(ctx context.Context, to time.Time) error {
 
 // record runs a command of the scheduler's own, which is no part of what any caller has asked for.
 func (s *Scheduler) record(ctx context.Context, cause journal.Cause, change func(*book.Tx)) error {
-	ctx = registrar.WithRider(ctx, func(c registrar.Command) registrar.Command { return c })
-	return s.house.Do(ctx, registrar.Command{Cause: cause, Alongside: true, Decide: func(tx *book.Tx) error {
+	return s.house.Do(withoutRider(ctx), registrar.Command{Cause: cause, Alongside: true, Decide: func(tx *book.Tx) error {
 		change(tx)
 		return nil
 	}})
+}
+
+func withoutRider(ctx context.Context) context.Context {
+	return registrar.WithRider(ctx, func(c registrar.Command) registrar.Command { return c })
 }

@@ -25,6 +25,8 @@ var retentions = map[string]retention{
 	"latest_receipt":  always,
 	// Bulk work deletes what it has staged.
 	"bulk_batch": always,
+	// Each snapshot of the book deletes the one before.
+	"schedule_snapshot_page": always,
 	// A search reads one bucket across the house's whole life.
 	"lookup_bucket": always,
 	// The way to all that is sealed.
