@@ -8,6 +8,7 @@ import (
 	"github.com/novate-fx/novate/engine/letters"
 	"github.com/novate-fx/novate/engine/reports"
 	"github.com/novate-fx/novate/engine/schedule"
+	"github.com/novate-fx/novate/engine/treasury"
 	"github.com/novate-fx/novate/engine/verify"
 	"github.com/novate-fx/novate/registrar"
 	"github.com/novate-fx/novate/registrar/book"
@@ -56,6 +57,7 @@ func endOfDay() []schedule.Entry {
 
 func (e *Engine) scheduleEndOfDay() {
 	e.Schedule.DeclareEndOfDay(endOfDay()...)
+	e.Schedule.Reported = func(ctx context.Context) error { return treasury.Checkpoint(ctx, e.Registrar) }
 	e.Schedule.DailyJobFor(reports.ClosingStep, proofStep, schedule.AtEndOfDay, e.proveFlat)
 }
 

@@ -1,6 +1,7 @@
 package treasury
 
 import (
+	"cmp"
 	"context"
 	"maps"
 	"slices"
@@ -56,29 +57,30 @@ func (s Selection) has(purse book.Purse) bool {
 	return purse.Member() == s.Member && (s.Account == "" || s.Account == account) && (s.Purpose == "" || s.Purpose == purpose)
 }
 
-// ReadStatement works back from the view's balances, so its cost follows how
-// long ago the period starts and not the age of the house.
+// ReadStatement works back from the first checkpoint after the period, or else from
+// the view's balances. So it reads at most two months beyond the period, however old that is.
 func ReadStatement(ctx context.Context, view *book.State, archives store.Reader, selected Selection) (Statement, error) {
-	prefix := string(selected.Member) + "/"
-	draft := statementDraft{Selection: selected, Statement: Statement{Entries: []Line{}}, sums: map[string]*Summary{}}
-	for _, balance := range book.Balances.Under(view, prefix) {
-		if selected.has(balance.Purse) {
-			sum := draft.sum(balance.Purse, balance.Currency)
-			sum.Opening, sum.Closing = balance.Amount, balance.Amount
-		}
+	draft := statementDraft{Selection: selected, Statement: Statement{Balances: []Summary{}, Entries: []Line{}}, sums: map[string]*Summary{}}
+	span, included, err := draft.start(ctx, view, archives)
+	if err != nil {
+		return Statement{}, err
 	}
-	span := book.Prefix(prefix)
-	span.From += selected.First.String()
 	for entry, err := range book.MemberEntries.Scan(ctx, archives, span) {
 		if err != nil {
 			return Statement{}, err
 		}
-		if entry.Number <= view.LastEntry() {
+		if entry.Number > view.LastEntry() {
+			continue
+		}
+		if entry.Number > included {
+			draft.credit(entry.From, entry.Neg())
+			draft.credit(entry.To, entry.Money)
+		}
+		if entry.Date >= selected.First {
 			draft.add(entry, entry.From, entry.Neg())
 			draft.add(entry, entry.To, entry.Money)
 		}
 	}
-	draft.Balances = []Summary{}
 	for _, key := range slices.Sorted(maps.Keys(draft.sums)) {
 		draft.Balances = append(draft.Balances, *draft.sums[key])
 	}
@@ -90,6 +92,40 @@ type statementDraft struct {
 	Statement
 	sums  map[string]*Summary
 	lines int
+}
+
+// start takes the balances to work back from. It returns the entries to read, and the number of the last that those balances include.
+func (d *statementDraft) start(ctx context.Context, view *book.State, archives store.Reader) (span book.Span, included uint64, _ error) {
+	prefix := string(d.Member) + "/"
+	c, isOld := checkpointAfter(view, d.Last)
+	for _, balance := range book.Balances.Under(view, prefix) {
+		if isOld {
+			balance.Amount = decimal.Zero // Every statement has a line for each purse that holds something today.
+		}
+		d.credit(balance.Purse, balance.Money)
+	}
+	if !isOld {
+		return book.Span{From: prefix + d.First.String(), To: book.Prefix(prefix).To}, view.LastEntry(), nil
+	}
+	for balances, err := range pastBalances.Scan(ctx, archives, book.Prefix(balancesPrefix(c.Entry, d.Member))) {
+		if err != nil {
+			return span, 0, err
+		}
+		for _, balance := range balances {
+			d.credit(balance.Purse, balance.Money)
+		}
+	}
+	unsurveyed, err := earliestUnsurveyed(ctx, view, archives)
+	first := min(d.First, c.Earliest, cmp.Or(unsurveyed, c.Earliest))
+	return book.Span{From: prefix + first.String(), To: prefix + c.Latest.AddDays(1).String()}, c.Entry, err
+}
+
+// credit adds to the balance from which the draft works back.
+func (d *statementDraft) credit(purse book.Purse, money spec.Money) {
+	if d.has(purse) {
+		sum := d.sum(purse, money.Currency)
+		sum.Opening, sum.Closing = sum.Opening.Add(money.Amount), sum.Closing.Add(money.Amount)
+	}
 }
 
 func (d *statementDraft) sum(purse book.Purse, currency spec.Currency) *Summary {

@@ -7,6 +7,7 @@ import (
 	"time"
 
 	"github.com/novate-fx/novate/engine/schedule"
+	"github.com/novate-fx/novate/engine/treasury"
 	"github.com/novate-fx/novate/gateway/internal/lookup"
 	"github.com/novate-fx/novate/gateway/internal/mailer"
 	"github.com/novate-fx/novate/registrar/journal"
@@ -54,7 +55,7 @@ type AuditRequest struct {
 // traffic is the everyday business that would bury the rest.
 var traffic = []string{
 	"session", "present", "cancel", "consent", "move clock", keepAnswer, novation.ConsentTimer, novation.PackageTimer, mailer.SentAction, lookup.Action,
-	schedule.SnapshotAction,
+	schedule.SnapshotAction, treasury.CheckpointAction,
 }
 
 // isBatch goes by the rows, because a cause's note can be anyone's words. The record that commits the house to the work is none.

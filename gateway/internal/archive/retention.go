@@ -50,6 +50,7 @@ var retentions = map[string]retention{
 	"entry":                 keepDays,
 	"idempotency_key":       keepDays,
 	"invoice":               keepDays,
+	"ledger_balance":        keepDays,
 	"letter":                keepDays,
 	"margin_run":            keepDays,
 	"margin_run_part":       keepDays,
