@@ -24,16 +24,40 @@ func TestPagesOfOneAddUpToTheWholeList(t *testing.T) {
 		"accounts accounts after", "collateral assets after", "parties parties after", "sessions sessions after", "ledger/balances balances after",
 		"ladder rungs after", "funding/next payments after", "conversions conversions after", "securities securities after",
 	} {
-		words := strings.Fields(list)
-		whole, _ := rowsOf(t, b.call("OPS", http.MethodGet, "/v1/"+words[0], "").body, words[1])
-		var paged []string
-		for next, pages := "", 0; pages == 0 || next != "" && pages <= len(whole); pages++ {
-			var rows []string
-			rows, next = rowsOf(t, b.call("OPS", http.MethodGet, "/v1/"+words[0]+"?limit=1&"+words[2]+"="+url.QueryEscape(next), "").body, words[1])
-			paged = append(paged, rows[:min(1, len(rows))]...)
-		}
-		if len(whole) < 2 || !slices.Equal(paged, whole) {
-			t.Errorf("%s: the pages have %d rows and the whole list %d; want the same, and two or more", words[0], len(paged), len(whole))
+		b.expectPagesToAddUp(list)
+	}
+}
+
+// expectPagesToAddUp takes a list's path, its field and its cursor.
+func (h *house) expectPagesToAddUp(list string) {
+	h.Helper()
+	words := strings.Fields(list)
+	whole, _ := rowsOf(h.T, h.call("OPS", http.MethodGet, "/v1/"+words[0], "").body, words[1])
+	var paged []string
+	for next, pages := "", 0; pages == 0 || next != "" && pages <= len(whole); pages++ {
+		var rows []string
+		rows, next = rowsOf(h.T, h.call("OPS", http.MethodGet, "/v1/"+words[0]+"?limit=1&"+words[2]+"="+url.QueryEscape(next), "").body, words[1])
+		paged = append(paged, rows[:min(1, len(rows))]...)
+	}
+	if len(whole) < 2 || !slices.Equal(paged, whole) {
+		h.Errorf("%s: the pages have %d rows and the whole list %d; want the same, and two or more", words[0], len(paged), len(whole))
+	}
+}
+
+func TestAuctionsAndDefaultsArePagedOnlyIfAsked(t *testing.T) {
+	h := newHouse(t).serve("--clock", monday)
+	h.present("NOVATED", "ONE")
+	for _, member := range []string{"AAA", "BBB"} {
+		h.run("OPS", 0, "default declare "+member+" --reason insolvent")
+		h.run("OPS", 0, "auctions open "+member+" H-USDINR-ND")
+	}
+	h.expectPagesToAddUp("auctions auctions after")
+	h.expectPagesToAddUp("defaults defaults after")
+	h.run("OPS", 0, "auctions --limit 1", "--after A000000000002")
+	h.run("OPS", 0, "default --limit 1", "--after AAA")
+	for _, list := range []string{"auctions", "defaults", "rounding"} {
+		if r := h.call("OPS", http.MethodGet, "/v1/"+list+"?after=nonsense", ""); r.status/100 != 4 || !strings.Contains(r.body, "after is") {
+			t.Errorf("a wrong cursor of %s gives %d %s", list, r.status, r.body)
 		}
 	}
 }

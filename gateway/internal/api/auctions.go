@@ -33,10 +33,13 @@ var (
 // Auctions are as the caller may see them.
 type Auctions struct {
 	Auctions []Auction `json:"auctions"`
+	// Next is the value of after with which to read on. It is absent on the last page.
+	Next string `json:"next,omitempty"`
 }
 
-func getAuctions(c *call, _ None) (Auctions, error) {
-	return Auctions{each(defaults.Auctions(c.view, c.house.Now(), c.party), func(row defaults.Auction) Auction { return Auction(row) })}, nil
+func getAuctions(c *call, in Paging) (Auctions, error) {
+	page, next, err := pageOfList(in, defaults.Auctions(c.view, c.house.Now(), c.party), func(a defaults.Auction) string { return string(a.ID) })
+	return Auctions{each(page, func(row defaults.Auction) Auction { return Auction(row) }), next}, err
 }
 
 // Lot is an auction with the contracts that are for sale. It has none once it is decided, or if they have changed.

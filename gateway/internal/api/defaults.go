@@ -50,10 +50,17 @@ func getDefault(c *call, in ByCode) (defaults.Statement, error) {
 // Defaults are all that have been declared, the earliest first.
 type Defaults struct {
 	Defaults []defaults.Statement `json:"defaults"`
+	// Next is the value of after with which to read on. It is absent on the last page.
+	Next string `json:"next,omitempty"`
 }
 
-func getDefaults(c *call, _ None) (Defaults, error) {
-	return Defaults{defaults.Statements(c.view, c.party)}, nil
+func getDefaults(c *call, in Paging) (Defaults, error) {
+	members, next, err := pageOfList(in, defaults.Declared(c.view), func(member spec.PartyCode) string { return string(member) })
+	statements := make([]defaults.Statement, len(members))
+	for i := 0; err == nil && i < len(members); i++ {
+		statements[i], err = defaults.StatementOf(c.view, c.party, members[i])
+	}
+	return Defaults{statements, next}, err
 }
 
 func postDefault(c *call, in ByCodeWith[ManualAction]) (defaults.Statement, error) {

@@ -8,6 +8,7 @@ import (
 	"strings"
 
 	"github.com/novate-fx/novate/registrar/book"
+	"github.com/novate-fx/novate/spec"
 )
 
 // Onward asks for a page of a list that runs oldest first.
@@ -62,6 +63,21 @@ func pageOrAll[Item any](asked Paging, field string, items iter.Seq2[string, Ite
 		page, last = append(page, item), key
 	}
 	return page, Page{}
+}
+
+// pageOfList is pageOrAll for a short list that is not in the order of its keys. No item may ever leave it.
+func pageOfList[Item any](asked Paging, items []Item, key func(Item) string) (page []Item, next string, _ error) {
+	if asked.After != "" {
+		at := slices.IndexFunc(items, func(item Item) bool { return key(item) == asked.After })
+		if at < 0 {
+			return nil, "", spec.Invalid.Because("after is %.60q; it must be the cursor that the last page gave", asked.After)
+		}
+		items = items[at+1:]
+	}
+	if asked.Limit == 0 || len(items) <= asked.Limit {
+		return items, "", nil
+	}
+	return items[:asked.Limit], key(items[asked.Limit-1]), nil
 }
 
 // keyed gives each item of a list that is in order its key.

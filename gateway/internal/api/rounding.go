@@ -22,6 +22,8 @@ var (
 // Rounding lists the differences, newest first.
 type Rounding struct {
 	Differences []RoundingDifference `json:"differences"`
+	// Next is the value of after with which to read on. It is absent on the last page.
+	Next string `json:"next,omitempty"`
 }
 
 // RoundingDifference is by how much the two sides of a step's payments differ. It is positive if the house would gain it.
@@ -37,12 +39,13 @@ type RoundingDifference struct {
 	Reason     string         `json:"reason,omitempty"`
 }
 
-func getRounding(c *call, _ None) (Rounding, error) {
-	all := Rounding{[]RoundingDifference{}}
+func getRounding(c *call, in Paging) (Rounding, error) {
+	all := []RoundingDifference{}
 	for _, excess := range c.house.RoundingExcesses() {
-		all.Differences = append(all.Differences, RoundingDifference(excess))
+		all = append(all, RoundingDifference(excess))
 	}
-	return all, nil
+	page, next, err := pageOfList(in, all, func(d RoundingDifference) string { return cursorOf(d.Step, string(d.Currency)) })
+	return Rounding{page, next}, err
 }
 
 func resolveRounding(accept bool) func(*call, With[ManualAction]) (Rounding, error) {
@@ -50,6 +53,6 @@ func resolveRounding(accept bool) func(*call, With[ManualAction]) (Rounding, err
 		if err := c.house.ResolveRounding(c.ctx, c.party.Code, accept, in.Body.Reason); err != nil {
 			return Rounding{}, err
 		}
-		return getRounding(c, None{})
+		return getRounding(c, Paging{})
 	}
 }

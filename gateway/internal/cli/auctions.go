@@ -46,7 +46,10 @@ func auctionsCommand() *cobra.Command {
 	)
 	return asClient(cmd, func(c *client, args []string) error {
 		if len(args) == 0 {
-			return ask(c, api.GetAuctions, api.None{}, c.showAuctions)
+			return filtered[api.Paging, api.Auctions]{api.GetAuctions, lot.filters}.ask(c, api.Paging{}, func(page api.Auctions) {
+				c.showAuctions(page)
+				c.readOn("after", page.Next)
+			})
 		}
 		return lot.ask(c, api.PagingByID[defaults.AuctionID]{ID: defaults.AuctionID(args[0])}, func(lot api.Lot) {
 			c.showAuction(lot.Auction)

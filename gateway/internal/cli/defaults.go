@@ -36,9 +36,13 @@ func defaultCommand() *cobra.Command {
 		defaultStep(api.PostUnfunded, "unfunded", "Call the survivors' unfunded contributions"),
 		defaultStep(api.PostDefaultClose, "close", "Close a default in which nothing is left to sell, settle or collect"),
 	)
+	list := withFilters(cmd, api.GetDefaults, api.Paging{})
 	return asClient(cmd, func(c *client, args []string) error {
 		if len(args) == 0 {
-			return ask(c, api.GetDefaults, api.None{}, c.showDefaults)
+			return list.ask(c, api.Paging{}, func(page api.Defaults) {
+				c.showDefaults(page)
+				c.readOn("after", page.Next)
+			})
 		}
 		return ask(c, api.GetDefault, byCode(args[0]), c.showDefault)
 	})

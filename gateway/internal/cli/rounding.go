@@ -37,4 +37,5 @@ func (o output) showRounding(all api.Rounding) {
 		t.add(d.Step, d.String(), dollars(d.Bound), instant(d.At), status, d.Reason)
 	}
 	t.print(o)
+	o.readOn("after", all.Next)
 }
