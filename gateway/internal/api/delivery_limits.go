@@ -2,8 +2,10 @@ package api
 
 import (
 	"encoding/json"
+	"iter"
 	"net/http"
 	"slices"
+	"strings"
 
 	"github.com/shopspring/decimal"
 
@@ -44,14 +46,29 @@ type LadderRequest struct {
 }
 
 func getLadder(c *call, in LadderRequest) (Ladder, error) {
-	member := c.scope.member()
 	view, currency := c.view, capitals(spec.Currency(in.Currency))
 	if known := delivery.Currencies(view); currency != "" && !slices.Contains(known, currency) {
 		return Ladder{}, spec.Invalid.Because("the currency is %.40q; it must be one of %v", in.Currency, known)
 	}
-	rungs := slices.DeleteFunc(delivery.Ladder(view, member), func(r delivery.Rung) bool { return currency != "" && r.Currency != currency })
-	rungs, page := pageOrAll(in.Paging, "rungs", keyed(rungs, func(r delivery.Rung) string { return cursorOf(string(r.Member), r.Date.String(), string(r.Currency)) }))
+	rungs, page := pageOrAll(in.Paging, "rungs", rungsOf(view, c.scope.members(view), currency, in.After))
 	return Ladder{rungs, page}, nil
+}
+
+// rungsOf works out one member's ladder at a time, so a page costs only the members that are on it.
+func rungsOf(view *book.State, members iter.Seq[*spec.Party], currency spec.Currency, after string) iter.Seq2[string, delivery.Rung] {
+	first, _, _ := strings.Cut(after, ",")
+	return func(yield func(string, delivery.Rung) bool) {
+		for member := range members {
+			if string(member.Code) < first {
+				continue
+			}
+			for _, r := range delivery.Ladder(view, member.Code) {
+				if (currency == "" || r.Currency == currency) && !yield(cursorOf(string(r.Member), r.Date.String(), string(r.Currency)), r) {
+					return
+				}
+			}
+		}
+	}
 }
 
 // SettlementEvents are the latest breaches of position limits.
