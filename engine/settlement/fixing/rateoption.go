@@ -116,9 +116,15 @@ func (r Replacement) relist(tx *book.Tx) {
 	}
 }
 
-// contracts has no index to go by: one of currencies would cost every registration, for what happens once in years.
+var unfixedByCurrency = book.NewIndex(book.Contracts, func(terms []string, c *spec.Contract) []string {
+	if c.Terms.Product.IsDeliverable() || c.Fixing != nil {
+		return terms
+	}
+	return append(terms, string(currencyOf(c)))
+})
+
 func (r Replacement) contracts(s *book.State) (found []*spec.Contract) {
-	for _, c := range book.Contracts.All(s) {
+	for c := range unfixedByCurrency.Under(s, string(r.Currency), "") {
 		if r.appliesTo(s, c) {
 			found = append(found, c)
 		}
