@@ -2,6 +2,7 @@ package book
 
 import (
 	"iter"
+	"sort"
 	"strings"
 
 	"github.com/tidwall/btree"
@@ -72,6 +73,18 @@ func (x Index[V]) Between(s *State, first, last string) iter.Seq2[string, V] {
 			return term <= last && yield(term, row.(V))
 		})
 	}
+}
+
+// Count returns how many rows Between would yield, without visiting them.
+func (x Index[V]) Count(s *State, first, last string) int {
+	rows := s.tree(x.slot)
+	before := func(bound string) int {
+		return sort.Search(rows.Len(), func(i int) bool {
+			key, _, _ := rows.GetAt(i)
+			return key >= bound
+		})
+	}
+	return max(before(last+"\x01")-before(first), 0)
 }
 
 // Terms yields each term that some row has and that starts with the prefix, in order.

@@ -2,7 +2,6 @@ package api
 
 import (
 	"cmp"
-	"iter"
 	"net/http"
 	"slices"
 	"strings"
@@ -68,13 +67,13 @@ type OptionsRequest struct {
 }
 
 func getOptions(c *call, in OptionsRequest) (OpenOptions, error) {
-	member, picked := capitals(in.Member), pageFrom[*spec.Contract](Onward{in.After, in.Limit})
+	asked, picked := capitals(in.Member), pageFrom[*spec.Contract](Onward{in.After, in.Limit})
 	page := OpenOptions{Options: []OpenOption{}}
-	for contract := range c.mayBeOptions(member, in.Expiry) {
-		if contract.Terms.Product == spec.Option && c.scope.hasOption(c.view, contract) &&
-			(member == "" || member == contract.Account.Member) && (in.Expiry == 0 || in.Expiry == contract.Terms.ValuationDate) {
-			picked.offer(settlement.ExpiryOf(contract).At().UTC().Format(sortableInstant)+"/"+string(contract.ID), contract)
-			page.Count++
+	for member := range c.view.PartiesIn(spec.RoleMember) {
+		for _, side := range spec.Sides() {
+			if (asked == "" || asked == member.Code) && c.scope.hasOptions(c.view, member.Code, side) {
+				page.Count += offerOptions(c.view, picked, optionHolder(member.Code, side), in.Expiry)
+			}
 		}
 	}
 	first, next := picked.page()
@@ -82,23 +81,26 @@ func getOptions(c *call, in OptionsRequest) (OpenOptions, error) {
 	return page, nil
 }
 
-// mayBeOptions yields the contracts of a date or else of each member whose options the caller asks for and may see.
-func (c *call) mayBeOptions(asked spec.PartyCode, expiry spec.Date) iter.Seq[*spec.Contract] {
-	if expiry != 0 {
-		return slices.Values(c.view.ContractsDated(expiry, expiry))
+// offerOptions counts a holder's options, and offers those that could be on the page. The index has them by date, but not by cut.
+func offerOptions(view *book.State, picked *picker[*spec.Contract], holder string, expiry spec.Date) (count int) {
+	first, last := datedTerm(holder, expiry), datedTerm(holder, cmp.Or(expiry, lastDate))
+	from := first
+	cursorCut, _, _ := strings.Cut(picked.cursor, "/")
+	if cut, err := time.Parse(sortableInstant, cursorCut); err == nil {
+		from = max(from, datedTerm(holder, spec.DateOf(cut)))
 	}
-	return func(yield func(*spec.Contract) bool) {
-		for member := range c.view.PartiesIn(spec.RoleMember) {
-			if asked != "" && asked != member.Code || !c.scope.seesOptionsOf(c.view, member.Code) {
-				continue
-			}
-			for contract := range c.view.ContractsOf(member.Code, "") {
-				if !yield(contract) {
-					return
-				}
-			}
+	date, offered := "", 0
+	for term, option := range optionsByExpiry.Between(view, from, last) {
+		if term != date && offered > picked.limit {
+			break
+		}
+		date = term
+		if key := settlement.ExpiryOf(option).At().Format(sortableInstant) + "/" + string(option.ID); key > picked.cursor {
+			picked.offer(key, option)
+			offered++
 		}
 	}
+	return optionsByExpiry.Count(view, first, last)
 }
 
 func openOption(s *book.State, contract *spec.Contract) OpenOption {

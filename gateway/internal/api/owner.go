@@ -121,10 +121,9 @@ func (s scope) seesOptionsOf(view *book.State, member spec.PartyCode) bool {
 	return s.all || settlement.ActsFor(view, s.party, member)
 }
 
-// hasOption shows an agent only what it can instruct on.
-func (s scope) hasOption(view *book.State, option *spec.Contract) bool {
-	member := option.Account.Member
-	return s.has(member) || option.Side == spec.Buy && settlement.ActsFor(view, s.party, member)
+// hasOptions shows an agent only the side that it can instruct on.
+func (s scope) hasOptions(view *book.State, member spec.PartyCode, side spec.Side) bool {
+	return s.has(member) || side == spec.Buy && settlement.ActsFor(view, s.party, member)
 }
 
 // named is what a request names, as the caller may see it. Only the field of the route's Owner is set.
