@@ -1,6 +1,8 @@
 package engine_test
 
 import (
+	"errors"
+	"fmt"
 	"testing"
 	"time"
 
@@ -8,8 +10,10 @@ import (
 
 	"github.com/novate-fx/novate/engine/collateral"
 	"github.com/novate-fx/novate/engine/internal/enginetest"
+	"github.com/novate-fx/novate/registrar"
 	"github.com/novate-fx/novate/registrar/book"
 	"github.com/novate-fx/novate/registrar/novation"
+	"github.com/novate-fx/novate/spec"
 )
 
 func lightHouse(t *testing.T) *enginetest.House {
@@ -42,5 +46,24 @@ func TestABankThatComesBackConfirmsManyCallsAFewAtATime(t *testing.T) {
 	h.AdvanceTo(h.Now())
 	if left := len(collateral.Outstanding(h.View(), "AAA/")); called != clients || left > 0 {
 		t.Errorf("of %d calls, %d are outstanding", called, left)
+	}
+}
+
+func TestAWithdrawalDoesNotTryEachOneThatWaits(t *testing.T) {
+	h := lightHouse(t)
+	account := h.Crowd(1, 0, func(int) int64 { return 200 })[0]
+	h.SkipTo(spec.BusinessDate(h.Now()).AddHouseDays(1).At(9, 0, spec.London))
+	restartWithBudget(h, 300)
+	withdraw := func(reference int) error {
+		return h.Do(t.Context(), registrar.Command{Decide: func(tx *book.Tx) error {
+			_, err := h.Cover().Withdraw(tx, collateral.Instruction{Account: account, Asset: "USD", Amount: decimal.NewFromInt(1), Reference: fmt.Sprint(reference)})
+			return err
+		}})
+	}
+	for reference := range 200 {
+		h.Must(withdraw(reference))
+	}
+	if reason, refused := errors.AsType[*spec.Reason](withdraw(200)); !refused || reason.Code != spec.InsufficientCollateral {
+		t.Errorf("a withdrawal of more than is left gives %v", reason)
 	}
 }

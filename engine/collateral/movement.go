@@ -149,9 +149,22 @@ func (r Risk) Withdraw(tx *book.Tx, i Instruction) (Movement, error) {
 
 // rehearse pays a withdrawal on a copy of the state, after those that are waiting and can still be paid.
 func (r Risk) rehearse(tx *book.Tx, m Movement) error {
-	rehearsal := book.Begin(tx.Freeze().Fork(), tx.Now, nil)
+	var waiting, sums []Movement
 	for _, earlier := range requested.Under(tx.State, under(m.Account)) {
-		_ = r.payOut(rehearsal, earlier) // One that is refused takes nothing.
+		waiting = append(waiting, earlier)
+		if at := slices.IndexFunc(sums, func(sum Movement) bool { return sum.Asset == earlier.Asset }); at >= 0 {
+			sums[at].Amount = sums[at].Amount.Add(earlier.Amount)
+		} else {
+			sums = append(sums, earlier)
+		}
+	}
+	// If they can all be paid together, as is usual, then each can in its turn.
+	rehearsal := book.Begin(tx.Freeze().Fork(), tx.Now, nil)
+	if slices.ContainsFunc(sums, func(sum Movement) bool { return r.payOut(rehearsal, sum) != nil }) {
+		rehearsal.Undo()
+		for _, earlier := range waiting {
+			_ = r.payOut(rehearsal, earlier) // One that is refused takes nothing.
+		}
 	}
 	return r.payOut(rehearsal, m)
 }
