@@ -45,7 +45,8 @@ func (w *Writer) Bytes() []byte {
 }
 
 func guard(cell string) string {
-	if negativeNumber.MatchString(cell) {
+	// Most cells have no sign at all, and are spared the regular expressions.
+	if !strings.ContainsAny(cell, "=+@-") || negativeNumber.MatchString(cell) {
 		return cell
 	}
 	return formulaStart.ReplaceAllString(cell, "$1'$2")
