@@ -210,9 +210,15 @@ func (h *Health) flag(raised bool, text string) {
 
 // flagged returns a warning for each flag of each family of items.
 func (c *composition) flagged() []string {
+	flags := map[item][]string{}
+	for i, h := range c.health {
+		if len(h.Flags) > 0 {
+			flags[i] = h.Flags
+		}
+	}
 	var warnings []string
-	for _, i := range inOrder(c.health) {
-		for _, flag := range c.health[i].Flags {
+	for _, i := range inOrder(flags) {
+		for _, flag := range flags[i] {
 			if warning := i.family() + ": " + flag; !slices.Contains(warnings, warning) {
 				warnings = append(warnings, warning)
 			}

@@ -26,10 +26,15 @@ func overlay[K comparable, V any](under, over map[K]V) map[K]V {
 }
 
 func (d *Day) check() error {
-	for _, currency := range sortedKeys(d.PerUSD) {
-		if !isRate(d.PerUSD[currency]) || currency == spec.USD {
-			return fmt.Errorf("the history has %g for %s on %s; it must be a positive exchange rate against USD", d.PerUSD[currency], currency, d.Date)
+	var wrong []spec.Currency
+	for currency, rate := range d.PerUSD {
+		if !isRate(rate) || currency == spec.USD {
+			wrong = append(wrong, currency)
 		}
+	}
+	if len(wrong) > 0 {
+		first := slices.Min(wrong)
+		return fmt.Errorf("the history has %g for %s on %s; it must be a positive exchange rate against USD", d.PerUSD[first], first, d.Date)
 	}
 	outside := func(levels []float64, count int, lowest, highest float64) bool {
 		return len(levels) != count || slices.Min(levels) < lowest || slices.Max(levels) > highest

@@ -189,7 +189,10 @@ func inOrder[V any](byItem map[item]V) []item {
 	// Spot comes first, since points are judged against it.
 	rank := func(i item) int { return slices.Index(forwardTenors, i.tenor) }
 	return slices.SortedFunc(maps.Keys(byItem), func(a, b item) int {
-		return cmp.Or(cmp.Compare(a.pair.Base, b.pair.Base), cmp.Compare(a.pair.Quote, b.pair.Quote), rank(a)-rank(b), cmp.Compare(a.kind, b.kind))
+		if a.pair != b.pair {
+			return cmp.Or(cmp.Compare(a.pair.Base, b.pair.Base), cmp.Compare(a.pair.Quote, b.pair.Quote))
+		}
+		return cmp.Or(rank(a)-rank(b), cmp.Compare(a.kind, b.kind))
 	})
 }
 

@@ -279,7 +279,7 @@ func (f *folder) readHistory() ([]*Day, error) {
 }
 
 func readDay(row *sheet.Row, currencies []string) *Day {
-	day := &Day{Date: row.Date("date"), PerUSD: map[spec.Currency]float64{}}
+	day := &Day{Date: row.Date("date"), PerUSD: make(map[spec.Currency]float64, len(currencies))}
 	for _, column := range currencies {
 		if !row.Has(column) {
 			continue

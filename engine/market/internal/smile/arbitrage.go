@@ -1,6 +1,10 @@
 package smile
 
-import "math"
+import (
+	"math"
+
+	"gonum.org/v1/gonum/stat/distuv"
+)
 
 const (
 	butterflyArbitrage = "butterfly arbitrage"
@@ -17,12 +21,21 @@ const (
 // sample is a smile's shape at a distance, with its first two derivatives.
 type sample struct{ distance, shape, slope, bend float64 }
 
+func distanceOf(sample int) float64 { return float64(sample)*sampleStep - sampleReach }
+
+// deltasAbove has the delta one step beyond each sample, which is the same for every smile.
+var deltasAbove = func() (deltas [samplesInSmile]float64) {
+	for i := range deltas {
+		deltas[i] = distuv.UnitNormal.CDF(distanceOf(i) + sampleStep)
+	}
+	return deltas
+}()
+
 func (s *smile) sample() {
 	below, here := s.shape(-sampleReach-sampleStep), s.shape(-sampleReach)
 	for i := range s.samples {
-		distance := float64(i)*sampleStep - sampleReach
-		above := s.shape(distance + sampleStep)
-		s.samples[i] = sample{distance, here, (above - below) / (2 * sampleStep), (above - 2*here + below) / (sampleStep * sampleStep)}
+		above := s.shapeAtDelta(deltasAbove[i])
+		s.samples[i] = sample{distanceOf(i), here, (above - below) / (2 * sampleStep), (above - 2*here + below) / (sampleStep * sampleStep)}
 		below, here = here, above
 	}
 }

@@ -41,10 +41,10 @@ type smile struct {
 	// flattened counts the notches taken off the wings, and fault is why the last was.
 	flattened int
 	fault     string
-	// spline gives the log of variance over that at the money, from delta first
-	// to last. It is nil if the smile is flat.
+	// spline gives the log of variance over that at the money, from the first
+	// pillar to the last. It is nil if the smile is flat.
 	spline      *interp.NaturalCubic
-	first, last float64
+	first, last tangent
 	samples     [samplesInSmile]sample
 }
 
@@ -77,7 +77,7 @@ func (s *smile) fit() bool {
 		if !ordered || s.spline.Fit(deltas, levels) != nil {
 			return false
 		}
-		s.first, s.last = deltas[0], deltas[len(deltas)-1]
+		s.first, s.last = s.tangentAt(deltas[0]), s.tangentAt(deltas[len(deltas)-1])
 	}
 	s.sample()
 	return s.hasDensity()
@@ -108,10 +108,26 @@ func (s *smile) pillars() (deltas, levels []float64, ordered bool) {
 // shape returns the variance at a distance, over that at the money. Beyond the
 // outer pillars the spline runs straight on in delta, and so levels off in strike.
 func (s *smile) shape(distance float64) float64 {
-	if s.spline == nil {
-		return 1
-	}
-	delta := distuv.UnitNormal.CDF(distance)
-	inside := min(max(delta, s.first), s.last)
-	return math.Exp(s.spline.Predict(inside) + s.spline.PredictDerivative(inside)*(delta-inside))
+	return s.shapeAtDelta(distuv.UnitNormal.CDF(distance))
 }
+
+func (s *smile) shapeAtDelta(delta float64) float64 {
+	switch {
+	case s.spline == nil:
+		return 1
+	case delta < s.first.delta:
+		return s.first.shape(delta)
+	case delta > s.last.delta:
+		return s.last.shape(delta)
+	}
+	return math.Exp(s.spline.Predict(delta))
+}
+
+// tangent is the spline's at an outer pillar.
+type tangent struct{ delta, level, slope float64 }
+
+func (s *smile) tangentAt(delta float64) tangent {
+	return tangent{delta, s.spline.Predict(delta), s.spline.PredictDerivative(delta)}
+}
+
+func (t tangent) shape(delta float64) float64 { return math.Exp(t.level + t.slope*(delta-t.delta)) }
