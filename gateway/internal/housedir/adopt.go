@@ -42,7 +42,7 @@ func adoptCalendars(tx *book.Tx, filed []spec.Calendar) {
 	var changed []spec.Calendar
 	for _, now := range filed {
 		key := string(now.Centre)
-		if was, _ := filedCalendars.Get(tx.State, key); !same(was, now) {
+		if was, _ := filedCalendars.Get(tx.State, key); !sameCalendar(was, now) {
 			changed = append(changed, mergeCalendar(tx.Calendar(now.Centre), was, now))
 			filedCalendars.Put(tx, key, now)
 		}

@@ -1,7 +1,6 @@
 package housedir
 
 import (
-	"maps"
 	"slices"
 
 	"github.com/novate-fx/novate/spec"
@@ -9,17 +8,17 @@ import (
 
 // mergeCalendar returns the live calendar with what has changed between was and now in the files.
 func mergeCalendar(live, was, now spec.Calendar) spec.Calendar {
-	calendar := mergeFields(live, was, now)
+	calendar := mergeFields(lessHolidays(live), lessHolidays(was), lessHolidays(now))
 	// A list that comes out late must not reopen a year that an operator has since made final.
 	if from := calendar.ProvisionalFrom; was.ProvisionalFrom != 0 && was.ProvisionalFrom < from && (live.ProvisionalFrom == 0 || live.ProvisionalFrom > from) {
 		calendar.ProvisionalFrom = live.ProvisionalFrom
 	}
-	dates := map[spec.Date]bool{}
+	var dates []spec.Date
 	for _, holiday := range slices.Concat(live.Holidays, was.Holidays, now.Holidays) {
-		dates[holiday.Date] = true
+		dates = append(dates, holiday.Date)
 	}
-	calendar.Holidays = nil
-	for _, date := range slices.Sorted(maps.Keys(dates)) {
+	slices.Sort(dates)
+	for _, date := range slices.Compact(dates) {
 		inForce, _ := live.Holiday(date)
 		before, _ := was.Holiday(date)
 		after, _ := now.Holiday(date)
@@ -29,6 +28,16 @@ func mergeCalendar(live, was, now spec.Calendar) spec.Calendar {
 			calendar.Holidays = append(calendar.Holidays, holiday)
 		}
 	}
+	return calendar
+}
+
+// sameCalendar keeps the holidays from same, which would encode thousands of them at each start.
+func sameCalendar(a, b spec.Calendar) bool {
+	return slices.Equal(a.Holidays, b.Holidays) && same(lessHolidays(a), lessHolidays(b))
+}
+
+func lessHolidays(calendar spec.Calendar) spec.Calendar {
+	calendar.Holidays = nil
 	return calendar
 }
 
