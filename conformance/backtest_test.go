@@ -12,6 +12,7 @@ import (
 
 // A separate implementation covers 99.81% of 85,056 moves, and 99.6% in every currency.
 func TestBacktestOnRealHistory(t *testing.T) {
+	t.Parallel()
 	type score struct {
 		Currency        string
 		Tests, Breaches int

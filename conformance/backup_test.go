@@ -26,6 +26,7 @@ func onStore(t *testing.T, h *rig.House, command string, more ...string) (string
 }
 
 func TestALiveBackupMovesAHouseToTheOtherStore(t *testing.T) {
+	t.Parallel()
 	rigtest.OnEachStore(t, func(t *testing.T, h *rig.House) {
 		ctx, file := rigtest.Context(t), filepath.Join(t.TempDir(), "house.backup")
 		sound := func(output string, err error) {

@@ -115,8 +115,20 @@ func TestHouseDiesWithTheDemo(t *testing.T) {
 		t.Skip("only Linux ends a child when its parent is killed")
 	}
 	t.Parallel()
-	command, house := keptDemo(t)
-	s := logOn(t, house, rig.Venue)
+	command, temporary := demoCommand(t)
+	printed := bufio.NewScanner(must(command.StdoutPipe())(t))
+	check(t, command.Start())
+	house := &rig.House{}
+	for house.FIX == "" && printed.Scan() {
+		_, addresses, _ := strings.Cut(printed.Text(), "ready fix=")
+		house.FIX, _, _ = strings.Cut(addresses, " ")
+	}
+	credentials := must(filepath.Glob(filepath.Join(temporary, "*", "house", "credentials.json")))(t)
+	if len(credentials) != 1 {
+		t.Fatalf("the demo has written the credentials %q", credentials)
+	}
+	check(t, json.Unmarshal(must(os.ReadFile(credentials[0]))(t), &house.Secrets))
+	s := logOn(t, house, rig.Source{Party: "SEF", Protocol: spec.FIX50}) // The story leaves this session free.
 	check(t, command.Process.Kill())
 	_ = command.Wait() // It was killed.
 	_, err := io.Copy(io.Discard, s.conn)

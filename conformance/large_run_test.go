@@ -11,6 +11,7 @@ import (
 )
 
 func TestARunOfManyAccountsIsReadWholeAfterAKill(t *testing.T) {
+	t.Parallel()
 	const added = 270
 	type run struct {
 		Positions, Payments []struct{ Account spec.AccountID }
