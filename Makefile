@@ -28,8 +28,14 @@ dist-check: dist
 notices:
 	go test ./conformance/internal/notices -update
 
+# Many tests wait for a lease, a heartbeat or a page's refresh, so more run at once than there are cores.
+# .ci/run vets everything, and vetting here too would check every dependency on a new machine.
+CORES := $(shell getconf _NPROCESSORS_ONLN)
+PACKAGES_AT_ONCE ?= $(shell expr $(CORES) + 1)
+TESTS_AT_ONCE ?= 6
+
 test: tools
-	go test -timeout 30m ./...
+	go test -vet=off -p $(PACKAGES_AT_ONCE) -parallel $(TESTS_AT_ONCE) -timeout 30m ./...
 
 # A server that a test kills would take its report with it, so the first race stops it.
 race: tools
