@@ -16,10 +16,13 @@ import (
 
 // Archived is what Redis keeps of spot trades, which are the dearest, once they have settled and been sealed.
 type Archived struct {
+	// Trades are those of one round.
 	Trades int `json:"trades"`
 	// Open is Redis's bytes for each trade while it is open, and Kept those once it is archived.
 	Open float64 `json:"redis_bytes_an_open_trade"`
 	Kept float64 `json:"redis_bytes_an_archived_trade"`
+	// KeptAtFirst is Kept for a house's first trades.
+	KeptAtFirst float64 `json:"redis_bytes_a_first_archived_trade"`
 }
 
 // Age is a house's costs after so many months of business.
@@ -88,34 +91,52 @@ func (b *bench) measureArchive(ctx context.Context, g *Growth) error {
 		return err
 	}
 	defer server.kill()
-	g.Archived = &Archived{Trades: b.Contracts / 20}
+	g.Archived = &Archived{Trades: b.Contracts / 100 * 2}
 	return b.attend(ctx, house, g.Archived.measure)
 }
 
-// measure starts with as many idle days as follow the trades, so that what the days themselves leave is in both readings.
+// measure clears the same business again and again. The first round also leaves what does not grow
+// with age, such as hash tables that Redis has yet to shrink, so the later ones show what a trade keeps.
 func (a *Archived) measure(ctx context.Context, s *served) error {
+	const laterRounds = 4
+	// Idle days come first, so that the days in the store are in every reading.
 	day, err := s.sealUpTo(ctx, spec.DateOf(rig.Morning))
 	if err != nil {
 		return err
 	}
-	before, err := redisMemory(ctx, s.Redis)
-	if err != nil {
+	if day, a.KeptAtFirst, err = a.round(ctx, s, day); err != nil {
 		return err
 	}
+	for range laterRounds {
+		var kept float64
+		if day, kept, err = a.round(ctx, s, day); err != nil {
+			return err
+		}
+		a.Kept += kept / laterRounds
+	}
+	_, err = s.Trade(ctx, rig.Operator, "T000000000001")
+	return err
+}
+
+// round returns the day that it has come to, and the bytes that each of its trades has left.
+func (a *Archived) round(ctx context.Context, s *served, day spec.Date) (spec.Date, float64, error) {
+	before, err := redisMemory(ctx, s.Redis)
+	if err != nil {
+		return 0, 0, err
+	}
 	if err := s.fill(ctx, newDeck(min(deckSize, a.Trades), on(day, (*dealer).spot)), a.Trades); err != nil {
-		return err
+		return 0, 0, err
 	}
 	open, err := redisMemory(ctx, s.Redis)
 	if err != nil {
-		return err
+		return 0, 0, err
 	}
-	if _, err := s.sealUpTo(ctx, day); err != nil {
-		return err
+	a.Open = (open - before) / float64(a.Trades)
+	if day, err = s.sealUpTo(ctx, day); err != nil {
+		return 0, 0, err
 	}
 	kept, err := redisMemory(ctx, s.Redis)
-	a.Open, a.Kept = (open-before)/float64(a.Trades), (kept-before)/float64(a.Trades)
-	_, lost := s.Trade(ctx, rig.Operator, "T000000000001")
-	return errors.Join(err, lost)
+	return day, (kept - before) / float64(a.Trades), err
 }
 
 // redisMemory returns all that a server uses, less its buffers for clients and for its file.

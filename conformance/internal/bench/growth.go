@@ -158,7 +158,8 @@ func (g *Growth) String() string {
 				t.Contracts, t.Follow, t.Ready, t.FirstTrade)
 		}
 		if a := g.Archived; a != nil {
-			fmt.Fprintf(w, "\nFor each of %d spot trades, Redis holds %.0f bytes while it is open and %.0f once it is archived.\n", a.Trades, a.Open, a.Kept)
+			fmt.Fprintf(w, "\nIn rounds of %d spot trades, Redis holds %.0f bytes for each while it is open and %.0f once it is archived (%.0f in the first round).\n",
+				a.Trades, a.Open, a.Kept, a.KeptAtFirst)
 		}
 		heading = "\nMONTHS\tFINISHED TRADES\tOPEN CONTRACTS\tMEMORY BEFORE RESTART\tRESTART\tMEMORY AFTER\n"
 		for _, a := range g.Ages {
