@@ -60,7 +60,7 @@ func apply(tx *book.Tx, o *order, items []item) (err error) {
 		case keepPayments:
 			o.Result.addPart(tx, part{Payments: i.Payments})
 		case followPayments:
-			err = o.tellPaid(tx)
+			err = o.tellPaid(&paidCall{tx: tx})
 		case followUp:
 			err = i.Task.Do(tx)
 		case countTolerance:
@@ -82,25 +82,6 @@ func apply(tx *book.Tx, o *order, items []item) (err error) {
 	} else if len(positions) > 0 {
 		o.Result.addPart(tx, part{Positions: positions})
 	}
-	return nil
-}
-
-func (o *order) tellPaid(tx *book.Tx) error {
-	if o.Paid == nil {
-		return nil
-	}
-	payments := o.payments
-	if o.sheet == nil {
-		payments = o.Result.Payments
-		for number := range o.Result.Parts {
-			p, _ := parts.Get(tx, o.Result.partKey(number))
-			payments = append(payments, p.Payments...)
-		}
-	}
-	// Paid may work out a default's waterfall whole, and cut the gains of every account.
-	const rowsEach = 32
-	tx.Allow(rowsEach * (book.Accounts.Len(tx.State) + book.Parties.Len(tx.State)))
-	o.Paid(tx, payments, o.risk)
 	return nil
 }
 

@@ -74,24 +74,17 @@ func (p *planner) pay() {
 	}
 }
 
-// followPayments leaves the Runner's Paid to the writer, since it may make calls, unless it can be planned.
+// followPayments lists what Paid plans on the copy. Anything else that it does is left to the writer, since it may make calls.
 func (p *planner) followPayments() {
 	if p.Paid == nil || p.err != nil {
 		return
 	}
-	p.err = p.trial.Try(func(tx *book.Tx) error {
-		if p.PlanPaid != nil {
-			tasks, planned, err := p.PlanPaid(tx, p.payments, p.risk)
-			for _, task := range tasks {
-				p.items = append(p.items, item{Step: followUp, Task: task})
-			}
-			if planned || err != nil {
-				return err
-			}
-		}
-		p.items = append(p.items, item{Step: followPayments})
-		return p.tellPaid(tx)
-	})
+	call := &paidCall{tx: p.trial, plans: true}
+	p.err = p.trial.Try(func(*book.Tx) error { return p.tellPaid(call) })
+	for _, task := range call.tasks {
+		p.items = append(p.items, item{Step: followUp, Task: task})
+	}
+	p.items = append(p.items, item{Step: followPayments})
 }
 
 func (p *planner) listAccounts(view *book.State) {

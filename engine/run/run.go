@@ -10,11 +10,11 @@ import (
 	"cmp"
 	"context"
 	"fmt"
+	"sync/atomic"
 	"time"
 
 	"github.com/novate-fx/novate/engine/collateral"
 	"github.com/novate-fx/novate/engine/internal/bulk"
-	"github.com/novate-fx/novate/engine/internal/followup"
 	"github.com/novate-fx/novate/engine/internal/parallel"
 	"github.com/novate-fx/novate/engine/margin"
 	"github.com/novate-fx/novate/engine/market"
@@ -37,10 +37,10 @@ type Runner struct {
 	Pool margin.Pool
 	// Paid, if it is set, follows an end of day's payments, before any call is made. It is tried on copies first.
 	Paid func(*book.Tx, []variation.Payment, *margin.Book)
-	// PlanPaid, if it is set and says that it has planned, has done Paid's work on a copy, in place of one long command.
-	PlanPaid func(*book.Tx, []variation.Payment, *margin.Book) (_ []followup.Task, planned bool, _ error)
 	// Ran, if it is set, hears how long each run took, in real time.
 	Ran func(collateral.Occasion, time.Duration)
+
+	paying atomic.Pointer[paidCall]
 }
 
 // correction is a change that takes effect with a run, or not at all. Both
