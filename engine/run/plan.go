@@ -36,7 +36,7 @@ func (a *attempt) plan(view *book.State, done func(*book.Tx)) (bulk.Plan[order, 
 	// A trade that comes between two batches is checked as it would be after the last.
 	a.risk.Anticipate(p.trial.Freeze())
 	return bulk.Plan[order, item]{
-		Order: p.order, Items: p.items, Revalued: &bulk.Revaluation{Risk: a.risk, Since: &a.Tape.recorder},
+		Order: p.order, Items: p.items, Revalued: &bulk.NextRisk{Risk: a.risk, Since: &a.Tape.recorder},
 		Switch: func(tx *book.Tx, o *order) error {
 			a.prices(tx)
 			a.update.Apply(tx)

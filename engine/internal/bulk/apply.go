@@ -73,7 +73,7 @@ func (a *attempt) applyBatch(ctx context.Context, p progress, apply step) error 
 func (a *attempt) command(ctx context.Context, command registrar.Command, do step) error {
 	var tried job
 	command.Decide = func(tx *book.Tx) error {
-		tx.Then(func() { a.counted = a.after != nil })
+		tx.Then(func() { a.counted = a.riskHasJob() })
 		tx.Allow(3) // The rows that keep track of the job were not in the rehearsal.
 		tried = a.clone()
 		return do(tried, tx)
@@ -105,7 +105,7 @@ func (a *attempt) stop(ctx context.Context, fault error) error {
 			p.Fault = cause
 			underWay.Put(tx, current, p)
 		}
-		if a.after != nil {
+		if a.riskHasJob() {
 			tx.Then(func() { a.counted = a.Risk.Restore(tx.State) == nil }) // Risk has counted what the book does not hold.
 		}
 		return nil

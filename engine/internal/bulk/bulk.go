@@ -81,9 +81,12 @@ type Plan[Order, Item any] struct {
 	// Check, if it is set, has the Members' risk change all at once, at the
 	// switch. It runs just before the switch, may refuse, and must change nothing.
 	// It is given their risk as the work will leave it, with every trade registered since the plan.
+	// No batch of such work may read a contract that an earlier one has opened, since the rehearsal keeps none.
 	Check func(tx *book.Tx, after *margin.Book) error
 	// Revalued, if it is set, becomes the whole house's risk at the switch, which must bring its market into force.
-	Revalued *Revaluation
+	Revalued *NextRisk
+	// Changes, if it is set, names the contract that an item ends or amends, so that the rehearsal can fetch its trade ahead.
+	Changes func(Item) spec.ContractID
 	// Switch, which may be nil, is the first effect: clearing a timer, say. It may refuse, and may amend the order.
 	// Like any command it can run more than once, the first time in the rehearsal.
 	Switch func(*book.Tx, *Order) error
@@ -118,11 +121,12 @@ type job interface {
 }
 
 type description struct {
-	kind     string
-	batches  int
-	members  []spec.PartyCode
-	check    func(*book.Tx, *margin.Book) error
-	revalued *Revaluation
+	kind    string
+	batches int
+	members []spec.PartyCode
+	check   func(*book.Tx, *margin.Book) error
+	// next is the risk that the switch brings in, if any.
+	next *NextRisk
 }
 
 type typedJob[Order, Item any] struct {

@@ -1,31 +1,55 @@
 package bulk
 
 import (
+	"cmp"
 	"context"
+	"slices"
 
 	"github.com/novate-fx/novate/engine/margin"
 	"github.com/novate-fx/novate/engine/market"
 	"github.com/novate-fx/novate/registrar"
 	"github.com/novate-fx/novate/registrar/book"
+	"github.com/novate-fx/novate/spec"
 )
 
-// Revaluation is the whole house's risk on a market that is not in force yet.
-type Revaluation struct {
+// NextRisk is risk that is worked out off the writer, and replaces the writer's at a switch.
+type NextRisk struct {
 	Risk *margin.Book
 	// Since has the changes that Risk has not followed.
 	Since *Recorder
+	// hasJob marks the risk of some members, as a rehearsal has left it.
+	// Otherwise it is the whole house's, on a market that the switch brings into force.
+	hasJob  bool
+	members []spec.PartyCode
 }
 
-func (v *Revaluation) catchUp(ctx context.Context, house *registrar.Registrar) error {
-	return v.Since.CatchUp(ctx, house, v.Risk.FollowContracts)
+func (n *NextRisk) catchUp(ctx context.Context, house *registrar.Registrar) error {
+	return n.Since.CatchUp(ctx, house, n.follow)
 }
 
-// replace makes the revaluation the writer's risk, if the command succeeds.
-func (v *Revaluation) replace(tx *book.Tx, live *margin.Book) {
-	v.Risk.FollowContracts(tx.State, v.Since.Take())
+// follow leaves out other members' contracts, which the risk of a few has never held.
+func (n *NextRisk) follow(s *book.State, changes []book.Change) {
+	if n.hasJob {
+		changes = slices.DeleteFunc(changes, func(change book.Change) bool {
+			for before, after := range book.Contracts.Changed([]book.Change{change}) {
+				return !slices.Contains(n.members, cmp.Or(before, after).Account.Member)
+			}
+			return true
+		})
+	}
+	n.Risk.FollowContracts(s, changes)
+}
+
+// replace brings the risk up to date, and makes it the writer's if the command succeeds.
+func (n *NextRisk) replace(tx *book.Tx, r *Runner) {
+	n.follow(tx.State, n.Since.Take())
 	tx.Then(func() {
-		v.Since.Stop()
-		*live = *v.Risk
+		if n.Since.Stop(); n.hasJob {
+			r.Risk.ReplaceMembers(n.members, n.Risk)
+		} else {
+			*r.Risk = *n.Risk
+		}
+		r.counted = n.hasJob && len(tx.Changes()) > 0
 	})
 }
 
@@ -47,7 +71,7 @@ func (r *Runner) ChangeHistory(ctx context.Context, command registrar.Command) e
 		if trial.Try(command.Decide) != nil || !changesHistory(trial) {
 			return r.House.Do(asked, command)
 		}
-		revalued := Revaluation{margin.New(), &r.recorder}
+		revalued := NextRisk{Risk: margin.New(), Since: &r.recorder}
 		revalued.Risk.RestoreWith(ctx, trial.State, nil)
 		if err := revalued.catchUp(ctx, r.House); err != nil {
 			return err
@@ -56,7 +80,7 @@ func (r *Runner) ChangeHistory(ctx context.Context, command registrar.Command) e
 		command.Decide = func(tx *book.Tx) error {
 			err := decide(tx)
 			if err == nil && changesHistory(tx) {
-				revalued.replace(tx, r.Risk)
+				revalued.replace(tx, r)
 			}
 			return err
 		}

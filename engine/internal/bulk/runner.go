@@ -49,8 +49,6 @@ type attempt struct {
 	job
 	description
 	cause journal.Cause
-	// after is the members' risk as the job will leave it, if the plan has a Check.
-	after *margin.Book
 	reads [][]store.Key
 }
 
@@ -109,24 +107,25 @@ func (a *attempt) prepare(ctx context.Context) (err error) {
 	}); err != nil {
 		return err
 	}
+	var after *margin.Book
 	if copied != nil {
-		a.after = copied(view)
+		after = copied(view)
+		a.next = &NextRisk{Risk: after, Since: &a.recorder, members: a.members, hasJob: true}
 	}
-	if a.reads, err = newRehearsal(a.House, view, a.after).run(ctx, a.job); err != nil {
+	if a.reads, err = newRehearsal(a.House, view, after).run(ctx, a.job); err != nil {
 		return err
 	}
 	if a.batches > 1 {
 		err = a.stage(ctx)
 	}
-	switch {
-	case err == nil && a.revalued != nil:
-		return a.revalued.catchUp(ctx, a.House)
-	case err == nil && a.after != nil:
-		return a.recorder.CatchUp(ctx, a.House, a.after.Follow)
-	default:
+	if err != nil || a.next == nil {
 		return err
 	}
+	return a.next.catchUp(ctx, a.House)
 }
+
+// riskHasJob reports whether the risk counts all the job's changes from the switch on, and so must not follow its commands.
+func (a *attempt) riskHasJob() bool { return a.next != nil && a.next.hasJob }
 
 func (a *attempt) stage(ctx context.Context) error {
 	const mostBytes = 64 << 10
@@ -158,14 +157,13 @@ func (a *attempt) switchOver(ctx context.Context) error {
 	var tried job
 	err := a.House.Do(ctx, registrar.Command{Cause: a.cause, Decide: func(tx *book.Tx) error {
 		tried = a.clone()
-		if a.after != nil {
-			a.after.Follow(tx.State, a.recorder.Take())
-			if err := a.check(tx, a.after); err != nil {
+		if a.next != nil {
+			a.next.replace(tx, a.Runner)
+		}
+		if a.check != nil {
+			if err := a.check(tx, a.next.Risk); err != nil {
 				return err
 			}
-		}
-		if a.revalued != nil {
-			a.revalued.replace(tx, a.Risk)
 		}
 		if err := tried.begin(tx); err != nil {
 			return err
@@ -176,13 +174,6 @@ func (a *attempt) switchOver(ctx context.Context) error {
 		p, _ := underWay.Get(tx.State, current)
 		p.Switched = true
 		underWay.Put(tx, current, p)
-		if a.after != nil {
-			tx.Then(func() {
-				a.Risk.ReplaceMembers(a.members, a.after)
-				a.recorder.Stop()
-				a.counted = true
-			})
-		}
 		return storeOrder(tx, tried, nil)
 	}})
 	if err == nil {
