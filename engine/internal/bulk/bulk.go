@@ -18,6 +18,7 @@ import (
 	"github.com/novate-fx/novate/engine/margin"
 	"github.com/novate-fx/novate/registrar/book"
 	"github.com/novate-fx/novate/registrar/journal"
+	"github.com/novate-fx/novate/registrar/store"
 	"github.com/novate-fx/novate/spec"
 )
 
@@ -113,6 +114,8 @@ type job interface {
 	// keep takes the order of a copy whose step has succeeded.
 	keep(job)
 	begin(*book.Tx) error
+	// trades returns the keys of the trades that a batch is known to read.
+	trades(s *book.State, batch int) []store.Key
 	applyPlanned(tx *book.Tx, batch int) error
 	applyStaged(tx *book.Tx, items []byte) error
 	end(*book.Tx) error
@@ -151,6 +154,19 @@ func (j *typedJob[Order, Item]) begin(tx *book.Tx) error {
 
 func (j *typedJob[Order, Item]) batch(number int) []Item {
 	return j.Items[number*BatchSize : min((number+1)*BatchSize, len(j.Items))]
+}
+
+func (j *typedJob[Order, Item]) trades(s *book.State, batch int) []store.Key {
+	if j.Changes == nil {
+		return nil
+	}
+	keys := make([]store.Key, 0, BatchSize)
+	for _, item := range j.batch(batch) {
+		if contract, open := book.Contracts.Get(s, string(j.Changes(item))); open && contract.Origin == spec.FromRegistration {
+			keys = append(keys, book.Trades.Key(string(contract.Trade)))
+		}
+	}
+	return keys
 }
 
 func (j *typedJob[Order, Item]) applyPlanned(tx *book.Tx, batch int) error {

@@ -21,8 +21,7 @@ type rehearsal struct {
 	// recalled holds the archived rows that the job has read or written.
 	recalled map[store.Key]book.Recalled
 	// risk, unless it is nil, follows the job.
-	risk       *margin.Book
-	unfollowed []book.Change
+	risk *margin.Book
 }
 
 func newRehearsal(house *registrar.Registrar, view *book.State, risk *margin.Book) *rehearsal {
@@ -37,29 +36,32 @@ func newRehearsal(house *registrar.Registrar, view *book.State, risk *margin.Boo
 // run returns the archived rows that each batch reads, so that the writer can have them at hand.
 func (r *rehearsal) run(ctx context.Context, planned job) (reads [][]store.Key, err error) {
 	j := planned.clone()
-	if _, err := r.command(ctx, j, job.begin); err != nil {
+	if _, err := r.command(ctx, j, nil, job.begin); err != nil {
 		return nil, err
 	}
 	reads = make([][]store.Key, j.describe().batches)
 	for batch := range reads {
-		if reads[batch], err = r.command(ctx, j, func(j job, tx *book.Tx) error { return j.applyPlanned(tx, batch) }); err != nil {
+		apply := func(j job, tx *book.Tx) error { return j.applyPlanned(tx, batch) }
+		if reads[batch], err = r.command(ctx, j, j.trades(r.tx.State, batch), apply); err != nil {
 			return nil, err
 		}
 	}
-	if _, err := r.command(ctx, j, job.end); err != nil {
+	if _, err := r.command(ctx, j, nil, job.end); err != nil {
 		return nil, err
 	}
-	r.follow()
 	return reads, nil
 }
 
-func (r *rehearsal) command(ctx context.Context, j job, step func(job, *book.Tx) error) (read []store.Key, err error) {
-	for ctx.Err() == nil {
+// command fetches the rows that it is given, and any more that the step turns out to need.
+func (r *rehearsal) command(ctx context.Context, j job, missing []store.Key, do step) ([]store.Key, error) {
+	for read := missing; ctx.Err() == nil; read = append(read, missing...) {
+		if err := r.fetch(ctx, missing); err != nil {
+			return nil, err
+		}
 		tried := j.clone()
 		r.tx.Again(r.now)
-		err := r.tx.TryWithin(r.budget, func(tx *book.Tx) error { return step(tried, tx) })
-		missing := r.tx.Missing()
-		if len(missing) == 0 {
+		err := r.tx.TryWithin(r.budget, func(tx *book.Tx) error { return do(tried, tx) })
+		if missing = r.tx.Missing(); len(missing) == 0 {
 			if err == nil {
 				j.keep(tried)
 				r.finish(read)
@@ -67,21 +69,26 @@ func (r *rehearsal) command(ctx context.Context, j job, step func(job, *book.Tx)
 			return read, err
 		}
 		r.tx.Undo()
-		values, err := r.from.Get(ctx, missing...)
-		if err != nil {
-			return nil, err
-		}
-		for i, key := range missing {
-			r.recalled[key] = book.Recalled{Stored: values[i]}
-		}
-		read = append(read, missing...)
 	}
 	return nil, ctx.Err()
 }
 
+func (r *rehearsal) fetch(ctx context.Context, keys []store.Key) error {
+	if len(keys) == 0 {
+		return nil
+	}
+	values, err := r.from.Get(ctx, keys...)
+	if err != nil {
+		return err
+	}
+	for i, key := range keys {
+		r.recalled[key] = book.Recalled{Stored: values[i]}
+	}
+	return nil
+}
+
 // finish keeps no trade or ended contract, or memory would grow with the job. To read one again as it was does no harm.
 func (r *rehearsal) finish(read []store.Key) {
-	const followAtOnce = 16_384
 	for _, key := range read {
 		delete(r.recalled, key)
 	}
@@ -90,16 +97,14 @@ func (r *rehearsal) finish(read []store.Key) {
 			r.recalled[key] = row
 		}
 	}
-	if r.risk != nil {
-		if r.unfollowed = append(r.unfollowed, r.tx.Changes()...); len(r.unfollowed) >= followAtOnce {
-			r.follow()
-		}
+	if r.risk == nil {
+		return
 	}
-}
-
-func (r *rehearsal) follow() {
-	if len(r.unfollowed) > 0 {
-		r.risk.Follow(r.tx.State, r.unfollowed)
-		r.unfollowed = r.unfollowed[:0]
+	r.risk.FollowContracts(r.tx.State, r.tx.Changes())
+	// The risk now has the new contracts, and with them the copy would grow to a second book.
+	for before, after := range book.Contracts.Changed(r.tx.Changes()) {
+		if before == nil {
+			book.Contracts.Delete(r.tx, string(after.ID))
+		}
 	}
 }

@@ -32,6 +32,7 @@ func BenchmarkCompressionOfOneLot(b *testing.B) {
 
 // measure reports the most memory that work keeps alive, and its largest record. It has the collector run often, which costs time.
 func measure(b *testing.B, work func(*enginetest.House)) {
+	b.ReportAllocs()
 	for b.Loop() {
 		b.StopTimer()
 		disk, err := embedded.Open(b.TempDir(), zerolog.Nop())
@@ -41,7 +42,11 @@ func measure(b *testing.B, work func(*enginetest.House)) {
 		b.Cleanup(func() { _ = disk.Close() })
 		h := enginetest.Found(b, disk)
 		h.Lighten()
-		h.Pile(*moved, "AAA/H", "BBB/H", small())
+		// A contract that came of a trade costs more to move, since the trade is kept in step.
+		for range *moved - 1 {
+			h.Must(h.Take(b.Context(), h.Presentation(enginetest.Between("AAA", "BBB", small())), nil))
+		}
+		h.Register(enginetest.Between("AAA", "BBB", small()))
 		first := h.View().Record
 		b.StartTimer()
 		rise := peakRise(func() { work(h) })

@@ -98,6 +98,7 @@ func (m Mover) plan(d decision) bulk.Plan[order, item] {
 		d.clearTimer(tx)
 		return d.begin(tx, &o.row)
 	}}
+	large.Changes = func(i item) spec.ContractID { return i.Contract }
 	if d.plan != nil {
 		large.Check = func(tx *book.Tx, after *margin.Book) error { return d.plan.judge(tx, risk, after) }
 	}
