@@ -24,8 +24,26 @@ func (r *Registrar) Hold(ctx context.Context, work func(context.Context) error) 
 		return err
 	}
 	defer r.hold.Release(wholeHold)
-	return work(context.WithValue(ctx, holderKey{}, r))
+	ctx = context.WithValue(ctx, holderKey{}, r)
+	r.heldUp.scope.set(true, nil)
+	defer r.heldUp.scope.set(false, nil)
+	if r.heldUp.deferred != nil {
+		defer r.heldUp.deferred.Drain(ctx, func() { r.heldUp.scope.set(false, nil) })
+	}
+	return work(ctx)
 }
+
+// Deferred keeps commands that went Alongside, found their accounts held, and stored themselves for later.
+// Its methods are given the Hold's context.
+type Deferred interface {
+	// Retry decides those whose accounts are no longer held.
+	Retry(context.Context)
+	// Drain ends a Hold. It must call release, after which no account is held, and then decide all.
+	Drain(ctx context.Context, release func())
+}
+
+// SetDeferred must be called before the first Hold.
+func (r *Registrar) SetDeferred(d Deferred) { r.heldUp.deferred = d }
 
 func (r *Registrar) isHeldBy(ctx context.Context) bool { return ctx.Value(holderKey{}) == r }
 
@@ -34,6 +52,9 @@ func (r *Registrar) isHeldBy(ctx context.Context) bool { return ctx.Value(holder
 type heldUp struct {
 	mu     sync.Mutex
 	queues map[spec.PartyCode]*heldQueue
+
+	scope    scope
+	deferred Deferred
 }
 
 type heldQueue struct {
