@@ -41,6 +41,7 @@ type Engine struct {
 
 	// instructing is read-locked by each exercise instruction on its way to the writer.
 	instructing sync.RWMutex
+	deferrals   deferrals
 }
 
 // Open claims the store and loads the open book.
@@ -73,7 +74,9 @@ func OpenToLead(ctx context.Context, st store.Store, options registrar.Options) 
 	if err != nil {
 		return nil, err
 	}
-	e.Bulk.House = e.Registrar
+	e.Bulk.House, e.Bulk.HasDeferred = e.Registrar, hasDeferred
+	e.deferrals.engine = e
+	e.SetDeferred(&e.deferrals)
 	e.Schedule = schedule.New(e.Registrar, log)
 	e.Schedule.OnStep(novation.ConsentTimer, e.Desk.Expire)
 	e.Schedule.OnStep(novation.PackageTimer, e.Desk.Expire)

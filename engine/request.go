@@ -36,17 +36,14 @@ func (e *Engine) route(request spec.Request) (action string, decide func(*book.T
 	case spec.Contribution:
 		return "quote", func(tx *book.Tx) { market.Hear(tx, request.Party, body) }
 	case spec.Instruction:
-		received := request.Received
-		if received.IsZero() {
-			received = e.Now()
-		}
-		return "instruct", func(tx *book.Tx) { settlement.Instruct(tx, request.Origin, body, received) }
+		return "instruct", func(tx *book.Tx) { settlement.Instruct(tx, request.Origin, body, request.Received) }
 	default:
 		return "unknown", func(*book.Tx) { panic(fmt.Sprintf("no rule decides a %T", body)) }
 	}
 }
 
-// Take queues a request for the writer, as Submit does a command.
+// Take queues a request for the writer, as Submit does a command. A FIX session's request that must
+// wait for bulk work is stored instead, and done is called once that is durable. Its answer follows later.
 func (e *Engine) Take(ctx context.Context, request spec.Request, done func(error)) error {
 	if _, instructs := request.Body.(spec.Instruction); !instructs {
 		return e.Submit(ctx, e.Command(request), done)
@@ -84,9 +81,12 @@ func (e *Engine) awaitInstructions(ctx context.Context) error {
 // Only a request that is not FIX's can fail, with store.ErrArchiveAway.
 // An instruction must go through Take or Ask, or expiry would not wait for it.
 func (e *Engine) Command(request spec.Request) registrar.Command {
+	if _, instructs := request.Body.(spec.Instruction); instructs && request.Received.IsZero() {
+		request.Received = e.Now()
+	}
 	action, decide := e.route(request)
 	command := registrar.Command{Cause: journal.Cause{By: request.Party, Action: action, Message: request.Raw}}
-	command.Alongside = !changesOpenContracts(request)
+	command.Alongside = e.deferrals.goesAlongside(&request)
 	if presentation, presents := request.Body.(spec.Presentation); presents {
 		command.Arrival = request.Arrival
 		for _, part := range presentation.Parts {
@@ -97,10 +97,7 @@ func (e *Engine) Command(request spec.Request) registrar.Command {
 		if request.Session != nil {
 			book.Sessions.Put(tx, string(request.Party), *request.Session)
 		}
-		fault := tx.Try(func(tx *book.Tx) error {
-			decide(tx)
-			return nil
-		})
+		fault := tx.Try(func(tx *book.Tx) error { return e.deferrals.decideOrDefer(tx, &request, decide) })
 		if errors.Is(fault, store.ErrArchiveAway) && !request.Protocol.IsFIX() {
 			return fault // The caller waits for this answer, so it needs no notice.
 		}
@@ -168,7 +165,16 @@ func (e *Engine) Ask(ctx context.Context, request spec.Request) ([]spec.Notice, 
 		notices = slices.Clone(tx.Notices())
 		return err
 	}
-	if err := e.Do(ctx, command); err != nil {
+	var err error
+	if changesOpenContracts(request) {
+		err = e.DoOn(ctx, func(tx *book.Tx) []spec.AccountID {
+			_, accounts := subjectOf(tx, &request)
+			return accounts
+		}, command)
+	} else {
+		err = e.Do(ctx, command)
+	}
+	if err != nil {
 		return nil, err
 	}
 	var answers []spec.Notice

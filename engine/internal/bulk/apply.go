@@ -114,9 +114,11 @@ func (a *attempt) stop(ctx context.Context, fault error) error {
 }
 
 // Resume finishes the work that an earlier leader had switched to, and clears
-// away any that it had not. A fault in that work is reported, and does not keep the house from starting.
+// away any that it had not. The requests that waited for it are then decided.
+// A fault in that work is reported, and does not keep the house from starting.
 func (r *Runner) Resume(ctx context.Context) error {
-	if _, begun := underWay.Get(r.House.View(), current); !begun {
+	view := r.House.View()
+	if _, begun := underWay.Get(view, current); !begun && (r.HasDeferred == nil || !r.HasDeferred(view)) {
 		return nil
 	}
 	err := r.House.Hold(ctx, r.resume)

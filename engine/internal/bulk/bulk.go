@@ -6,6 +6,8 @@
 // it. The items are applied in batches after that. A crash before the switch
 // leaves nothing, and after it the next leader applies the rest before it does anything else.
 //
+// A plan that calls HoldOnly lets commands on other accounts go on as well.
+//
 // Nobody sees half: other commands wait, the readers whom it concerns wait
 // from the switch on, and the risk that registration checks changes at the switch.
 package bulk
@@ -95,7 +97,7 @@ type Plan[Order, Item any] struct {
 
 // Do plans a piece of work and does it, and returns its order as it was left.
 // If plan, Check or Switch fails, nothing has changed. The view stays true but
-// for new registrations, and whatever plan submits must be under the context that it is given.
+// for new registrations and the accounts that plan lets go of. Whatever plan submits must be under the context that it is given.
 func (k Kind[Order, Item]) Do(ctx context.Context, r *Runner, cause journal.Cause,
 	plan func(context.Context, *book.State) (Plan[Order, Item], error),
 ) (Order, error) {

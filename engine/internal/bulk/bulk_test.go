@@ -69,13 +69,17 @@ func fill(h *enginetest.House) *rand.Rand {
 
 func moveAll(ctx context.Context, h *enginetest.House, check func(*book.Tx, *margin.Book) error) error {
 	_, err := moves.Do(ctx, h.Bulk, journal.Cause{Action: "move"}, func(_ context.Context, view *book.State) (bulk.Plan[int, spec.ContractID], error) {
-		plan := bulk.Plan[int, spec.ContractID]{Members: []spec.PartyCode{from.Member, to.Member}, Check: check}
-		for contract := range view.ContractsIn(from, "") {
-			plan.Items = append(plan.Items, contract.ID)
-		}
-		return plan, nil
+		return planAll(view, check), nil
 	})
 	return err
+}
+
+func planAll(view *book.State, check func(*book.Tx, *margin.Book) error) bulk.Plan[int, spec.ContractID] {
+	plan := bulk.Plan[int, spec.ContractID]{Members: []spec.PartyCode{from.Member, to.Member}, Check: check}
+	for contract := range view.ContractsIn(from, "") {
+		plan.Items = append(plan.Items, contract.ID)
+	}
+	return plan
 }
 
 func allow(*book.Tx, *margin.Book) error { return nil }
@@ -211,4 +215,70 @@ func TestAFaultAfterTheSwitchIsToldAndTheRestFollowsLater(t *testing.T) {
 	onBatch.Store(nil)
 	h.Restart()
 	expect(t, h, 1, contracts)
+}
+
+func TestRiskCountsWhatOtherAccountsCancelMeanwhile(t *testing.T) {
+	h := enginetest.New(t)
+	random := fill(h)
+	var others []spec.ClearingID
+	for range 32 {
+		others = append(others, h.Register(enginetest.Between("FUND", "BBB", deal(h, random).Terms)).ID)
+	}
+	next := 0
+	watchBatches(t, func(tx *book.Tx) error {
+		cancel := enginetest.Cancellation(others[next])
+		if next++; bulk.HalfApplied(tx.State) == "" {
+			h.Answer(cancel)
+			return nil
+		}
+		cancel.Session = new(spec.Session)
+		return h.Take(t.Context(), cancel, nil)
+	})
+	_, err := moves.Do(t.Context(), h.Bulk, journal.Cause{Action: "move"}, func(ctx context.Context, view *book.State) (bulk.Plan[int, spec.ContractID], error) {
+		h.HoldOnly(ctx, from, to)
+		return planAll(view, allow), nil
+	})
+	h.Must(err)
+	h.Change(func(*book.Tx) error { return nil })
+	if left := h.Holds("AAA/FUND"); next < 8 || left != len(others)-next {
+		t.Errorf("%d are left after %d cancellations", left, next)
+	}
+	expect(t, h, 0, contracts)
+	h.ExpectSound()
+}
+
+func TestACrashAtAnyCommitAnswersAWaitingCancellationOnceIfItWasTaken(t *testing.T) {
+	for commits, crashed := 0, true; crashed; commits++ {
+		f := enginetest.NewFragile(t)
+		f.Lighten()
+		terms := deal(f.House, rand.New(rand.NewPCG(1, 2))).Terms
+		f.Pile(contracts, "AAA/H", "BBB/H", terms)
+		cancel := enginetest.Cancellation(f.Register(enginetest.Between("FUND", "BBB", terms)).ID)
+		cancel.MessageID, cancel.Session = "WAITS", &spec.Session{NextIn: 2}
+		crashed = f.CrashAfter(commits, func() error {
+			_, err := moves.Do(t.Context(), f.Bulk, journal.Cause{Action: "move"}, func(ctx context.Context, view *book.State) (bulk.Plan[int, spec.ContractID], error) {
+				f.HoldOnly(ctx, from, to, enginetest.Account("BBB/H"))
+				taken := make(chan error, 1)
+				err := f.Take(t.Context(), cancel, func(err error) { taken <- err })
+				if err == nil {
+					err = <-taken
+				}
+				return planAll(view, allow), err
+			})
+			return err
+		})
+		if f.Holds("AAA/H") > 0 && crashed {
+			expect(t, f.House, contracts, 0)
+		} else {
+			expect(t, f.House, 0, contracts)
+		}
+		notices, err := book.ReadNotices(t.Context(), f.Archives(), cancel.Party, 1, f.View().LastNotice(cancel.Party))
+		f.Must(err)
+		answers := slices.DeleteFunc(notices, func(n spec.Notice) bool { return n.Answers == nil || n.Answers.MessageID != "WAITS" })
+		// The first commit is the one that takes the request.
+		session, _ := book.Sessions.Get(f.View(), string(cancel.Party))
+		if taken := min(commits, 1); session.NextIn != 2*taken || len(answers) != taken || f.Holds("AAA/FUND") != 1-taken {
+			t.Fatalf("after %d commits the session is at %d, with %d answers and %d contracts", commits, session.NextIn, len(answers), f.Holds("AAA/FUND"))
+		}
+	}
 }

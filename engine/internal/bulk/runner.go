@@ -19,6 +19,8 @@ type Runner struct {
 	// Risk is the writer's.
 	Risk *margin.Book
 	Log  zerolog.Logger
+	// HasDeferred, if it is set, reports whether a state has requests that wait for the end of a Hold.
+	HasDeferred func(*book.State) bool
 
 	// These belong to the writer. counted says that Risk already holds the changes of the command that has just run.
 	recorder Recorder
@@ -56,6 +58,7 @@ func (r *Runner) do(ctx context.Context, cause journal.Cause, plan func(context.
 	return r.House.Hold(ctx, func(asked context.Context) error {
 		// Only the switch is the caller's own command, and from there on its giving up must stop nothing.
 		ctx := withoutRider(context.WithoutCancel(asked))
+		defer r.House.HoldAll(ctx) // The Hold may be a longer one, whose other work the plan did not speak for.
 		if err := r.resume(ctx); err != nil {
 			return err
 		}
