@@ -35,19 +35,32 @@ var errDryRun = errors.New("a dry run is undone")
 
 // LoadRoster returns what a change of any length has changed, once that is durable.
 func (e *Engine) LoadRoster(ctx context.Context, change RosterChange) (differences []roster.Difference, err error) {
-	if edits := len(change.Parties) + len(change.Accounts) + len(change.Clearers) + len(change.Limits) + len(change.Receipts) + len(change.Secrets); edits > mostEditsAtOnce {
+	edits := len(change.Parties) + len(change.Accounts) + len(change.Clearers) + len(change.Limits) + len(change.Receipts) + len(change.Secrets)
+	if edits > mostEditsAtOnce {
 		return e.loadInBulk(ctx, change)
 	}
-	err = e.Do(ctx, registrar.Command{Cause: change.Cause, Decide: func(tx *book.Tx) (err error) {
+	command := registrar.Command{Cause: change.Cause, Decide: func(tx *book.Tx) (err error) {
 		if differences, err = change.enact(tx); err == nil && change.DryRun {
 			return errDryRun
 		}
 		return err
-	}})
+	}}
+	if edits > 0 && edits == len(change.Receipts) && change.Check == nil {
+		err = e.DoOn(ctx, change.credited, command)
+	} else {
+		err = e.Do(ctx, command)
+	}
 	if err != nil && !errors.Is(err, errDryRun) {
 		return nil, err
 	}
 	return differences, nil
+}
+
+func (c RosterChange) credited(*book.Tx) (accounts []spec.AccountID) {
+	for _, receipt := range c.Receipts {
+		accounts = append(accounts, receipt.Edit.Account)
+	}
+	return accounts
 }
 
 func (c RosterChange) enact(tx *book.Tx) ([]roster.Difference, error) {

@@ -20,17 +20,19 @@ var compressionWork = bulk.NewKind("compression", apply, nil)
 // Run compresses every account that is due and ends the turn, all or nothing, while registration goes on.
 func Run(ctx context.Context, r *bulk.Runner, cause journal.Cause, turn schedule.Turn) error {
 	_, err := compressionWork.Do(ctx, r, cause, func(ctx context.Context, view *book.State) (bulk.Plan[session, item], error) {
-		return plan(ctx, view, r.House.Archives(), turn)
+		accounts := Due(view, turn.Date)
+		r.House.HoldOnly(ctx, accounts...)
+		return plan(ctx, view, r.House.Archives(), accounts, turn)
 	})
 	return err
 }
 
-func plan(ctx context.Context, view *book.State, archives store.Reader, turn schedule.Turn) (p bulk.Plan[session, item], _ error) {
+func plan(ctx context.Context, view *book.State, archives store.Reader, accounts []spec.AccountID, turn schedule.Turn) (p bulk.Plan[session, item], _ error) {
 	p.Order.Date, p.Switch = turn.Date, func(tx *book.Tx, _ *session) error {
 		turn.Done(tx)
 		return nil
 	}
-	accounts := Due(view, turn.Date)
+	p.Changes = func(i item) spec.ContractID { return i.Ends }
 	if len(accounts) == 0 {
 		return p, nil
 	}

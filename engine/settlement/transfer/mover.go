@@ -28,30 +28,45 @@ type order struct {
 	Finished bool `json:"finished,omitempty"`
 }
 
-// Mover takes transfers of any size. It decides off the writer, and registration goes
-// on while it moves them. Call its methods from a job or inside Scheduler.Alone.
+// Mover takes transfers of any size. It decides off the writer, and registration and other accounts'
+// business go on while it moves them. Call its methods from a job or inside Scheduler.Alone.
 type Mover struct{ Bulk *bulk.Runner }
 
 // Ask takes a request from the carrier, or from an operator on a client's instruction.
 func (m Mover) Ask(ctx context.Context, by *spec.Party, r Request) (Transfer, error) {
 	cause := journal.Cause{By: by.Code, Action: "ask for transfer", Note: r.Reference}
-	return m.serve(ctx, cause, by, func(c clerk) (decision, error) { return c.ask(by, r) })
+	accounts := func(*book.State) []spec.AccountID { return []spec.AccountID{r.From, r.To} }
+	return m.serve(ctx, cause, by, accounts, func(c clerk) (decision, error) { return c.ask(by, r) })
 }
 
 // Answer takes a party's yes or no.
 func (m Mover) Answer(ctx context.Context, by *spec.Party, id ID, grant bool) (Transfer, error) {
 	cause := journal.Cause{By: by.Code, Action: "answer transfer", Note: string(id)}
-	return m.serve(ctx, cause, by, func(c clerk) (decision, error) { return c.answer(by, id, grant) })
+	return m.serve(ctx, cause, by, accountsOfWaiting(id), func(c clerk) (decision, error) { return c.answer(by, id, grant) })
 }
 
 // Expire ends the carrier's time to object, or the transfer's time to wait, and clears the timer.
 func (m Mover) Expire(ctx context.Context, timer book.Timer) error {
-	_, err := m.do(ctx, journal.Cause{Action: Timer, Note: timer.Subject}, func(c clerk) (decision, error) { return c.expire(timer), nil })
+	cause := journal.Cause{Action: Timer, Note: timer.Subject}
+	_, err := m.do(ctx, cause, accountsOfWaiting(ID(timer.Subject)), func(c clerk) (decision, error) { return c.expire(timer), nil })
 	return err
 }
 
-func (m Mover) serve(ctx context.Context, cause journal.Cause, by *spec.Party, decide func(clerk) (decision, error)) (Transfer, error) {
-	t, err := m.do(ctx, cause, decide)
+// scope gives the accounts that a decision may change.
+type scope func(*book.State) []spec.AccountID
+
+// accountsOfWaiting has none for a transfer that does not wait, since that is final.
+func accountsOfWaiting(id ID) scope {
+	return func(s *book.State) []spec.AccountID {
+		if t, waits := waiting.Get(s, string(id)); waits {
+			return []spec.AccountID{t.From, t.To}
+		}
+		return nil
+	}
+}
+
+func (m Mover) serve(ctx context.Context, cause journal.Cause, by *spec.Party, accounts scope, decide func(clerk) (decision, error)) (Transfer, error) {
+	t, err := m.do(ctx, cause, accounts, decide)
 	if err != nil {
 		return Transfer{}, err
 	}
@@ -60,13 +75,15 @@ func (m Mover) serve(ctx context.Context, cause journal.Cause, by *spec.Party, d
 }
 
 // do follows a refusal with the rejection, and lets nothing come between.
-func (m Mover) do(ctx context.Context, cause journal.Cause, decide func(clerk) (decision, error)) (t row, err error) {
+func (m Mover) do(ctx context.Context, cause journal.Cause, accounts scope, decide func(clerk) (decision, error)) (t row, err error) {
 	const mostPlans = 5
 	err = m.Bulk.House.Hold(ctx, func(ctx context.Context) error {
 		for plans := 1; ; plans++ {
 			var made decision
 			done, err := transferWork.Do(ctx, m.Bulk, cause, func(ctx context.Context, view *book.State) (_ bulk.Plan[order, item], err error) {
-				if made, err = decide(clerk{stored(ctx, m.Bulk.House.Archives()), view, m.Bulk.House.Now()}); err != nil {
+				c := clerk{stored(ctx, m.Bulk.House.Archives()), view, m.Bulk.House.Now()}
+				m.Bulk.House.HoldOnly(ctx, accounts(view)...)
+				if made, err = decide(c); err != nil {
 					return bulk.Plan[order, item]{}, err
 				}
 				return m.plan(made), nil

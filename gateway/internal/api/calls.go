@@ -75,15 +75,22 @@ func (c *call) callsBefore(before string) iter.Seq2[collateral.Call, error] {
 	}
 }
 
+func accountOfCall(id string) func(*book.Tx) []spec.AccountID {
+	return func(tx *book.Tx) []spec.AccountID {
+		called, _ := collateral.Calls.Get(tx, capitals(id))
+		return []spec.AccountID{called.Account}
+	}
+}
+
 func confirmCall(c *call, in ByID[string]) (Call, error) {
-	stored, err := decide(c, "confirm call", in.ID, func(tx *book.Tx) (collateral.Call, error) {
+	stored, err := decideOn(c, accountOfCall(in.ID), "confirm call", in.ID, func(tx *book.Tx) (collateral.Call, error) {
 		return collateral.Confirm(tx, capitals(in.ID), c.party.Code)
 	})
 	return Call(stored), err
 }
 
 func cancelCall(c *call, in ByIDWith[string, ManualAction]) (Call, error) {
-	stored, err := decide(c, "cancel call", in.ID+": "+in.Body.Reason, func(tx *book.Tx) (collateral.Call, error) {
+	stored, err := decideOn(c, accountOfCall(in.ID), "cancel call", in.ID+": "+in.Body.Reason, func(tx *book.Tx) (collateral.Call, error) {
 		return collateral.Cancel(tx, capitals(in.ID), c.party.Code, in.Body.Reason)
 	})
 	return Call(stored), err

@@ -37,6 +37,7 @@ func postClock(c *call, in With[ClockMove]) (Clock, error) {
 	if err != nil {
 		return Clock{}, spec.Invalid.Because("to is %.40q; it must be an instant with its zone, such as 2026-06-15T09:00:00Z", in.Body.To)
 	}
+	c.dropView()
 	if err := c.house.MoveClock(c.ctx, c.party.Code, to); err != nil {
 		return Clock{}, err
 	}

@@ -86,7 +86,8 @@ func postLodgement(c *call, in With[CollateralInstruction]) (Movement, error) {
 }
 
 func (c *call) move(action string, in CollateralInstruction, rule func(*book.Tx, collateral.Instruction) (collateral.Movement, error)) (Movement, error) {
-	return decide(c, action, in.Reference, func(tx *book.Tx) (Movement, error) {
+	account := func(*book.Tx) []spec.AccountID { return []spec.AccountID{in.instruction().Account} }
+	return decideOn(c, account, action, in.Reference, func(tx *book.Tx) (Movement, error) {
 		before := len(tx.Changes())
 		movement, err := rule(tx, in.instruction())
 		if err == nil && len(tx.Changes()) > before { // A repeat changes nothing.

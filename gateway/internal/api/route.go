@@ -163,6 +163,22 @@ func decide[Out any](c *call, action, note string, rule func(*book.Tx) (Out, err
 	return registrar.Decide(c.ctx, c.house.Registrar, c.cause(action, note), rule)
 }
 
+// decideOn is decide for a command that changes only some accounts' collateral, and so need not wait for bulk work on others.
+func decideOn[Out any](c *call, accounts func(*book.Tx) []spec.AccountID, action, note string, rule func(*book.Tx) (Out, error)) (Out, error) {
+	var out Out
+	err := c.house.DoOn(c.ctx, accounts, registrar.Command{Cause: c.cause(action, note), Decide: func(tx *book.Tx) (err error) {
+		out, err = rule(tx)
+		return err
+	}})
+	if err != nil {
+		return *new(Out), err // The command may still be writing to out.
+	}
+	return out, nil
+}
+
+// dropView is for a call that may replace much of the book, all of which its view would keep in memory.
+func (c *call) dropView() { c.view = book.NewState() }
+
 // do runs a command of the caller's, and moves the call's view on to include it.
 func (c *call) do(action, note string, rule func(*book.Tx) error) error {
 	return c.after(c.house.Do(c.ctx, registrar.Command{Cause: c.cause(action, note), Decide: rule}))

@@ -87,6 +87,7 @@ func inCapitals(r transfer.Request) transfer.Request {
 }
 
 func postTransfer(c *call, in With[transfer.Request]) (Transfer, error) {
+	c.dropView()
 	stored, err := c.house.AskTransfer(c.ctx, c.party, inCapitals(in.Body))
 	return Transfer(stored), err
 }
@@ -141,6 +142,7 @@ type TransferAnswer struct {
 }
 
 func postTransferAnswer(c *call, in ByIDWith[transfer.ID, TransferAnswer]) (Transfer, error) {
+	c.dropView()
 	stored, err := c.house.AnswerTransfer(c.ctx, c.party, capitals(in.ID), in.Body.Grant)
 	return Transfer(stored), err
 }

@@ -41,17 +41,29 @@ func DatedBy(date spec.Date) Candidates {
 
 // Do amends all the contracts that are due, or none.
 func (k Kind[Order]) Do(ctx context.Context, house *registrar.Registrar, cause journal.Cause, order Order, among Candidates) error {
-	_, err := k.work.Do(ctx, Runner(house), cause, func(_ context.Context, view *book.State) (bulk.Plan[Order, spec.ContractID], error) {
+	_, err := k.work.Do(ctx, Runner(house), cause, func(ctx context.Context, view *book.State) (bulk.Plan[Order, spec.ContractID], error) {
 		plan, members := bulk.Plan[Order, spec.ContractID]{Order: order}, map[spec.PartyCode]bool{}
 		for _, contract := range among(view) {
 			if k.due(order, view, contract) {
 				plan.Items, members[contract.Account.Member] = append(plan.Items, contract.ID), true
 			}
 		}
-		plan.Members = slices.Sorted(maps.Keys(members))
+		if plan.Members = slices.Sorted(maps.Keys(members)); len(plan.Items) > bulk.BatchSize {
+			house.HoldOnly(ctx, accountsOf(view, plan.Members)...)
+		}
 		return plan, nil
 	})
 	return err
+}
+
+// accountsOf returns all the members' accounts, since a step may change what a member owes as a whole.
+func accountsOf(s *book.State, members []spec.PartyCode) (accounts []spec.AccountID) {
+	for _, member := range members {
+		for _, account := range book.Accounts.Under(s, string(member)+"/") {
+			accounts = append(accounts, account.ID)
+		}
+	}
+	return accounts
 }
 
 // Runner returns a runner for work that leaves risk to follow it batch by batch, as all of settlement's does.
