@@ -1,6 +1,7 @@
 package gateway_test
 
 import (
+	"fmt"
 	"net/http"
 	"net/url"
 	"slices"
@@ -59,6 +60,25 @@ func TestAuctionsAndDefaultsArePagedOnlyIfAsked(t *testing.T) {
 		if r := h.call("OPS", http.MethodGet, "/v1/"+list+"?after=nonsense", ""); r.status/100 != 4 || !strings.Contains(r.body, "after is") {
 			t.Errorf("a wrong cursor of %s gives %d %s", list, r.status, r.body)
 		}
+	}
+}
+
+func TestFewerDaysOfWhatSettlesNextAreTheStartOfMore(t *testing.T) {
+	b := newBusyHouse(t)
+	all := get[api.Upcoming](b.house, "OPS", "/v1/funding/next?days=1000").Payments
+	rows, _ := rowsOf(t, b.call("OPS", http.MethodGet, "/v1/funding/next?days=1000", "").body, "payments")
+	days := 0
+	for i, payment := range all {
+		if i+1 < len(all) && all[i+1].Date == payment.Date {
+			continue
+		}
+		days++
+		if got, _ := rowsOf(t, b.call("OPS", http.MethodGet, fmt.Sprint("/v1/funding/next?days=", days), "").body, "payments"); !slices.Equal(got, rows[:i+1]) {
+			t.Errorf("%d days have %q, want %q", days, got, rows[:i+1])
+		}
+	}
+	if days < 3 || all[len(all)-1].Date.String() != "2026-07-22" {
+		t.Errorf("the list does not reach the last forward: %q", rows)
 	}
 }
 

@@ -1,6 +1,7 @@
 package delivery
 
 import (
+	"iter"
 	"maps"
 	"slices"
 	"time"
@@ -13,12 +14,17 @@ import (
 // the book as it stands will pay: one member's part, or with no member the whole.
 // Every payment is on one day only, the day on which it will be netted.
 func Pending(s *book.State, now time.Time, member spec.PartyCode) (days []Day) {
+	return PendingOn(s, now, member, contractsOf(s, member))
+}
+
+// PendingOn is Pending with only some of the contracts. A day is whole if they include all that pay by then.
+func PendingOn(s *book.State, now time.Time, member spec.PartyCode, contracts iter.Seq[*spec.Contract]) (days []Day) {
 	for _, open := range openDays.All(s) {
 		days = append(days, open.whole(s).seenBy(s, member))
 	}
 	next := nextToNet(s, now)
 	toCome := map[spec.Date]*Day{next: newDay(s, next)}
-	for contract := range contractsOf(s, member) {
+	for contract := range contracts {
 		for _, d := range withMargin(s, contract, duesOf(contract)) {
 			date := d.nettedOn(s, contract, next)
 			if toCome[date] == nil {

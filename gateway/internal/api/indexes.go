@@ -1,6 +1,8 @@
 package api
 
 import (
+	"cmp"
+
 	"github.com/novate-fx/novate/registrar/book"
 	"github.com/novate-fx/novate/spec"
 )
@@ -12,6 +14,12 @@ var (
 			return terms
 		}
 		return append(terms, datedTerm(optionHolder(c.Account.Member, c.Side), c.Terms.ValuationDate))
+	})
+	contractsByPayment = book.NewIndex(book.Contracts, func(terms []string, c *spec.Contract) []string {
+		if date := firstPayment(c); date != 0 {
+			return append(terms, datedTerm(string(c.Account.Member), date))
+		}
+		return terms
 	})
 )
 
@@ -27,4 +35,18 @@ func datedTerm(holder string, date spec.Date) string {
 // optionHolder keeps the sides apart, since an agent sees only one.
 func optionHolder(member spec.PartyCode, side spec.Side) string {
 	return string(member) + "/" + string(side)
+}
+
+// firstPayment returns the date of the first known amount that a contract has yet to pay, or zero if it has none.
+func firstPayment(c *spec.Contract) (first spec.Date) {
+	switch terms := &c.Terms; {
+	case c.Fixing != nil, terms.Product.IsDeliverable() && terms.Option == nil && !c.NearLegSettled:
+		first = terms.SettlementDate
+	case terms.Far != nil:
+		first = terms.Far.SettlementDate
+	}
+	if c.OwesPremium() {
+		first = min(c.Terms.Option.PremiumDate, cmp.Or(first, lastDate))
+	}
+	return first
 }

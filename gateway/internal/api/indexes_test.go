@@ -1,10 +1,13 @@
 package api
 
 import (
+	"cmp"
 	"math/rand/v2"
 	"slices"
 	"testing"
 	"time"
+
+	"github.com/shopspring/decimal"
 
 	"github.com/novate-fx/novate/registrar/book"
 	"github.com/novate-fx/novate/spec"
@@ -67,5 +70,38 @@ func TestAPageOfOptionsAndItsCountReadFewContracts(t *testing.T) {
 		if len(want) == 0 || !slices.Equal(got, want) {
 			t.Errorf("the pages have %d options, which differ from the %d in order of cut", len(got), len(want))
 		}
+	}
+}
+
+func TestWhatSettlesNextReadsOnlyTheContractsThatAreDue(t *testing.T) {
+	const last = firstExpiry + 6
+	tx, contracts := largeBook()
+	want := slices.DeleteFunc(contracts, func(c *spec.Contract) bool { return c.Terms.Product != spec.Forward || c.Terms.SettlementDate > last })
+	reading(t, tx, len(want)+5, func(c *call) {
+		got, more := c.payingBy(last)
+		slices.SortFunc(got, func(a, b *spec.Contract) int { return cmp.Compare(a.ID, b.ID) })
+		if len(want) == 0 || !more || !slices.Equal(got, want) {
+			t.Errorf("%d contracts are due, want %d; more is %t", len(got), len(want), more)
+		}
+	})
+}
+
+func TestAPageOfTheLadderReadsOnlyItsOwnMembers(t *testing.T) {
+	tx, _ := largeBook()
+	tx.SetRules(book.DefaultRules(spec.House{}))
+	for number, member := range []spec.PartyCode{"A", "B"} {
+		c := &spec.Contract{ID: book.ContractID(uint64(9000 + number)), Side: spec.Buy}
+		c.Account, c.Terms.Product, c.Terms.Pair = spec.HouseAccountOf(member), spec.Forward, spec.Pair{Base: spec.EUR, Quote: spec.USD}
+		c.Terms.Leg = spec.Leg{SettlementDate: firstExpiry, BaseAmount: decimal.NewFromInt(100), QuoteAmount: decimal.NewFromInt(115)}
+		book.Parties.Put(tx, string(member), &spec.Party{Code: member, Role: spec.RoleMember})
+		book.Contracts.Put(tx, string(c.ID), c)
+	}
+	for after, want := range map[string]string{"": "A EUR 100.00", "B," + firstExpiry.String() + ",EUR": "B USD -115.00"} {
+		reading(t, tx, 100, func(c *call) {
+			ladder, err := getLadder(c, LadderRequest{Paging: Paging{After: after, Limit: 1}})
+			if err != nil || len(ladder.Rungs) != 1 || string(ladder.Rungs[0].Member)+" "+ladder.Rungs[0].Money.String() != want {
+				t.Errorf("after %q come %v, want %s: %v", after, ladder.Rungs, want, err)
+			}
+		})
 	}
 }

@@ -64,32 +64,64 @@ type UpcomingRequest struct {
 }
 
 func getUpcoming(c *call, in UpcomingRequest) (Upcoming, error) {
-	member := c.scope.member()
-	view, now := c.view, c.house.Now()
-	all := append(upcomingDeliveries(view, now, member), upcomingCash(view, spec.BusinessDate(now), c.scope.contracts(view, ""))...)
-	all = slices.DeleteFunc(all, func(p UpcomingPayment) bool { return p.Amount.IsZero() })
-	slices.SortFunc(all, func(a, b UpcomingPayment) int {
-		return cmp.Or(cmp.Compare(a.Date, b.Date), cmp.Compare(a.Member, b.Member), cmp.Compare(a.Kind, b.Kind),
-			cmp.Compare(a.Account.Name, b.Account.Name), cmp.Compare(a.Currency, b.Currency))
-	})
-	payments, page := pageOrAll(in.Paging, "payments", keyed(firstDays(all, spec.BusinessDate(now), in.Days), func(p UpcomingPayment) string {
+	// A payment is made on its own date or later, so those up to a date come from the contracts that are due by then.
+	const firstReach, widening = 4, 4
+	now := c.house.Now()
+	today := spec.BusinessDate(now)
+	var shown []UpcomingPayment
+	for reach, enough := firstReach, false; !enough; reach *= widening {
+		last := today.AddDays(reach)
+		due, more := c.payingBy(last)
+		all := upcomingPayments(c.view, now, c.scope.member(), due)
+		if more {
+			all = slices.DeleteFunc(all, func(p UpcomingPayment) bool { return p.Date > last })
+		}
+		shown, enough = firstDays(all, today, in.Days)
+		enough = enough || !more
+	}
+	payments, page := pageOrAll(in.Paging, "payments", keyed(shown, func(p UpcomingPayment) string {
 		return cursorOf(p.Date.String(), string(p.Member), string(p.Kind[:1]), p.Account.Name, string(p.Currency))
 	}))
 	return Upcoming{payments, page}, nil
 }
 
+// payingBy returns the contracts in scope that have a payment dated up to a day, and whether any other has one.
+func (c *call) payingBy(last spec.Date) (due []*spec.Contract, more bool) {
+	for member := range c.scope.members(c.view) {
+		holder := string(member.Code)
+		for _, contract := range contractsByPayment.Between(c.view, datedTerm(holder, 0), datedTerm(holder, lastDate)) {
+			if firstPayment(contract) > last {
+				more = true
+				break
+			}
+			due = append(due, contract)
+		}
+	}
+	return due, more
+}
+
+func upcomingPayments(view *book.State, now time.Time, member spec.PartyCode, contracts []*spec.Contract) []UpcomingPayment {
+	all := append(upcomingDeliveries(view, now, member, slices.Values(contracts)), upcomingCash(view, spec.BusinessDate(now), slices.Values(contracts))...)
+	all = slices.DeleteFunc(all, func(p UpcomingPayment) bool { return p.Amount.IsZero() })
+	slices.SortFunc(all, func(a, b UpcomingPayment) int {
+		return cmp.Or(cmp.Compare(a.Date, b.Date), cmp.Compare(a.Member, b.Member), cmp.Compare(a.Kind, b.Kind),
+			cmp.Compare(a.Account.Name, b.Account.Name), cmp.Compare(a.Currency, b.Currency))
+	})
+	return all
+}
+
 // firstDays counts only the dates from today, so that arrears never hide what comes next.
-func firstDays(all []UpcomingPayment, today spec.Date, days int) []UpcomingPayment {
+func firstDays(all []UpcomingPayment, today spec.Date, days int) (_ []UpcomingPayment, enough bool) {
 	last := today.AddDays(-1)
 	for i, p := range all {
 		if p.Date > last {
 			if days == 0 {
-				return all[:i]
+				return all[:i], true
 			}
 			last, days = p.Date, days-1
 		}
 	}
-	return all
+	return all, days == 0
 }
 
 func statusBefore(view *book.State, date spec.Date) delivery.Status {
@@ -99,9 +131,9 @@ func statusBefore(view *book.State, date spec.Date) delivery.Status {
 	return expectedPayment
 }
 
-func upcomingDeliveries(view *book.State, now time.Time, member spec.PartyCode) []UpcomingPayment {
+func upcomingDeliveries(view *book.State, now time.Time, member spec.PartyCode, contracts iter.Seq[*spec.Contract]) []UpcomingPayment {
 	all := []UpcomingPayment{}
-	for _, day := range delivery.Pending(view, now, member) {
+	for _, day := range delivery.PendingOn(view, now, member, contracts) {
 		for _, f := range day.Funding {
 			p := UpcomingPayment{
 				Date: day.Date, Member: f.Member, Kind: deliveryPayment,
