@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"strings"
 
+	"github.com/novate-fx/novate/engine/fund"
 	"github.com/novate-fx/novate/engine/letters"
 	"github.com/novate-fx/novate/engine/reports"
 	"github.com/novate-fx/novate/engine/schedule"
@@ -28,12 +29,15 @@ func endOfDay() []schedule.Entry {
 		premiums    = "eod 4 premiums of expiring options"
 		marginRun   = "eod 5 margin run"
 		advice      = "eod 6 net settlement amounts"
-		accruals    = "eod 7 interest and fees"
-		stress      = "eod 7 stress tests"
+		accruals    = treasury.AccrualStep
+		stress      = fund.StressStep
 		offsetting  = "eod 8 offsetting options"
 	)
 	step := func(lane schedule.Lane, kind string, needs ...string) schedule.Entry {
 		return schedule.Entry{Kind: kind, Lane: lane, Needs: needs}
+	}
+	mayBeLate := func(kind string, needs ...string) schedule.Entry {
+		return schedule.Entry{Kind: kind, Lane: schedule.Book, Needs: needs, MayBeLate: true}
 	}
 	changes := []string{fixClose, compression, fixing, premiums, marginRun, advice, accruals, stress, offsetting}
 	return []schedule.Entry{
@@ -44,11 +48,11 @@ func endOfDay() []schedule.Entry {
 		step(schedule.Book, fixing, fixClose, compression),
 		step(schedule.Book, premiums, fixClose, compression),
 		step(schedule.Book, marginRun, fixClose, compression, fixing, premiums),
-		// These read the run's marks, cash and risk.
-		step(schedule.Book, advice, marginRun),
-		step(schedule.Book, accruals, marginRun),
+		// These read the run's marks, cash and risk. They change no contract, so the house can go on without them.
+		mayBeLate(advice, marginRun),
+		mayBeLate(accruals, marginRun),
 		// Interest accrues on the cover that is in use before the fund is sized again, or any option ends.
-		step(schedule.Book, stress, marginRun, accruals),
+		mayBeLate(stress, marginRun, accruals),
 		step(schedule.Book, offsetting, marginRun, accruals, stress),
 		step(schedule.Reports, reports.ClosingStep, changes...),
 		step(schedule.Reports, proofStep, changes...),
@@ -57,6 +61,10 @@ func endOfDay() []schedule.Entry {
 
 func (e *Engine) scheduleEndOfDay() {
 	e.Schedule.DeclareEndOfDay(endOfDay()...)
+	// The morning's payments take whatever is due by their date, and a run calls on the cash as it finds it.
+	for _, kind := range []string{postingStep, fundStep} {
+		e.Schedule.Declare(schedule.Entry{Kind: kind, Lane: schedule.Book, MayBeLate: true})
+	}
 	e.Schedule.Reported = func(ctx context.Context) error { return treasury.Checkpoint(ctx, e.Registrar) }
 	e.Schedule.DailyJobFor(reports.ClosingStep, proofStep, schedule.AtEndOfDay, e.proveFlat)
 }

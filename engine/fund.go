@@ -12,7 +12,7 @@ import (
 	"github.com/novate-fx/novate/spec"
 )
 
-const stressStep, fundStep = "eod 7 stress tests", "default fund payments"
+const stressStep, fundStep = fund.StressStep, "default fund payments"
 
 func (e *Engine) scheduleFund() {
 	e.Schedule.DailyJob(stressStep, schedule.AtEndOfDay, e.stressTest)
@@ -25,6 +25,9 @@ func (e *Engine) scheduleFund() {
 
 // stressTest revalues off the writer, and then sizes the fund.
 func (e *Engine) stressTest(ctx context.Context, turn schedule.Turn) error {
+	if turn.Late {
+		return e.stressTestLate(ctx, turn)
+	}
 	cause := journal.Cause{Action: stressStep, Note: turn.Date.String()}
 	exposure, err := registrar.Decide(ctx, e.Registrar, cause, func(tx *book.Tx) (fund.Exposure, error) { return fund.Expose(tx, e.Margin), nil })
 	if err != nil {
@@ -36,12 +39,16 @@ func (e *Engine) stressTest(ctx context.Context, turn schedule.Turn) error {
 		if err != nil {
 			return err
 		}
-		if failure == nil {
-			fund.Record(tx, result)
-		} else {
-			tx.Alert(spec.Event{Name: "stress test failed", Date: turn.Date, Text: "The default fund stays sized on earlier days: " + failure.Text + "."})
-		}
+		recordStress(tx, result, failure)
 		fund.CloseDayOn(tx, closing, turn.Date)
 		return nil
 	})
+}
+
+func recordStress(tx *book.Tx, result fund.Result, failure *spec.Reason) {
+	if failure == nil {
+		fund.Record(tx, result)
+	} else {
+		tx.Alert(spec.Event{Name: "stress test failed", Date: result.Date, Text: "The default fund stays sized on earlier days: " + failure.Text + "."})
+	}
 }

@@ -12,7 +12,7 @@ import (
 	"github.com/novate-fx/novate/spec"
 )
 
-const accrualStep, postingStep = "eod 7 interest and fees", "interest, fees and conversions"
+const accrualStep, postingStep = treasury.AccrualStep, "interest, fees and conversions"
 
 func (e *Engine) scheduleTreasury() {
 	e.Schedule.DailyJob(accrualStep, schedule.AtEndOfDay, e.accrue)
@@ -20,8 +20,11 @@ func (e *Engine) scheduleTreasury() {
 	morning := func(_ *book.State, date spec.Date) time.Time { return date.At(8, 0, spec.London) }
 	e.Schedule.DailyJob(postingStep, morning, func(ctx context.Context, turn schedule.Turn) error {
 		return e.Bulk.OffWriter(ctx, journal.Cause{Action: postingStep, Note: turn.Date.String()}, turn.Done, func(_ context.Context, tx *book.Tx) error {
-			treasury.PostAccruals(tx, turn.Date)
-			treasury.IssueInvoices(tx, turn.Date)
+			// A month is rounded and invoiced once, so it waits for every day. The late step then pays it.
+			if _, late := schedule.LateSince(tx.State, accrualStep); !late {
+				treasury.PostAccruals(tx, turn.Date)
+				treasury.IssueInvoices(tx, turn.Date)
+			}
 			treasury.Convert(tx, turn.Date)
 			return nil
 		})
@@ -29,6 +32,12 @@ func (e *Engine) scheduleTreasury() {
 }
 
 func (e *Engine) accrue(ctx context.Context, turn schedule.Turn) error {
+	if err := e.payOverdue(ctx, turn.Date); err != nil {
+		return err
+	}
+	if turn.Late {
+		return e.accrueLate(ctx, turn)
+	}
 	tally, err := treasury.Count(ctx, e.View(), e.Archives(), turn.Date)
 	if err != nil {
 		return err

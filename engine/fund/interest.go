@@ -31,19 +31,24 @@ func (a accrual) interest(s *book.State) spec.Money {
 	return spec.Money{Currency: a.Currency, Amount: a.Days.DivRound(year, a.Currency.Decimals())}
 }
 
+// paymentDayOf returns the day on which a date's nights are paid.
+func paymentDayOf(date spec.Date) spec.Date {
+	const resetDay, paymentDay = 4, 5
+	if date >= nthOfMonth(date, resetDay) {
+		date = date.AddMonths(1)
+	}
+	return nthOfMonth(date, paymentDay)
+}
+
 // accrue adds the nights from a business date to the next, and any earlier ones whose rate has now come.
 func accrue(tx *book.Tx, closing *book.State, date spec.Date) {
-	const resetDay, paymentDay = 4, 5
-	month, nights := date, decimal.NewFromInt(int64(date.AddHouseDays(1)-date))
-	if date >= nthOfMonth(date, resetDay) {
-		month = date.AddMonths(1)
-	}
+	nights := decimal.NewFromInt(int64(date.AddHouseDays(1) - date))
 	var tonight []overnight.Nights
 	for _, c := range survivors(tx.State) {
 		for money := range closing.Holdings(Purse(c.Member)) {
 			balance := money.Amount.Mul(nights)
 			tonight = append(tonight, overnight.Nights{
-				Account: spec.HouseAccountOf(c.Member), Currency: money.Currency, Period: nthOfMonth(month, paymentDay),
+				Account: spec.HouseAccountOf(c.Member), Currency: money.Currency, Period: paymentDayOf(date),
 				Balance: balance, Spread: balance.Mul(SettingsOf(tx.State).InterestSpread.Shift(-4)),
 			})
 		}
@@ -63,6 +68,9 @@ func payInterest(tx *book.Tx, member spec.PartyCode, date spec.Date) {
 		if a.PaidOn <= date {
 			due = append(due, a)
 		}
+	}
+	if len(due) > 0 && InterestIsHeldUp(tx.State, date) {
+		return
 	}
 	for _, a := range due {
 		accruals.Delete(tx, a.key())

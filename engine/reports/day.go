@@ -8,6 +8,7 @@ import (
 	"github.com/novate-fx/novate/engine/market"
 	"github.com/novate-fx/novate/engine/pricing"
 	"github.com/novate-fx/novate/engine/run"
+	"github.com/novate-fx/novate/engine/schedule"
 	"github.com/novate-fx/novate/engine/settlement/delivery"
 	"github.com/novate-fx/novate/engine/settlement/redating"
 	"github.com/novate-fx/novate/engine/treasury"
@@ -71,9 +72,19 @@ func openDay(ctx context.Context, view *book.State, archives store.Reader, date 
 	d.adjustments = sync.OnceValues(func() ([]redating.Adjustment, error) {
 		return redating.ReadAdjustments(ctx, archives, spec.Period{First: date, Last: date}, only)
 	})
-	d.business = sync.OnceValues(func() (treasury.Business, error) { return treasury.BusinessOf(ctx, view, archives, date) })
+	d.business = sync.OnceValues(func() (treasury.Business, error) { return businessOf(ctx, view, archives, date) })
 	d.backdated = sync.OnceValues(d.readBackdated)
 	return d
+}
+
+// businessOf keeps the contracts of earlier days whose tally is late out of the day's own.
+func businessOf(ctx context.Context, view *book.State, archives store.Reader, date spec.Date) (_ treasury.Business, err error) {
+	if since, late := schedule.LateSince(view, treasury.AccrualStep); late {
+		if view, err = treasury.TalliedFrom(ctx, view, archives, since, date); err != nil {
+			return treasury.Business{}, err
+		}
+	}
+	return treasury.BusinessOf(ctx, view, archives, date)
 }
 
 // owners returns those for whom a report's rows are made.

@@ -45,13 +45,13 @@ func DayIsEnding(s *book.State, now time.Time) bool {
 	return false
 }
 
-// IsAtRest reports whether no scheduled work was due in a state, but for reports that the house has gone on without.
+// IsAtRest reports whether no scheduled work was due in a state, but for the steps that the house has gone on without.
 func IsAtRest(s *book.State) bool {
 	for _, timer := range book.Timers.All(s) {
 		if timer.At.After(s.At) {
 			break
 		}
-		if !strings.HasPrefix(timer.Kind, endOfDayPrefix) || !isKept(s, timer) {
+		if !isLate(timer.Kind) && (!strings.HasPrefix(timer.Kind, endOfDayPrefix) || !isKept(s, timer)) {
 			return false
 		}
 	}
@@ -70,7 +70,7 @@ func (s *Scheduler) firstUnfinished(view *book.State, lane Lane) (first spec.Dat
 
 // awaitsBulkWork covers a day's last change, which may have cleared its timer in its first command.
 func (s *Scheduler) awaitsBulkWork(view *book.State, report book.Timer) bool {
-	return !isKept(view, report) && s.isHalfDone(view)
+	return !isLate(report.Kind) && !isKept(view, report) && s.isHalfDone(view)
 }
 
 // keepClose keeps the book as the last day left it, if that day's reports have yet to be made.
@@ -132,6 +132,18 @@ func (s *Scheduler) bookAtClose(ctx context.Context, date spec.Date) (*book.Stat
 		return view, nil
 	}
 	return s.rebuild(ctx, &s.closes, record)
+}
+
+// bookFor returns the View of a daily job's turn.
+func (s *Scheduler) bookFor(ctx context.Context, timer book.Timer) (*book.State, error) {
+	switch {
+	case isLate(timer.Kind):
+		return s.bookWhenDue(ctx, timer)
+	case s.laneOf(timer.Kind) == Reports:
+		return s.bookAtClose(ctx, dateOf(timer))
+	default:
+		return nil, nil
+	}
 }
 
 // replayTo returns the state at a record, from an earlier one and the journal.

@@ -33,7 +33,10 @@ type Turn struct {
 	At time.Time
 	// View is set in the Reports lane only. It is the book as the day's last change
 	// left it, however late the turn comes, but trades may have come and gone since.
+	// For a Late step of an end of day it is the book that the step would have found.
 	View *book.State
+	// Late says that the Book lane has gone on without this turn. Nothing else in that lane runs during it.
+	Late bool
 
 	daily daily
 	timer book.Timer
@@ -41,7 +44,10 @@ type Turn struct {
 
 // Done ends the turn and sets the next. Call it in the command that gives the job effect.
 func (t Turn) Done(tx *book.Tx) {
-	tx.ClearTimer(t.timer)
+	if tx.ClearTimer(t.timer); t.Late {
+		lateRecords.Delete(tx, lateKey(t.timer))
+		return
+	}
 	tx.SetTimer(t.daily.timer(tx.State, t.Date.AddHouseDays(1)))
 }
 
@@ -55,19 +61,20 @@ func (s *Scheduler) DailyJob(kind string, when When, job func(context.Context, T
 // from the other's next turn, however long ago that fell due.
 func (s *Scheduler) DailyJobFor(other, kind string, when When, job func(context.Context, Turn) error) {
 	d := daily{kind, when}
-	s.OnJob(kind, func(ctx context.Context, timer book.Timer) error {
+	handler := func(ctx context.Context, timer book.Timer) error {
 		date, err := spec.ParseDate(timer.Subject)
 		if err != nil {
 			return err
 		}
-		turn := Turn{Date: date, At: timer.At, daily: d, timer: timer}
-		if s.laneOf(kind) == Reports {
-			if turn.View, err = s.bookAtClose(ctx, date); err != nil {
-				return err
-			}
+		view, err := s.bookFor(ctx, timer)
+		if err != nil {
+			return err
 		}
-		return job(ctx, turn)
-	})
+		return job(ctx, Turn{Date: date, At: timer.At, View: view, Late: isLate(timer.Kind), daily: d, timer: timer})
+	}
+	s.dailies[kind] = d
+	s.OnJob(kind, handler)
+	s.OnJob(latePrefix+kind, handler)
 	s.Recur(kind, func(tx *book.Tx) book.Timer {
 		if timer, set := firstOfKind(tx.State, other); set {
 			timer.Kind = kind

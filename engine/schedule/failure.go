@@ -37,11 +37,14 @@ func (s *Scheduler) reportFailure(ctx context.Context, timer book.Timer, fault e
 		return nil
 	}
 	firstLine, _, _ := strings.Cut(fault.Error(), "\n")
-	cause := fmt.Sprintf("%.500s", firstLine)
+	cause, consequence := fmt.Sprintf("%.500s", firstLine), consequences[lane]
+	if isLate(timer.Kind) {
+		consequence = "Margin runs and all other business go on, and each day that it misses will be made up."
+	}
 	return s.record(ctx, journal.Cause{Action: "step failed", Note: timer.Kind}, func(tx *book.Tx) {
 		if _, told := failures.Get(tx.State, timer.Kind); !told {
 			failures.Put(tx, timer.Kind, Failure{timer, tx.Now, cause})
-			s.alert(tx, "step failed", timer, fmt.Sprintf("has failed, and will be tried again: %s. %s", cause, consequences[lane]))
+			s.alert(tx, "step failed", timer, fmt.Sprintf("has failed, and will be tried again: %s. %s", cause, consequence))
 		}
 	})
 }

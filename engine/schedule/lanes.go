@@ -17,7 +17,7 @@ const (
 	// Book has whatever changes contracts, cash or prices, and every kind that is not
 	// declared. Each waits for those before it, whose book it would otherwise change.
 	Book Lane = "book"
-	// Reports are steps of the end of day that read the book as the day left it. Nothing waits for them.
+	// Reports are steps of the end of day that read the book as the day left it, and late steps. Nothing waits for them.
 	Reports Lane = "reports"
 )
 
@@ -28,6 +28,8 @@ type Entry struct {
 	// Needs are the kinds whose earlier timers must have fired. A kind of the
 	// Book lane has them only in the end of day, and for that day's other steps.
 	Needs []string
+	// MayBeLate lets the Book lane go on past a daily job that fails. The job must then handle a Late turn.
+	MayBeLate bool
 }
 
 // Declare puts a kind of timer in a lane. Call it before the scheduler starts.
@@ -41,7 +43,12 @@ func (s *Scheduler) DeclareEndOfDay(steps ...Entry) {
 	}
 }
 
-func (s *Scheduler) laneOf(kind string) Lane { return cmp.Or(s.entries[kind].Lane, Book) }
+func (s *Scheduler) laneOf(kind string) Lane {
+	if isLate(kind) {
+		return Reports
+	}
+	return cmp.Or(s.entries[kind].Lane, Book)
+}
 
 // endOfDayPrefix starts the kind of each step of the end of day.
 const endOfDayPrefix = "eod "

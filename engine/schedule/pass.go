@@ -97,14 +97,14 @@ func (p *pass) fire(asked context.Context, timer book.Timer) error {
 	// A caller that gives up must not leave a job half done while the next one starts.
 	ctx := context.WithoutCancel(asked)
 	err := p.moveClock(ctx, timer.At)
-	if err == nil && p.laneOf(timer.Kind) == Reports {
+	if err == nil {
 		// To rebuild a day's book can take long, and changes nothing, so a shutdown need not wait for it.
-		if _, err = p.bookAtClose(asked, dateOf(timer)); asked.Err() != nil {
+		if _, err = p.bookFor(asked, timer); asked.Err() != nil && p.laneOf(timer.Kind) == Reports {
 			return asked.Err()
 		}
 	}
 	if err == nil {
-		err = p.stopOnExcess(ctx, recovering(func() error { return p.handle(ctx, timer) }))
+		err = p.stopOnExcess(ctx, p.inTurn(ctx, timer))
 	}
 	if err == nil {
 		if p.places[timer.Kind] > 0 && p.laneOf(timer.Kind) == Reports {
@@ -116,6 +116,10 @@ func (p *pass) fire(asked context.Context, timer book.Timer) error {
 	if p.house.Err() != nil || errors.Is(err, registrar.ErrStopped) || errors.Is(err, registrar.ErrStandby) {
 		return named
 	}
+	timer, stopped := p.leaveBehind(ctx, timer)
+	if stopped != nil {
+		return errors.Join(named, stopped)
+	}
 	p.failed[timer] = true
 	if p.laneOf(timer.Kind) == Book {
 		p.stuck = cmp.Or(p.stuck, named)
@@ -123,6 +127,15 @@ func (p *pass) fire(asked context.Context, timer book.Timer) error {
 		p.leftBehind = cmp.Or(p.leftBehind, named)
 	}
 	return p.reportFailure(ctx, timer, err)
+}
+
+// inTurn has a late step, which changes the book, take the Book lane's turn.
+func (p *pass) inTurn(ctx context.Context, timer book.Timer) error {
+	if isLate(timer.Kind) && !slices.Contains(p.lanes, Book) {
+		p.turns[Book] <- struct{}{}
+		defer func() { <-p.turns[Book] }()
+	}
+	return recovering(func() error { return p.handle(ctx, timer) })
 }
 
 func recovering(work func() error) (err error) {
@@ -139,10 +152,14 @@ func (s *Scheduler) handle(ctx context.Context, timer book.Timer) error {
 	if !known {
 		return errors.New("this release has no handler for it; use a newer one")
 	}
-	if s.laneOf(timer.Kind) == Book {
+	if s.laneOf(timer.Kind) == Book || isLate(timer.Kind) {
 		if err := s.beforeChange(ctx); err != nil {
 			return err
 		}
+	}
+	if _, follows := LateSince(s.house.View(), timer.Kind); follows {
+		_, err := s.leaveBehind(ctx, timer)
+		return err
 	}
 	return job(ctx, timer)
 }
@@ -166,5 +183,6 @@ func (s *Scheduler) tidy(ctx context.Context) error {
 	if !s.house.Leads() {
 		return nil
 	}
+	s.dropLateBooks()
 	return cmp.Or(s.reportRecoveries(ctx), s.keepCloseIfFailing(ctx), s.dropCloses(ctx))
 }

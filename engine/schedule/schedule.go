@@ -50,7 +50,9 @@ type Scheduler struct {
 	// turns has each lane's, which is held by whoever is firing its timers.
 	turns   map[Lane]chan struct{}
 	retries retries
-	closes  closeViews
+	dailies map[string]daily
+	// closes are the books that reports are waiting to read, and lateBooks those of late steps.
+	closes, lateBooks closeViews
 	// snapshotAfter is the fewest records between two snapshots.
 	snapshotAfter uint64
 }
@@ -68,7 +70,7 @@ func New(house *registrar.Registrar, log zerolog.Logger) *Scheduler {
 	s := &Scheduler{
 		house: house, log: log, jobs: map[string]Job{}, steps: map[string]Step{}, evenIfPaused: map[string]bool{},
 		entries: map[string]Entry{}, places: map[string]int{}, turns: map[Lane]chan struct{}{},
-		snapshotAfter: leastRecords,
+		dailies: map[string]daily{}, snapshotAfter: leastRecords,
 	}
 	for _, lane := range allLanes {
 		s.turns[lane] = make(chan struct{}, 1)

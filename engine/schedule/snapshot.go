@@ -49,7 +49,7 @@ var (
 func (p snapshot) prefix() string { return book.Serial(p.After) + "/" }
 
 // keepsABook reports whether some step still needs a past book, and so the snapshot from before that.
-func keepsABook(s *book.State) bool { return closeRecords.Len(s) > 0 }
+func keepsABook(s *book.State) bool { return closeRecords.Len(s)+lateRecords.Len(s) > 0 }
 
 // snapshotIfDue goes by the size of the book, so that both a replay and the cost of snapshots for each record are bounded.
 func (s *Scheduler) snapshotIfDue(ctx context.Context) error {

@@ -2,6 +2,7 @@ package schedule
 
 import (
 	"slices"
+	"strings"
 	"time"
 
 	"github.com/novate-fx/novate/registrar/book"
@@ -38,5 +39,5 @@ func (s *Scheduler) Status() (lanes []LaneStatus) {
 
 // Recurs reports whether a kind is on the house's standing timetable. Any other says something of a party's business.
 func (s *Scheduler) Recurs(kind string) bool {
-	return slices.ContainsFunc(s.recurring, func(r recurrence) bool { return r.kind == kind })
+	return slices.ContainsFunc(s.recurring, func(r recurrence) bool { return r.kind == strings.TrimPrefix(kind, latePrefix) })
 }

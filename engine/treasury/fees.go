@@ -57,6 +57,7 @@ func SetTariff(tx *book.Tx, member spec.PartyCode, tariff Tariff) error {
 	if tariff != ByTrade && tariff != Flat {
 		return spec.Invalid.Because("the tariff is %.40q; it must be %q or %q", tariff, ByTrade, Flat)
 	}
+	openLateInvoices(tx)
 	tariffs.Put(tx, string(member), tariff)
 	return nil
 }

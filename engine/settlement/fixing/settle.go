@@ -69,9 +69,32 @@ func settlementsOn(s *book.State, date spec.Date) []Settlement {
 
 func (a Agent) adviseOnEve(ctx context.Context, turn schedule.Turn) error {
 	tomorrow := turn.Date.AddHouseDays(1)
-	return a.finish(ctx, journal.Cause{Action: adviceTimer, Note: turn.Date.String()}, turn.Done, func(tx *book.Tx) {
-		advise(tx, settlementsOn(tx.State, tomorrow), tomorrow)
-	})
+	cause := journal.Cause{Action: adviceTimer, Note: turn.Date.String()}
+	if !turn.Late {
+		return a.finish(ctx, cause, turn.Done, func(tx *book.Tx) { advise(tx, settlementsOn(tx.State, tomorrow), tomorrow) })
+	}
+	due := settlementsOn(turn.View, tomorrow)
+	if err := a.takeInCorrections(ctx, due); err != nil {
+		return err
+	}
+	return a.finish(ctx, cause, turn.Done, func(tx *book.Tx) { advise(tx, due, tomorrow) })
+}
+
+// takeInCorrections keeps a late advice from giving amounts that a corrected rate has replaced.
+func (a Agent) takeInCorrections(ctx context.Context, due []Settlement) (err error) {
+	view := a.House.View()
+	for i := range due {
+		c, found := book.Contracts.Get(view, string(due[i].Contract))
+		if !found {
+			if c, found, err = book.EndedContracts.Read(ctx, a.House.Archives(), string(due[i].Contract)); err != nil {
+				return err
+			}
+		}
+		if found && c.SettlementAmount != nil {
+			due[i].Amount = *c.SettlementAmount
+		}
+	}
+	return nil
 }
 
 // restatedBy returns today's settlements of each account whose advice a correction in a currency may have overtaken.
