@@ -35,6 +35,16 @@ func must[T any](value T, err error) func(*testing.T) T {
 	}
 }
 
+// browsers bounds how many are open. A page mostly waits for its next refresh, but a browser is heavy to start.
+var browsers = make(chan struct{}, 3)
+
+// takeTurn is t.Parallel for a test that opens a browser.
+func takeTurn(t *testing.T) {
+	t.Parallel()
+	browsers <- struct{}{}
+	t.Cleanup(func() { <-browsers })
+}
+
 // user is a person at a browser. Any error in the page's scripts or policy fails the test.
 type user struct {
 	t         *testing.T
@@ -44,7 +54,7 @@ type user struct {
 }
 
 func openBrowser(t *testing.T, house *rig.House) *user {
-	options := append(chromedp.DefaultExecAllocatorOptions[:], chromedp.DisableGPU, chromedp.WindowSize(1440, 900),
+	options := append(chromedp.DefaultExecAllocatorOptions[:], chromedp.DisableGPU, chromedp.WindowSize(1440, 900), chromedp.WSURLReadTimeout(patience),
 		chromedp.Flag("disable-component-update", true), chromedp.Flag("disable-quic", true),
 		chromedp.Flag("host-resolver-rules", "MAP * ~NOTFOUND, EXCLUDE 127.0.0.1"))
 	allocator, release := chromedp.NewExecAllocator(context.Background(), options...)

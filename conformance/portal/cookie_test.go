@@ -31,6 +31,7 @@ func byCookie(t *testing.T, house *rig.House, cookie *http.Cookie, token, method
 }
 
 func TestACookieAloneCannotAct(t *testing.T) {
+	t.Parallel()
 	house := rigtest.Start(t, rigtest.Embedded)
 	cookie, token := logIn(t, house, house.Secrets[rig.Operator])
 	_, another := logIn(t, house, house.Secrets[rig.Operator])
@@ -61,6 +62,7 @@ func TestACookieAloneCannotAct(t *testing.T) {
 }
 
 func TestALoginOutlivesOnlyTheSecretThatItReplaces(t *testing.T) {
+	t.Parallel()
 	house := rigtest.Start(t, rigtest.Embedded)
 	signIn := func(secret string) func(method, path string) (int, string) {
 		cookie, token := logIn(t, house, secret)

@@ -37,6 +37,7 @@ func (u *user) become(party spec.PartyCode, page string) {
 }
 
 func TestADefaultIsManagedInThePortal(t *testing.T) {
+	takeTurn(t)
 	house, ctx := rigtest.Start(t, rigtest.Embedded), rigtest.Context(t)
 	present(t, house, rig.Venue, "DOOMED", rig.AAA, 1_000_000)
 	u := openBrowser(t, house)

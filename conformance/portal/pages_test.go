@@ -52,6 +52,7 @@ func (u *user) tour(name string, more ...string) {
 }
 
 func TestEveryPageDrawsForEveryRole(t *testing.T) {
+	takeTurn(t)
 	u := openBrowser(t, livelyHouse(t))
 	for party, more := range map[spec.PartyCode][]string{
 		"AAA": {"reports?name=open-contracts"}, rig.Operator: {"party?code=AAA", "trade?id=T000000000001"}, "VENUE": {"trade?id=T000000000001"},

@@ -22,6 +22,7 @@ func present(t *testing.T, house *rig.House, source rig.Source, id, buyer string
 }
 
 func TestAMembersDay(t *testing.T) {
+	takeTurn(t)
 	house := rigtest.Start(t, rigtest.Embedded)
 	u := openBrowser(t, house)
 	u.fill("party", "AAA", "secret", house.Secrets["BBB"])
@@ -80,6 +81,7 @@ func TestAMembersDay(t *testing.T) {
 }
 
 func TestAnOperatorActsWithAReason(t *testing.T) {
+	takeTurn(t)
 	house := rigtest.Start(t, rigtest.Embedded)
 	rejected := present(t, house, rig.Matcher, "TOO-BIG", rig.CCC, 900_000_000).ClearingID
 	id := present(t, house, rig.Matcher, "MISTAKE", rig.AAA, 1_000_000).ClearingID

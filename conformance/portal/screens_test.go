@@ -21,6 +21,7 @@ import (
 
 // TestScreensTellTheTruth shares one browser, and one house among the cases that leave its clock alone.
 func TestScreensTellTheTruth(t *testing.T) {
+	takeTurn(t)
 	shared := openBrowser(t, rigtest.StartGuarded(t, rigtest.Embedded))
 	for _, screen := range []struct {
 		name string
