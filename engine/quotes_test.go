@@ -3,6 +3,7 @@ package engine_test
 import (
 	"reflect"
 	"slices"
+	"strings"
 	"testing"
 
 	"github.com/shopspring/decimal"
@@ -32,5 +33,20 @@ func TestScreenedQuotesGetTheSameAnswerAndFewReachTheWriter(t *testing.T) {
 	first, _ := screened.Contribute(tx)
 	if again, _ := screened.Contribute(tx); first.Accepted != 2 || again.Accepted != 0 || len(again.Refused) != len(quotes) {
 		t.Errorf("of quotes that were taken after the screening, %d are taken again", again.Accepted)
+	}
+}
+
+func TestAContributionOfAnyLengthStaysWithinTheBudget(t *testing.T) {
+	const sent = 18_000
+	h := lightHouse(t)
+	restartWithBudget(h, 100)
+	spot := decimal.NewFromFloat(market.Basis.Value(h.View()).Currencies[spec.EUR].Spot)
+	quotes := slices.Repeat([]spec.Quote{{Pair: spec.MarketPair(spec.EUR, spec.USD), Kind: spec.SpotQuote, Value: spot}}, sent)
+	h.Must(h.Do(t.Context(), h.Command(spec.Request{Origin: spec.Origin{Party: "AAA"}, Body: spec.Contribution{Quotes: quotes}})))
+	last := h.View().LastNotice("AAA")
+	notices, err := book.ReadNotices(t.Context(), h.Archives(), "AAA", last, last)
+	h.Must(err)
+	if answer := notices[0]; answer.Event == nil || !strings.HasPrefix(answer.Event.Text, "17999 of 18000 quotes were refused") {
+		t.Errorf("the answer is %.200s", answer.Text())
 	}
 }

@@ -34,7 +34,7 @@ func (e *Engine) route(request spec.Request) (action string, decide func(*book.T
 			letters.OnCalls(tx)
 		}
 	case spec.Contribution:
-		return "quote", func(tx *book.Tx) { market.Hear(tx, request.Party, body) }
+		return "quote", market.Screen(e.View(), e.Now(), request.Party, body).Hear
 	case spec.Instruction:
 		return "instruct", func(tx *book.Tx) { settlement.Instruct(tx, request.Origin, body, request.Received) }
 	default:
