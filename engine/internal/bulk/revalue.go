@@ -54,7 +54,7 @@ func (n *NextRisk) replace(tx *book.Tx, r *Runner) {
 }
 
 // ChangeHistory does a command that may change the market's history, and so every
-// account's margin. It tries the command on a copy, and revalues that off the writer first.
+// account's margin. It does the command on a copy, as EffectsOf does, and revalues that. The writer only repeats its effects.
 func (r *Runner) ChangeHistory(ctx context.Context, command registrar.Command) error {
 	return r.House.Hold(ctx, func(asked context.Context) error {
 		asked = context.WithoutCancel(asked)
@@ -68,7 +68,7 @@ func (r *Runner) ChangeHistory(ctx context.Context, command registrar.Command) e
 			return err
 		}
 		trial := book.Begin(view.Fork(), r.House.Now(), nil)
-		if trial.Try(command.Decide) != nil || !changesHistory(trial) {
+		if command.Decide = repeating(view, trial, command.Decide); !changesHistory(trial) {
 			return r.House.Do(asked, command)
 		}
 		revalued := NextRisk{Risk: margin.New(), Since: &r.recorder}
@@ -86,6 +86,23 @@ func (r *Runner) ChangeHistory(ctx context.Context, command registrar.Command) e
 		}
 		return r.House.Do(asked, command)
 	})
+}
+
+// repeating tries a command on a copy of a view, and returns one that has the same effects or error.
+func repeating(view *book.State, trial *book.Tx, decide func(*book.Tx) error) func(*book.Tx) error {
+	items, err := EffectsOf(trial, decide)
+	effects := slices.Concat(items...)
+	return func(tx *book.Tx) error {
+		// The house's first trade changes what a load must keep.
+		if len(trial.Missing()) > 0 || book.Contracts.Len(view) == 0 && book.Contracts.Len(tx.State) > 0 {
+			return decide(tx)
+		}
+		if err != nil {
+			return err
+		}
+		tx.Allow(len(effects)) // The setting history_days bounds them.
+		return effects.Repeat(tx)
+	}
 }
 
 func changesHistory(tx *book.Tx) bool {
