@@ -12,6 +12,7 @@ import (
 
 	"github.com/rs/zerolog"
 
+	"github.com/novate-fx/novate/engine/collateral"
 	"github.com/novate-fx/novate/engine/defaults"
 	"github.com/novate-fx/novate/engine/internal/bulk"
 	"github.com/novate-fx/novate/engine/margin"
@@ -67,8 +68,8 @@ func OpenToLead(ctx context.Context, st store.Store, options registrar.Options) 
 	e := &Engine{Margin: margin.New(), Log: log}
 	e.Desk = novation.Desk{Risk: e.Cover(), Cashier: variation.Cashier{}, Restrictions: delivery.Restrictions}
 	e.Bulk = &bulk.Runner{Risk: e.Margin, Log: log}
-	tape := new(run.Tape)
-	options.Followers = []registrar.Follower{e.Bulk, tape}
+	tape, totals := new(run.Tape), &collateral.Totals{Risk: e.Cover()}
+	options.Followers = []registrar.Follower{e.Bulk, tape, totals}
 	var err error
 	e.Registrar, err = registrar.Open(ctx, st, options)
 	if err != nil {
@@ -77,6 +78,7 @@ func OpenToLead(ctx context.Context, st store.Store, options registrar.Options) 
 	e.Bulk.House, e.Bulk.HasDeferred = e.Registrar, hasDeferred
 	e.deferrals.engine = e
 	e.SetDeferred(&e.deferrals)
+	totals.House = e.Registrar
 	e.Schedule = schedule.New(e.Registrar, log)
 	e.Schedule.OnStep(novation.ConsentTimer, e.Desk.Expire)
 	e.Schedule.OnStep(novation.PackageTimer, e.Desk.Expire)

@@ -15,7 +15,7 @@ func (e *Engine) scheduleExercise() {
 }
 
 func (e *Engine) freeCash(s *book.State, account spec.AccountID) decimal.Decimal {
-	standing := e.Cover().Standing(s, account)
+	standing := e.Cover().StandingOnWriter(s, account)
 	return decimal.Max(standing.Cash.Sub(standing.UnpaidLoss), decimal.Zero)
 }
 

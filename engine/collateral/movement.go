@@ -3,7 +3,6 @@ package collateral
 import (
 	"errors"
 	"fmt"
-	"maps"
 	"slices"
 	"strings"
 	"time"
@@ -250,27 +249,6 @@ func (r Risk) checkSpared(s *book.State, account spec.AccountID) error {
 		return reason
 	}
 	return nil
-}
-
-func isInArrears(s *book.State, member spec.PartyCode) bool {
-	return slices.ContainsFunc(slices.Collect(maps.Values(deliveriesOf(s, member))), decimal.Decimal.IsNegative)
-}
-
-var deliveriesByMember = book.NewIndex(book.Balances, func(terms []string, b book.Balance) []string {
-	if !strings.HasSuffix(string(b.Purse), ":delivery") {
-		return terms
-	}
-	return append(terms, string(b.Purse.Member()))
-})
-
-// deliveriesOf returns what a member has still to receive in settlement. A pay-in is negative.
-func deliveriesOf(s *book.State, member spec.PartyCode) map[spec.Currency]decimal.Decimal {
-	owed := map[spec.Currency]decimal.Decimal{}
-	for balance := range deliveriesByMember.Under(s, string(member), "") {
-		s.Allow(1) // A member has these only while a day's deliveries are being paid.
-		owed[balance.Currency] = owed[balance.Currency].Add(balance.Amount)
-	}
-	return owed
 }
 
 func (m Movement) tell(tx *book.Tx, name, text string) {

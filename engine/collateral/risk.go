@@ -24,8 +24,8 @@ func RiskIn(view *book.State, member spec.PartyCode) Risk {
 }
 
 // Standings returns each account that a trial touches, before and after it.
-// Sharing out tolerance means looking at all of a member's accounts, so it is
-// done only for an account whose collateral would not be enough.
+// Tolerance is shared out only for an account whose collateral would not be
+// enough. On the writer's book, the other accounts count as the last command left them.
 func (r Risk) Standings(s *book.State, now time.Time, trial novation.Trial) ([]novation.Impact, *spec.Reason) {
 	s = r.Anticipated(s)
 	impacts, reason := r.Book.Standings(s, now, trial)
@@ -41,7 +41,7 @@ func (r Risk) Standings(s *book.State, now time.Time, trial novation.Trial) ([]n
 	}
 	for i := range impacts {
 		if impact := &impacts[i]; uncovered(impact.After).IsPositive() && !isBackloaded(trial, impact.Account, now) {
-			impact.After.Tolerance = r.toleranceLeft(s, impact.Account, impacts)
+			impact.After.Tolerance = r.toleranceLeft(s, impact.Account, r.sumFor(s, impact.Account.Member), impacts)
 			impact.Before.Tolerance = impact.After.Tolerance
 		}
 	}
@@ -51,7 +51,19 @@ func (r Risk) Standings(s *book.State, now time.Time, trial novation.Trial) ([]n
 // Standing returns an account's liabilities and cover now.
 func (r Risk) Standing(s *book.State, account spec.AccountID) novation.Standing {
 	standing := r.secured(s, account)
-	standing.Tolerance = r.toleranceLeft(s, account, nil)
+	standing.Tolerance = r.toleranceLeft(s, account, nil, nil)
+	return standing
+}
+
+// StandingOnWriter is Standing without a look at each of the member's accounts.
+// Name any other account that the command has changed.
+func (r Risk) StandingOnWriter(s *book.State, account spec.AccountID, changed ...spec.AccountID) novation.Standing {
+	var afresh []novation.Impact
+	for _, other := range changed {
+		afresh = append(afresh, novation.Impact{Account: other, After: r.secured(s, other)})
+	}
+	standing := r.secured(s, account)
+	standing.Tolerance = r.toleranceLeft(s, account, r.sumFor(s, account.Member), afresh)
 	return standing
 }
 

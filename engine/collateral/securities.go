@@ -28,6 +28,8 @@ type Security struct {
 type holding struct {
 	ISIN    string          `json:"isin"`
 	Nominal decimal.Decimal `json:"nominal"`
+	// account is for Totals, and is empty in a row that has been read from the store.
+	account spec.AccountID
 }
 
 var (
@@ -110,6 +112,6 @@ func hold(tx *book.Tx, account spec.AccountID, isin string, nominal decimal.Deci
 	if nominal = nominal.Add(nominalOf(tx.State, account, isin)); nominal.IsZero() {
 		holdings.Delete(tx, under(account)+isin)
 	} else {
-		holdings.Put(tx, under(account)+isin, holding{isin, nominal})
+		holdings.Put(tx, under(account)+isin, holding{isin, nominal, account})
 	}
 }

@@ -50,7 +50,7 @@ func (r Risk) CallShortfall(tx *book.Tx, account spec.AccountID, standing novati
 func (r Risk) CallOvernightShortfall(tx *book.Tx, timer book.Timer) error {
 	account, err := spec.ParseAccountID(timer.Subject)
 	if err == nil && !isDefaulter(tx.State, account.Member) {
-		r.callBetweenRuns(tx, account, r.Standing(tx.State, account))
+		r.callBetweenRuns(tx, account, r.StandingOnWriter(tx.State, account))
 	}
 	return err
 }

@@ -6,6 +6,7 @@ import (
 
 	"github.com/shopspring/decimal"
 
+	"github.com/novate-fx/novate/engine/internal/tolerance"
 	"github.com/novate-fx/novate/registrar/book"
 	"github.com/novate-fx/novate/registrar/novation"
 	"github.com/novate-fx/novate/spec"
@@ -41,28 +42,45 @@ func uncovered(s novation.Standing) decimal.Decimal {
 	return decimal.Min(s.InitialMargin, liabilities.Sub(collateral))
 }
 
-// toleranceLeft returns the member's limit less what its other accounts need.
-// Those that a trial touches count as they would be after it.
-func (r Risk) toleranceLeft(s *book.State, account spec.AccountID, trial []novation.Impact) decimal.Decimal {
+// toleranceLeft returns the member's limit less what its other accounts need. Those in
+// afresh are given, and the rest come from the sum, as far as it goes. It may be nil.
+func (r Risk) toleranceLeft(s *book.State, account spec.AccountID, sum *tolerance.Sum, afresh []novation.Impact) decimal.Decimal {
 	const rowsForAnAccount = 16
 	left := ToleranceLimit(s, account.Member)
 	if left.IsZero() {
 		return left
 	}
-	for _, other := range book.Accounts.Under(s, string(account.Member)+"/") {
+	given := []spec.AccountID{account}
+	for _, other := range afresh {
+		if other.Account.Member == account.Member && !slices.Contains(given, other.Account) {
+			given, left = append(given, other.Account), excess(left, uncovered(other.After))
+		}
+	}
+	left = excess(left, sum.Without(given))
+	for other := range sum.Rest(s, account.Member) {
 		if left.IsZero() {
 			break
 		}
-		s.Allow(rowsForAnAccount) // To fail the trade would be worse than to be slow over it.
-		switch at := slices.IndexFunc(trial, func(i novation.Impact) bool { return i.Account == other.ID }); {
-		case other.ID == account:
-		case at >= 0:
-			left = excess(left, uncovered(trial[at].After))
-		default:
-			left = excess(left, uncovered(r.secured(s, other.ID)))
+		s.Allow(rowsForAnAccount) // The sum soon catches up, and to fail the trade would be worse than to be slow over it.
+		if !slices.Contains(given, other) {
+			left = excess(left, uncovered(r.secured(s, other)))
 		}
 	}
 	return left
+}
+
+// sumFor returns what Totals has of a member's use of tolerance, on the writer's balances or the anticipated ones.
+func (r Risk) sumFor(s *book.State, member spec.PartyCode) *tolerance.Sum {
+	switch use := r.Tolerance; {
+	case use == nil:
+		return nil
+	case s == use.Outcome:
+		return use.Anticipated[member]
+	case s == r.Anticipated(nil):
+		return nil
+	default:
+		return use.Now[member]
+	}
 }
 
 // changeTolerance makes a change, holds the limits to their total, and tells

@@ -129,6 +129,19 @@ func (m *model) termsOf(s *book.State, id spec.AccountID) accountTerms {
 	return terms
 }
 
+func changesTerms(made []book.Change) bool {
+	for range grades.Changed(made) {
+		return true
+	}
+	for range stresses.Changed(made) {
+		return true
+	}
+	for range additionals.Changed(made) {
+		return true
+	}
+	return false
+}
+
 // creditMultiplier treats a grade that the settings no longer list as the worst that they do.
 func (s *Settings) creditMultiplier(grade string) float64 {
 	if multiplier, listed := s.CreditMultipliers[grade]; listed {

@@ -12,6 +12,7 @@ import (
 	"maps"
 	"slices"
 
+	"github.com/novate-fx/novate/engine/internal/tolerance"
 	"github.com/novate-fx/novate/registrar/book"
 	"github.com/novate-fx/novate/spec"
 )
@@ -23,6 +24,9 @@ import (
 // can be restored from a frozen view off the writer, follow the changes made
 // meanwhile, and then be copied over the writer's.
 type Book struct {
+	// Tolerance is kept by package collateral, on the writer's book only. Publish drops it when it no longer holds.
+	Tolerance *tolerance.Use
+
 	model    *model
 	accounts map[spec.AccountID]*account
 	payers   map[spec.PartyCode]*payer

@@ -21,6 +21,9 @@ var published = book.NewDerived[*figures]()
 // Publish puts the figures that some changes have moved in the writer's state, once
 // the book has followed them. A view then has the figures of its own moment.
 func (b *Book) Publish(s *book.State, made []book.Change) {
+	if b.Tolerance != nil && (!b.isPublished || changesTerms(made)) {
+		b.Tolerance = nil
+	}
 	if !b.isPublished {
 		published.Clear(s)
 		for id := range b.accounts {

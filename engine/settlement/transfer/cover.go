@@ -100,8 +100,8 @@ func (p *plan) accounts() []spec.AccountID { return slices.Compact([]spec.Accoun
 
 // side judges one account.
 func (j judgement) side(account spec.AccountID) Side {
-	side := Side{Account: account, Before: coverOf(j.risk.Standing(j.view, account)), Obstacles: []*spec.Reason{}}
-	after := j.risk.Standing(j.rehearsed, account)
+	side := Side{Account: account, Before: coverOf(j.risk.StandingOnWriter(j.view, account)), Obstacles: []*spec.Reason{}}
+	after := j.risk.StandingOnWriter(j.rehearsed, account, j.accounts()...)
 	impacts, payments, unvalued := j.project(account.Member)
 	if at := slices.IndexFunc(impacts, func(i novation.Impact) bool { return i.Account == account }); at >= 0 {
 		tolerance := after.Tolerance
@@ -164,6 +164,8 @@ func (p *plan) judge(tx *book.Tx, risk collateral.Risk, after *margin.Book) erro
 	}
 	if after == nil {
 		j.moved = p.all(j.view)
+	} else {
+		after.Tolerance = risk.Tolerance // The members' other accounts are the same in both.
 	}
 	r.details = map[spec.PartyCode]string{}
 	for _, account := range p.accounts() {
