@@ -27,15 +27,13 @@ func (e *Engine) scheduleCollateral() {
 	})
 	// Nothing may leave while an end of day waits, or a step is out of balance.
 	e.Schedule.OnJob(collateral.WithdrawalTimer, func(ctx context.Context, timer book.Timer) error {
-		if err := e.UpdateHeldGains(ctx); err != nil {
-			return err
-		}
-		return e.Do(ctx, registrar.Command{Cause: journal.Cause{Action: timer.Kind, Note: timer.Subject}, Decide: func(tx *book.Tx) error {
+		command := registrar.Command{Cause: journal.Cause{Action: timer.Kind, Note: timer.Subject}, Decide: func(tx *book.Tx) error {
 			if !tx.ClearTimer(timer) {
 				return nil
 			}
 			return e.Cover().PayWithdrawals(tx, timer)
-		}})
+		}}
+		return e.withHeldGains(ctx, command, e.Do)
 	})
 	e.scheduleHeldGains()
 }

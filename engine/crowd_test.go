@@ -17,6 +17,7 @@ import (
 	"github.com/novate-fx/novate/engine/reports"
 	"github.com/novate-fx/novate/engine/treasury"
 	"github.com/novate-fx/novate/engine/verify"
+	"github.com/novate-fx/novate/registrar"
 	"github.com/novate-fx/novate/registrar/book"
 	"github.com/novate-fx/novate/spec"
 	"github.com/novate-fx/novate/spec/spectest"
@@ -70,7 +71,7 @@ func TestACrowdedHouseGoesThroughADayACorrectionAndAMonthsEnd(t *testing.T) {
 	if left := treasury.Accruals.Len(h.View()); accrued < clients || left > 0 || h.View().Balance("house:interest", spec.USD).IsZero() {
 		t.Errorf("of %d accruals, %d have not been paid", accrued, left)
 	}
-	h.Must(h.UpdateHeldGains(t.Context()))
+	h.Must(h.DoWithdrawal(t.Context(), spec.HouseAccountOf("AAA"), registrar.Command{Decide: func(*book.Tx) error { return nil }}))
 	if faults := verify.Faults(verify.OpenBook(h.View())); len(faults) > 0 || h.View().GainCount() > 0 {
 		t.Errorf("%d gains have not been set against debts, and verify finds %q", h.View().GainCount(), faults)
 	}

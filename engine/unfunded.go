@@ -3,6 +3,7 @@ package engine
 import (
 	"cmp"
 	"context"
+	"errors"
 	"fmt"
 	"time"
 
@@ -41,11 +42,38 @@ func (e *Engine) scheduleHeldGains() {
 	})
 }
 
-// UpdateHeldGains sets many gains against their debts off the writer, so that a withdrawal that follows has little to do there.
-func (e *Engine) UpdateHeldGains(ctx context.Context) error {
-	if !unfunded.IsLarge(e.View()) {
-		return nil
+var errManyGains = errors.New("too many gains and debts for one command")
+
+// DoWithdrawal is DoOn for a command that asks for a withdrawal from an account.
+func (e *Engine) DoWithdrawal(ctx context.Context, account spec.AccountID, command registrar.Command) error {
+	return e.withHeldGains(ctx, command, func(ctx context.Context, command registrar.Command) error {
+		return e.DoOn(ctx, func(*book.Tx) []spec.AccountID { return []spec.AccountID{account} }, command)
+	})
+}
+
+// withHeldGains does a command that asks for withdrawals or pays them, and moves no other cash. If many
+// gains are held back, it sets them against their debts off the writer, and lets no cash move in between.
+func (e *Engine) withHeldGains(ctx context.Context, command registrar.Command, do func(context.Context, registrar.Command) error) error {
+	decide := command.Decide
+	command.Decide = func(tx *book.Tx) error {
+		if unfunded.IsLarge(tx.State) {
+			return errManyGains
+		}
+		return decide(tx)
 	}
+	if err := do(ctx, command); !errors.Is(err, errManyGains) {
+		return err
+	}
+	command.Decide = func(tx *book.Tx) error { return unfunded.AsUpdated(tx, decide) }
+	return e.Hold(ctx, func(ctx context.Context) error {
+		if err := e.updateHeldGains(ctx); err != nil {
+			return err
+		}
+		return e.Do(ctx, command)
+	})
+}
+
+func (e *Engine) updateHeldGains(ctx context.Context) error {
 	ctx = registrar.WithRider(ctx, func(c registrar.Command) registrar.Command { return c })
 	return e.Bulk.OffWriter(ctx, journal.Cause{Action: heldTimer}, func(*book.Tx) {}, func(_ context.Context, tx *book.Tx) error {
 		unfunded.Update(tx, tx.Today())

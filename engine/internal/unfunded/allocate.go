@@ -22,9 +22,8 @@ type allocation struct {
 	gains, reserve amounts
 }
 
-// allocate reads each debt and gain. Scheduled work does that off the writer, and leaves few gains for a command to read.
+// allocate reads each debt and gain. Unless they are few, that belongs off the writer: see IsLarge.
 func allocate(s *book.State, date spec.Date, earlier []book.Balance) []tranche {
-	s.Allow(2 * trancheRows.Len(s))
 	a := allocation{s: s, tranches: tranchesOf(s), fresh: debtsOf(s), paid: amounts{}}
 	if len(a.tranches) == 0 && len(a.fresh) == 0 {
 		return nil
@@ -41,7 +40,6 @@ func allocate(s *book.State, date spec.Date, earlier []book.Balance) []tranche {
 	if len(a.paid) == 0 && s.GainCount() == 0 && len(earlier) == 0 {
 		return a.tranches
 	}
-	s.Allow(s.GainCount())
 	a.gains = amountsOf(s.Gains(), earlier)
 	a.reserve = maps.Clone(a.gains)
 	for i := range a.tranches {

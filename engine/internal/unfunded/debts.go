@@ -2,6 +2,7 @@ package unfunded
 
 import (
 	"context"
+	"slices"
 	"strings"
 	"time"
 
@@ -29,16 +30,17 @@ var overdrawnBalances = book.NewIndex(book.Balances, func(terms []string, b book
 })
 
 // overdrafts returns the balances that are debts, as they stand in the ledger.
-func overdrafts(s *book.State) (all []book.Balance) {
-	for b := range overdrawnBalances.Under(s, "", "") {
-		s.Allow(1)
-		all = append(all, b)
-	}
-	return all
+func overdrafts(s *book.State) []book.Balance {
+	return slices.Collect(overdrawnBalances.Under(s, "", ""))
 }
 
 // Exists reports whether the house has credited anything that it has not received.
-func Exists(s *book.State) bool { return len(overdrafts(s)) > 0 }
+func Exists(s *book.State) bool {
+	for range overdrawnBalances.Keys(s, "") {
+		return true
+	}
+	return false
+}
 
 // debtsOf returns the debts as positive amounts.
 func debtsOf(s *book.State) amounts {

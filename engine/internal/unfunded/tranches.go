@@ -25,6 +25,13 @@ type trancheRow struct {
 // trancheRows are in order of age. There are none while no purse is overdrawn.
 var trancheRows = book.NewTable[trancheRow]("unfunded_gain")
 
+var rowsByHolder = book.NewIndex(trancheRows, func(terms []string, row trancheRow) []string {
+	for _, hold := range row.Holds {
+		terms = append(terms, string(hold.Purse))
+	}
+	return terms
+})
+
 func tranchesOf(s *book.State) (tranches []tranche) {
 	for _, row := range trancheRows.All(s) {
 		if !row.Continues {

@@ -57,7 +57,7 @@ func Held(s *book.State) map[spec.AccountID]Holds {
 // HeldFrom is Held for one account.
 func HeldFrom(s *book.State, account spec.AccountID) (holds Holds) {
 	purse := book.Cash(account)
-	for _, t := range allocate(s, spec.BusinessDate(s.At), nil) {
+	for _, t := range tranchesHolding(s, purse) {
 		for _, hold := range t.Holds {
 			if hold.Purse == purse {
 				holds = append(holds, Hold{hold.Money, t.Date})
@@ -67,18 +67,58 @@ func HeldFrom(s *book.State, account spec.AccountID) (holds Holds) {
 	return holds
 }
 
-// IsLarge reports whether an Update could keep the writer for long, unless one has just been made off it.
+// tranchesHolding returns at least those parts of the tranches that hold a purse's cash back.
+func tranchesHolding(s *book.State, purse book.Purse) (tranches []tranche) {
+	if !isUpdated(s) {
+		return allocate(s, spec.BusinessDate(s.At), nil)
+	}
+	for row := range rowsByHolder.Under(s, string(purse), "") {
+		tranches = append(tranches, row.tranche)
+	}
+	return tranches
+}
+
+// updated has a row during AsUpdated.
+var updated = book.NewDerived[struct{}]()
+
+// AsUpdated does a step on the stored tranches, and reads no debt or gain. It must follow
+// an Update, and the step may move no cash but from an account to the bank.
+func AsUpdated(tx *book.Tx, step func(*book.Tx) error) error {
+	if tx.GainCount() > 0 { // Cash has moved since, so the tranches could let too much go.
+		return step(tx)
+	}
+	updated.Set(tx.State, "", struct{}{})
+	defer updated.Delete(tx.State, "")
+	return step(tx)
+}
+
+func isUpdated(s *book.State) bool {
+	for range updated.Under(s, "") {
+		return true
+	}
+	return false
+}
+
+// IsLarge reports whether an Update could keep the writer for long.
 func IsLarge(s *book.State) bool {
-	const manyGains, manyRows = 256, 16
-	return s.GainCount() > manyGains || trancheRows.Len(s) > manyRows
+	const many, manyRows = 256, 16
+	debts := arrears.Len(s)
+	for range overdrawnBalances.Keys(s, "") {
+		if debts++; debts > many {
+			break
+		}
+	}
+	return debts > many || s.GainCount() > many || trancheRows.Len(s) > manyRows
 }
 
 // Update sets the debts since the last update against the gains since then, and
 // any earlier gains that are given. Call it before cash leaves an account other
 // than as a loss, and never while only one side of a payment has been made.
 func Update(tx *book.Tx, date spec.Date, earlier ...book.Balance) {
+	if isUpdated(tx.State) {
+		return
+	}
 	keep(tx, allocate(tx.State, date, earlier))
-	tx.Allow(2 * tx.GainCount())
 	tx.ClearGains()
 }
 

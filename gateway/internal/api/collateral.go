@@ -8,6 +8,7 @@ import (
 
 	"github.com/novate-fx/novate/engine/collateral"
 	"github.com/novate-fx/novate/gateway/internal/lookup"
+	"github.com/novate-fx/novate/registrar"
 	"github.com/novate-fx/novate/registrar/book"
 	"github.com/novate-fx/novate/spec"
 )
@@ -82,28 +83,29 @@ func (in CollateralInstruction) instruction() collateral.Instruction {
 }
 
 func postLodgement(c *call, in With[CollateralInstruction]) (Movement, error) {
-	return c.move("lodge securities", in.Body, collateral.Lodge)
+	account := func(*book.Tx) []spec.AccountID { return []spec.AccountID{in.Body.instruction().Account} }
+	return decideOn(c, account, "lodge securities", in.Body.Reference, func(tx *book.Tx) (Movement, error) { return in.Body.move(tx, collateral.Lodge) })
 }
 
-func (c *call) move(action string, in CollateralInstruction, rule func(*book.Tx, collateral.Instruction) (collateral.Movement, error)) (Movement, error) {
-	account := func(*book.Tx) []spec.AccountID { return []spec.AccountID{in.instruction().Account} }
-	return decideOn(c, account, action, in.Reference, func(tx *book.Tx) (Movement, error) {
-		before := len(tx.Changes())
-		movement, err := rule(tx, in.instruction())
-		if err == nil && len(tx.Changes()) > before { // A repeat changes nothing.
-			lookup.ListMovement(tx, movement)
-		}
-		return Movement(movement), err
-	})
+func (in CollateralInstruction) move(tx *book.Tx, rule func(*book.Tx, collateral.Instruction) (collateral.Movement, error)) (Movement, error) {
+	before := len(tx.Changes())
+	movement, err := rule(tx, in.instruction())
+	if err == nil && len(tx.Changes()) > before { // A repeat changes nothing.
+		lookup.ListMovement(tx, movement)
+	}
+	return Movement(movement), err
 }
 
 func postWithdrawal(c *call, in With[CollateralInstruction]) (Movement, error) {
-	if err := c.house.UpdateHeldGains(c.ctx); err != nil {
+	var movement Movement
+	command := registrar.Command{Cause: c.cause("withdraw collateral", in.Body.Reference), Decide: func(tx *book.Tx) (err error) {
+		movement, err = in.Body.move(tx, c.house.Cover().Withdraw)
+		return err
+	}}
+	if err := c.house.DoWithdrawal(c.ctx, in.Body.instruction().Account, command); err != nil {
 		return Movement{}, err
 	}
-	return c.move("withdraw collateral", in.Body, func(tx *book.Tx, asked collateral.Instruction) (collateral.Movement, error) {
-		return c.house.Cover().Withdraw(tx, asked)
-	})
+	return movement, nil
 }
 
 // Movements are the latest lodgements and withdrawals.
