@@ -22,7 +22,8 @@ type deferredRequest struct {
 	Origin   spec.Origin `json:"origin"`
 	Raw      []byte      `json:"raw,omitempty"`
 	Received time.Time   `json:"received,omitzero"`
-	// Subject is the trade that it cancels or the option that it instructs on. A party's requests on one keep their order.
+	// Subject is the trade that it cancels, the option that it instructs on or the package that it is part of.
+	// A party's requests on one keep their order.
 	Subject string `json:"subject,omitempty"`
 	// Accounts are those whose cover it may change.
 	Accounts []spec.AccountID `json:"accounts"`
@@ -70,7 +71,7 @@ func deferrable(request *spec.Request) *deferredRequest {
 	case spec.Instruction:
 		d.Instruct = &body
 	case spec.Presentation:
-		if len(body.Parts) != 1 || body.Parts[0].Package != nil || body.Parts[0].Fault != nil {
+		if len(body.Parts) != 1 || body.Parts[0].Fault != nil {
 			return nil
 		}
 		part := body.Parts[0]

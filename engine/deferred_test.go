@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"slices"
+	"strconv"
 	"testing"
 
 	"github.com/novate-fx/novate/engine/internal/enginetest"
@@ -73,6 +74,25 @@ func TestASessionsRequestsOvertakeOneThatWaitsUnlessTheyDependOnIt(t *testing.T)
 		return nil
 	}))
 	venue.expectAnswers(append(early, "held CANCELLED", "corrected NOVATED", "again CANCEL REJECTED")...)
+	h.ExpectSound()
+}
+
+func TestACorrectedPackageWaitsForTheCancellationAndTheNextWithItsIDWaitsForIt(t *testing.T) {
+	t.Parallel()
+	h := enginetest.New(t)
+	large, small := eurosAtPar("AAA", "BBB", "3000000000"), eurosAtPar("AAA", "BBB", "1000000")
+	wrong, venue := h.Register(large), &fixSession{House: h, party: "VENUE"}
+	h.Must(h.Hold(t.Context(), func(context.Context) error {
+		venue.send("cancel", spec.Cancellation{ClearingID: wrong.ID})
+		for i, deal := range []spec.Deal{small, large, small, small} {
+			part := h.Presentation(deal).Body.(spec.Presentation)
+			part.Parts[0].Package = &spec.Package{ID: "P", Size: 2}
+			venue.send(strconv.Itoa(i), part)
+		}
+		venue.expectAnswers()
+		return nil
+	}))
+	venue.expectAnswers("cancel CANCELLED", "0 NOVATED", "1 NOVATED", "2 NOVATED", "3 NOVATED")
 	h.ExpectSound()
 }
 

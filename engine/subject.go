@@ -2,6 +2,7 @@ package engine
 
 import (
 	"cmp"
+	"strconv"
 
 	"github.com/novate-fx/novate/engine/settlement"
 	"github.com/novate-fx/novate/registrar/book"
@@ -9,9 +10,14 @@ import (
 )
 
 // subjectOf returns the trade or option that a cancellation or an instruction could change, and the accounts that hold it.
+// A part's subject is its package, whose ID the source may use again once it has sent the last part.
 func subjectOf(tx *book.Tx, request *spec.Request) (id string, accounts []spec.AccountID) {
 	_ = tx.Try(func(tx *book.Tx) error { // The request's own rule meets the same unreadable row, and answers for it.
 		switch body := request.Body.(type) {
+		case spec.Presentation:
+			if len(body.Parts) > 0 && body.Parts[0].Package != nil {
+				id = strconv.Quote(body.Parts[0].Package.ID) // Quoted, it is like no other subject, and safe in an index.
+			}
 		case spec.Cancellation:
 			if trade := tradeToCancel(tx, request.Party, body); trade != nil && trade.Status == spec.Novated {
 				id, accounts = string(trade.ID), []spec.AccountID{trade.Buying.Account, trade.Selling.Account}
