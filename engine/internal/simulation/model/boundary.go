@@ -20,13 +20,18 @@ type Boundary struct {
 	// own money, which a loss or a withdrawal takes first. Until the end of day
 	// gains may exceed the balance, since a later deposit may be meant for the loss.
 	balances, gains map[Purse]decimal.Decimal
+	// deliveries are what each account is owed in settlement. A pay-in is negative.
+	deliveries map[Purse]decimal.Decimal
 	// Defaulters are the members in default.
 	Defaulters []string
 }
 
 // NewBoundary returns the boundary of a house that has had no money.
 func NewBoundary() *Boundary {
-	return &Boundary{held: map[string]decimal.Decimal{}, balances: map[Purse]decimal.Decimal{}, gains: map[Purse]decimal.Decimal{}}
+	return &Boundary{
+		held: map[string]decimal.Decimal{}, balances: map[Purse]decimal.Decimal{},
+		gains: map[Purse]decimal.Decimal{}, deliveries: map[Purse]decimal.Decimal{},
+	}
 }
 
 func isOutside(name string) bool {
@@ -40,8 +45,10 @@ func isClaim(name string) bool {
 
 // isHouses is true of the purses that the house pays for from its own pocket.
 func isHouses(name string) bool {
-	return name == "house:capital" || name == "house:interest" || name == "house:rounding"
+	return name == "house:capital" || name == "house:interest" || name == rounding
 }
+
+const rounding = "house:rounding"
 
 func positive(amount decimal.Decimal) decimal.Decimal { return decimal.Max(amount, decimal.Zero) }
 
@@ -68,7 +75,23 @@ func (b *Boundary) credit(p Purse, amount, gain decimal.Decimal) {
 	if isClaim(p.Account) || isHouses(p.Account) {
 		b.balances[p] = b.balances[p].Add(amount)
 		b.gains[p] = b.gains[p].Add(gain)
+	} else if strings.HasSuffix(p.Account, ":delivery") {
+		b.deliveries[p] = b.deliveries[p].Add(amount)
 	}
+}
+
+// awaited returns the cents that the house has gained by rounding, and that a loser or a pay-in may have yet to bring.
+func (b *Boundary) awaited(p Purse) decimal.Decimal {
+	if p.Account != rounding {
+		return decimal.Zero
+	}
+	unpaid := b.debts(p.Currency)
+	for other, balance := range b.deliveries {
+		if other.Currency == p.Currency {
+			unpaid = unpaid.Add(positive(balance.Neg()))
+		}
+	}
+	return decimal.Min(b.gains[p], unpaid)
 }
 
 func (b *Boundary) own(p Purse) decimal.Decimal { return positive(b.balances[p].Sub(b.gains[p])) }
@@ -102,6 +125,10 @@ func (b *Boundary) EndOfDay(spot Rates) {
 		dollars = dollars.Add(b.debts(currency).Mul(spot.exact(currency)))
 	}
 	for p, gain := range b.gains {
+		if p.Account == rounding {
+			b.gains[p] = b.awaited(p)
+			continue
+		}
 		debts := b.debts(p.Currency)
 		if len(b.Defaulters) > 0 {
 			debts = dollars.Div(spot.exact(p.Currency)).Round(2)
@@ -120,7 +147,7 @@ func (b *Boundary) Prove(spot Rates) error {
 	for p, balance := range b.balances {
 		switch {
 		case isHouses(p.Account):
-			held[p.Currency] = held[p.Currency].Add(positive(balance.Neg()))
+			held[p.Currency] = held[p.Currency].Add(positive(b.awaited(p).Sub(balance)))
 		case slices.Contains(b.Defaulters, Holder{Account: p.Account}.Member()):
 			defaulted[p.Account] = defaulted[p.Account].Add(decimal.Min(balance, b.own(p)).Mul(spot.exact(p.Currency)))
 		default:
