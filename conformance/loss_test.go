@@ -239,8 +239,10 @@ func TestNoNumberIsUsedAgainAfterARestore(t *testing.T) {
 		house.Kill()
 	}
 
-	// The day's work, which counts contracts, notices and entries, passes over the gaps.
+	// A deposit and the day's work, which count contracts, notices and entries, pass over the gaps.
 	check(t, house.Start(ctx))
+	deposit := `{"member": "CCC", "account": "H", "currency": "USD", "amount": "5", "reference": "WIRE"}`
+	same(t, "credited", must(rig.Post[struct{ Credited bool }](ctx, house, rig.Operator, "/v1/collateral/deposits", deposit))(t).Credited, true)
 	check(t, house.MoveClock(ctx, rig.Morning.AddDate(0, 0, 1)))
 	last := seen.trade(t, house)
 	check(t, house.MoveClock(ctx, rig.Morning.AddDate(0, 0, 2)))

@@ -2,6 +2,7 @@ package collateral
 
 import (
 	"fmt"
+	"slices"
 
 	"github.com/novate-fx/novate/engine/internal/receipts"
 	"github.com/novate-fx/novate/registrar/book"
@@ -12,7 +13,7 @@ import (
 // MatchDeposits looks at the deposits that a command has made after an entry. It warns of
 // each that equals a call or a pay-in of the same member, outstanding or lately confirmed.
 func MatchDeposits(tx *book.Tx, after uint64) (warnings []roster.Difference) {
-	for number := after + 1; number <= tx.LastEntry(); number++ {
+	for _, number := range slices.Collect(tx.EntriesAfter(after)) {
 		entry, _ := book.Entries.Get(tx, tx.Today().String()+"/"+book.Serial(number))
 		account, toCash := entry.To.CashAccount()
 		if !toCash {

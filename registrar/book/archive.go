@@ -51,7 +51,12 @@ func (a Archive[V]) Get(tx *Tx, key string) (value V, found bool) {
 	row, known := tx.recall(a.Key(key))
 	switch {
 	case !known:
-		tx.missing = append(tx.missing, a.Key(key))
+		// No budget counts these, and a loop that has run away would take all the memory there is.
+		const mostMissing = 1 << 22
+		if tx.missing = append(tx.missing, a.Key(key)); len(tx.missing) > mostMissing {
+			tx.missing = nil
+			panic(overBudget{})
+		}
 	case row.Err != nil:
 		panic(unreadable{row.Err})
 	case row.Value != nil:

@@ -67,6 +67,11 @@ func (s *State) HighestID() uint64 {
 // EntryCount returns how many entries the balances include.
 func (s *State) EntryCount() uint64 { return s.countAfter(entrySeries, 0) }
 
+// EntriesAfter yields the number of each later entry that the balances include.
+func (s *State) EntriesAfter(number uint64) iter.Seq[uint64] {
+	return s.numbersAfter(entrySeries, number)
+}
+
 // runsAfter yields the first and last of each unbroken run of numbers that a series has issued above a number.
 func (s *State) runsAfter(series string, after uint64) iter.Seq2[uint64, uint64] {
 	return func(yield func(first, last uint64) bool) {

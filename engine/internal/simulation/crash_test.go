@@ -73,5 +73,11 @@ func (s *simulation) advance(to time.Time) {
 
 func (s *simulation) restart() {
 	s.house.Restart()
-	s.model.Seen["restart"]++
+	if s.model.Seen["restart"]++; s.model.Seen["restart"]%4 == 1 {
+		// As after a restore. Whatever counts through the numbers that are passed over never ends.
+		s.house.Change(func(tx *book.Tx) error {
+			tx.SkipNumbers(tx.HighestID()+1<<32, false)
+			return nil
+		})
+	}
 }
