@@ -28,6 +28,8 @@ func TestTheMarginDayFromTheCommandLine(t *testing.T) {
 	h.run("OPS", 0, "clock 2026-06-15T21:00:00Z")
 	h.run("AAA", 0, "runs --end-of-day", "end of day, for 2026-06-15", "AAA/H")
 	h.run("AAA", 0, "ledger --purse cash", "variation margin", "2,000,000,000.00")
+	h.run("AAA", 1, "ledger --purse csh", `purse is "csh"`)
+	h.run("AAA", 1, "ledger --account HH", `account is "HH"`)
 	h.run("BBB", 0, "charges", "flat", "50,000.00")
 	h.run("OPS", 0, "trial-balance", "house:bank", "USD 0.00")
 	h.run("OPS", 0, "convert", "waiting: 1")

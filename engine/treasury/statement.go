@@ -54,7 +54,7 @@ type Selection struct {
 
 func (s Selection) has(purse book.Purse) bool {
 	account, purpose, _ := strings.Cut(strings.TrimPrefix(string(purse), string(s.Member)+"/"), ":")
-	return purse.Member() == s.Member && (s.Account == "" || s.Account == account) && (s.Purpose == "" || s.Purpose == purpose)
+	return purse.Member() == s.Member && (s.Account == "" || s.Account == account) && (s.Purpose == "" || strings.EqualFold(s.Purpose, purpose))
 }
 
 // ReadStatement works back from the first checkpoint after the period, or else from

@@ -3,6 +3,7 @@ package api
 import (
 	"cmp"
 	"net/http"
+	"slices"
 	"strings"
 
 	"github.com/shopspring/decimal"
@@ -51,10 +52,28 @@ func getStatement(c *call, in StatementRequest) (treasury.Statement, error) {
 	if in.To != 0 && in.To < first {
 		return treasury.Statement{}, spec.Invalid.Because("to is %s; it must not be before from, %s", in.To, first)
 	}
-	return treasury.ReadStatement(c.ctx, c.view, c.house.Archives(), treasury.Selection{
+	selected := treasury.Selection{
 		Member: c.scope.member(), Account: strings.ToUpper(in.Account), Purpose: strings.ToLower(in.Purse),
 		Period: spec.Period{First: first, Last: in.To}, Offset: in.Offset, Limit: in.Limit,
-	})
+	}
+	if reason := checkPurses(c.view, selected); reason != nil {
+		return treasury.Statement{}, reason
+	}
+	return treasury.ReadStatement(c.ctx, c.view, c.house.Archives(), selected)
+}
+
+// checkPurses refuses a mistyped filter, since an empty statement would say that no money has moved.
+func checkPurses(view *book.State, selected treasury.Selection) *spec.Reason {
+	const defaultFund, liquidityFund = "F", "Q"
+	_, exists := view.Account(spec.AccountID{Member: selected.Member, Name: selected.Account})
+	if !exists && !slices.Contains([]string{"", defaultFund, liquidityFund}, selected.Account) {
+		return spec.Invalid.Because("account is %.40q; %s has no account of that name", selected.Account, selected.Member)
+	}
+	kinds := []string{"cash", "variation", "delivery", "premium", "liquidity", "fund"}
+	if selected.Purpose != "" && !slices.Contains(kinds, selected.Purpose) && !strings.HasPrefix(selected.Purpose, "unfunded for ") {
+		return spec.Invalid.Because("purse is %.40q; it must be one of %s, or unfunded for a defaulter's code", selected.Purpose, strings.Join(kinds, ", "))
+	}
+	return nil
 }
 
 // TrialBalance is the purses, and the sum of all of them in each currency, which must be zero.
