@@ -6,6 +6,7 @@ import (
 
 	"github.com/shopspring/decimal"
 
+	"github.com/novate-fx/novate/engine/internal/unfunded"
 	"github.com/novate-fx/novate/registrar/book"
 	"github.com/novate-fx/novate/spec"
 )
@@ -60,11 +61,12 @@ func deliveriesOf(s *book.State, member spec.PartyCode) map[spec.Currency]decima
 	return owed
 }
 
+// isInArrears reports whether a member owes a pay-in, due or missed.
 func isInArrears(s *book.State, member spec.PartyCode) bool {
 	for _, amount := range deliveriesOf(s, member) {
 		if amount.IsNegative() {
 			return true
 		}
 	}
-	return false
+	return unfunded.IsLate(s, member)
 }

@@ -9,6 +9,7 @@ import (
 
 	"github.com/novate-fx/novate/engine/collateral"
 	"github.com/novate-fx/novate/engine/internal/receipts"
+	"github.com/novate-fx/novate/engine/internal/unfunded"
 	"github.com/novate-fx/novate/registrar/book"
 	"github.com/novate-fx/novate/spec"
 )
@@ -180,6 +181,7 @@ func payAll(tx *book.Tx) {
 		}
 	}
 	barred := inArrears(tx.State)
+	unfunded.SetLate(tx, barred)
 	for _, day := range days {
 		day.restoreFund(tx, barred)
 	}
