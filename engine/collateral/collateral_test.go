@@ -174,6 +174,20 @@ func TestTheBufferFollowsPastRises(t *testing.T) {
 	h.expect("opted out, but left with no tolerance", percent(), "floor")
 }
 
+func TestACorrectionGivesOrTakesABufferWithTheMargin(t *testing.T) {
+	h := found(t)
+	h.review(collateral.EndOfDay)
+	restated := func(margin string) decimal.Decimal {
+		h.Change(func(tx *book.Tx) error {
+			collateral.RestateBuffers(tx, 1, map[spec.AccountID]decimal.Decimal{own: amount(margin)})
+			return nil
+		})
+		return h.position(own).Buffer
+	}
+	h.expect("the wrong close showed no margin", restated("5000"), 100000)
+	h.expect("the right one shows none", restated("0"), 0)
+}
+
 func TestACallIsPaidOnceAcrossARestart(t *testing.T) {
 	h := found(t)
 	h.choose(collateral.Choices{Member: "AAA", BankOff: true})

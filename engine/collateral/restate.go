@@ -18,17 +18,17 @@ func RestateBuffers(tx *book.Tx, days int, margins map[spec.AccountID]decimal.De
 	for _, account := range book.Accounts.All(tx.State) {
 		b := bufferOf(tx.State, account.ID)
 		margin, restated := margins[account.ID]
-		if !restated || b.Opening.IsZero() {
+		if !restated {
 			continue
 		}
 		rises, sound := slices.Clone(b.Rises), max(0, len(b.Rises)-days)
 		usual := percentile(rises[:sound], SettingsOf(tx.State).BufferPercentile)
-		for i := sound; i < len(rises); i++ {
+		for i := sound; i < len(rises) && b.Opening.IsPositive(); i++ {
 			scaled := rises[i].Add(hundred).Mul(margin).DivRound(b.Opening, riseDecimals).Sub(hundred)
 			rises[i] = decimal.Min(rises[i], decimal.Max(scaled, usual))
 		}
 		// With no opening, the reset adds no rise of its own.
-		buffers.Put(tx, account.ID.String(), buffer{Peak: b.Peak, Rises: rises})
+		buffers.Put(tx, account.ID.String(), buffer{Peak: decimal.Max(b.Peak, margin), Rises: rises})
 		resetBuffer(tx, account.ID, margin)
 	}
 }
