@@ -105,6 +105,7 @@ func (m *misbehaviour) found() {
 	m.replay()
 	m.accounts = model.NewAccounts(m.model, m.audit.boundary, m.openingHistory(), m.rates())
 	m.accounts.Guarded, m.accounts.Names, m.accounts.Securities, m.accounts.Missed = m.guarded, accounts, securities, m.missedPayIn
+	m.accounts.Late = m.isLate
 	for _, account := range accounts {
 		m.bring(account, "USD", 3e6)
 	}
@@ -199,6 +200,7 @@ func (m *misbehaviour) morning() {
 	m.step("pay-ins", m.payIn)
 	m.step("banks open", func() {
 		if m.advanceTo(8, 45); m.accounts != nil {
+			m.replay() // Pay-outs come first, and what they retain is cover.
 			m.accounts.OpenBanks()
 		}
 	})

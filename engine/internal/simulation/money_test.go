@@ -119,6 +119,15 @@ func (s *simulation) missedPayIn(account string) (float64, bool) {
 	return credited.InexactFloat64(), missed
 }
 
+// isLate reports whether a member's funding, as it is shown to the member, has a missed pay-in.
+func (s *simulation) isLate(member string) bool {
+	return slices.ContainsFunc(delivery.OpenDates(s.house.View()), func(date spec.Date) bool {
+		day, err := delivery.ReadDay(s.Context(), s.house.View(), s.store, date, spec.PartyCode(member))
+		s.house.Must(err)
+		return slices.ContainsFunc(day.Funding, func(f delivery.Funding) bool { return f.Status == delivery.Missed })
+	})
+}
+
 // trustFundMargin takes the default fund's add-on from the house, since the model makes no stress test.
 func (s *simulation) trustFundMargin() {
 	for _, member := range members {

@@ -39,6 +39,9 @@ type Accounts struct {
 	// Missed, which is taken on trust too, returns the variation margin that an account has
 	// had for near legs and premiums which it has not paid in, and whether it has missed any.
 	Missed func(account string) (credited float64, missed bool)
+	// Late says whether a member's funding shows a missed pay-in. Funding cannot, since it
+	// nets all days and leaves out the variation margin that is asked for ahead.
+	Late func(member string) bool
 
 	boundary *Boundary
 	spot     Rates
@@ -136,9 +139,15 @@ func (a *Accounts) setBuffer(account string) {
 	}
 }
 
-// Correct gives the last close the right rate for a currency, and makes a day run.
+// Correct gives the last close the right rate for a currency, sets the buffers of its holders again, and makes a day run.
 func (a *Accounts) Correct(currency string, spot Rates) {
 	a.history[len(a.history)-1][currency] = spot[currency]
+	a.revalue(a.history[len(a.history)-1], a.lastRun)
+	for _, account := range a.Names {
+		if slices.ContainsFunc(a.Open, func(c *Contract) bool { return c.Account == account && (c.Base == currency || c.Quote == currency) }) {
+			a.setBuffer(account)
+		}
+	}
 	a.Run(spot)
 }
 

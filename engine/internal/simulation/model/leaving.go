@@ -93,7 +93,7 @@ func (a *Accounts) IsInArrears(member string) bool {
 			net[p.Currency] += amount
 		}
 	}
-	return slices.ContainsFunc(slices.Collect(maps.Values(net)), func(amount float64) bool { return amount < -Tolerance })
+	return a.Late(member) || slices.ContainsFunc(slices.Collect(maps.Values(net)), func(amount float64) bool { return amount < -Tolerance })
 }
 
 // Limit says how much of an asset may be withdrawn.
