@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"context"
 	"errors"
+	"strconv"
 	"sync/atomic"
 	"time"
 
@@ -48,13 +49,15 @@ type deferredTrade struct {
 var (
 	// deferred is keyed by order of arrival.
 	deferred = book.NewTable[*deferredRequest]("deferred_request")
-	// deferredQueues lists each party's requests by subject and by account.
+	// deferredQueues lists each party's requests by subject, by trade ID and by account.
 	deferredQueues = book.NewIndex(deferred, func(terms []string, d *deferredRequest) []string {
 		for _, account := range d.Accounts {
 			terms = append(terms, d.queue(account.String()))
 		}
-		if d.Subject != "" {
-			terms = append(terms, d.queue(d.Subject))
+		for _, of := range [...]string{d.Subject, d.tradeID()} {
+			if of != "" {
+				terms = append(terms, d.queue(of))
+			}
 		}
 		return terms
 	})
@@ -84,7 +87,21 @@ func deferrable(request *spec.Request) *deferredRequest {
 
 func (d *deferredRequest) queue(of string) string { return string(d.Origin.Party) + " " + of }
 
-// isBehind reports whether its party has an earlier request waiting on a subject or an account.
+// tradeID returns the source's own ID that the request uses, if any, in a form that no subject has.
+func (d *deferredRequest) tradeID() string {
+	var id string
+	if d.Present != nil {
+		id = d.Present.TradeID
+	} else if d.Cancel != nil {
+		id = cmp.Or(d.Cancel.Correlation, d.Cancel.TradeID)
+	}
+	if id == "" {
+		return ""
+	}
+	return "ID " + strconv.Quote(id)
+}
+
+// isBehind reports whether its party has an earlier request waiting on a subject, a trade ID or an account.
 func (d *deferredRequest) isBehind(s *book.State, on string) bool {
 	for first := range deferredQueues.Keys(s, d.queue(on)) {
 		return d.Key == "" || first < d.Key
@@ -157,7 +174,8 @@ var errTooSoon = errors.New("the request must wait")
 // decideInTurn lets a request overtake its party's deferred ones, unless that could be why it fails: a source that
 // cancels a trade and presents a corrected one must not need cover for both. It fills in what orders the request.
 func (q *deferrals) decideInTurn(tx *book.Tx, d *deferredRequest, request *spec.Request, decide func(*book.Tx) error) error {
-	if d.Subject, d.Accounts = subjectOf(tx, request); q.engine.IsHeld(d.Accounts...) || d.isBehind(tx.State, d.Subject) {
+	d.Subject, d.Accounts = subjectOf(tx, request)
+	if q.engine.IsHeld(d.Accounts...) || d.isBehind(tx.State, d.Subject) || d.isBehind(tx.State, d.tradeID()) {
 		return errTooSoon
 	}
 	return tx.Try(func(tx *book.Tx) error {

@@ -96,6 +96,27 @@ func TestACorrectedPackageWaitsForTheCancellationAndTheNextWithItsIDWaitsForIt(t
 	h.ExpectSound()
 }
 
+func TestATradeThatWaitsKeepsItsID(t *testing.T) {
+	t.Parallel()
+	h := enginetest.New(t)
+	large := eurosAtPar("AAA", "BBB", "3000000000")
+	wrong, venue := h.Register(large), &fixSession{House: h, party: "VENUE"}
+	corrected := h.Presentation(large).Body.(spec.Presentation)
+	reused := h.Presentation(eurosAtPar("AAA", "BBB", "1000")).Body.(spec.Presentation)
+	id := corrected.Parts[0].TradeID
+	reused.Parts[0].TradeID = id
+	h.Must(h.Hold(t.Context(), func(context.Context) error {
+		venue.send("cancel", spec.Cancellation{ClearingID: wrong.ID})
+		venue.send("corrected", corrected)
+		venue.send("reused", reused)
+		venue.send("second thoughts", spec.Cancellation{TradeID: id})
+		venue.expectAnswers()
+		return nil
+	}))
+	venue.expectAnswers("cancel CANCELLED", "corrected NOVATED", "reused REJECTED", "second thoughts CANCELLED")
+	h.ExpectSound()
+}
+
 func TestADeferredInstructionSurvivesACrashAndKeepsItsTime(t *testing.T) {
 	t.Parallel()
 	h := enginetest.New(t)
