@@ -15,11 +15,7 @@ func (e *Engine) Cover() collateral.Risk { return collateral.Risk{Book: e.Margin
 
 func (e *Engine) scheduleCollateral() {
 	e.Schedule.OnStep(collateral.BankTimer, collateral.BankConfirms)
-	e.Schedule.OnStep(collateral.DueTimer, func(tx *book.Tx, timer book.Timer) error {
-		err := collateral.FallDue(tx, timer)
-		letters.OnCalls(tx)
-		return err
-	})
+	e.Schedule.OnStep(collateral.DueTimer, e.fallDue)
 	e.Schedule.OnStep(collateral.ShortfallTimer, func(tx *book.Tx, timer book.Timer) error {
 		err := e.Cover().CallOvernightShortfall(tx, timer)
 		letters.OnCalls(tx)

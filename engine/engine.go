@@ -43,6 +43,7 @@ type Engine struct {
 	// instructing is read-locked by each exercise instruction on its way to the writer.
 	instructing sync.RWMutex
 	deferrals   deferrals
+	concluding  concluding
 }
 
 // Open claims the store and loads the open book.

@@ -1,7 +1,9 @@
 package collateral_test
 
 import (
+	"fmt"
 	"testing"
+	"time"
 
 	"github.com/shopspring/decimal"
 
@@ -212,6 +214,40 @@ func TestACallIsPaidOnceAcrossARestart(t *testing.T) {
 	h.choose(collateral.Choices{Member: "AAA"})
 	h.at("15T17:30:00")
 	h.expect("with the bank back", []any{h.position(own).Cash, collateral.Owes(h.View(), own), h.heard("OPS", "overdue call")}, "[0 false 1]")
+}
+
+func TestACallIsNotOverdueWhileItsConfirmationIsOnItsWay(t *testing.T) {
+	h := found(t)
+	h.choose(collateral.Choices{Member: "AAA", BankOff: true})
+	h.at("15T15:59:59")
+	h.setCash(own, spec.USD, amount("-100"))
+	h.review(collateral.EndOfDay)
+	call := h.outstanding()[0]
+	h.expect("the call", call.Status, collateral.Called)
+	done := h.Concluding(call.ID)
+	h.AdvanceTo(call.Due.Add(3 * time.Second))
+	h.expect("alerts while it waits", h.heard("OPS", "overdue call"), 0)
+	done()
+	h.AdvanceTo(call.Due.Add(4 * time.Second))
+	h.expect("alerts once it has failed", h.heard("OPS", "overdue call"), 1)
+}
+
+func TestAWithdrawalIsInTimeIfItWasReceivedInTime(t *testing.T) {
+	h := found(t)
+	h.at("16T09:30:05")
+	before := h.View().Balance(book.Cash(own), spec.USD)
+	var refused [3]bool
+	for i, waited := range []time.Duration{5 * time.Second, 6 * time.Second, 24 * time.Hour} {
+		h.Change(func(tx *book.Tx) error {
+			asked := collateral.Instruction{Account: own, Asset: "USD", Amount: amount("7"), Reference: fmt.Sprint("R", i)}
+			_, err := h.Cover().WithdrawAsOf(tx, asked, tx.Now.Add(-waited))
+			refused[i] = err != nil
+			return nil
+		})
+	}
+	h.expect("refused", refused, "[true false true]")
+	h.at("16T09:30:06")
+	h.expect("paid", before.Sub(h.View().Balance(book.Cash(own), spec.USD)), 7)
 }
 
 func TestWithdrawals(t *testing.T) {

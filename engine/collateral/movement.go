@@ -131,11 +131,19 @@ func Lodge(tx *book.Tx, i Instruction) (Movement, error) {
 
 // Withdraw asks for excess cash to be repaid, or securities released, at 09:30 on the business date.
 func (r Risk) Withdraw(tx *book.Tx, i Instruction) (Movement, error) {
+	return r.WithdrawAsOf(tx, i, tx.Now)
+}
+
+// WithdrawAsOf is Withdraw for a request that was received earlier, and has waited for bulk work.
+func (r Risk) WithdrawAsOf(tx *book.Tx, i Instruction, received time.Time) (Movement, error) {
 	const cutOffHour, cutOffMinute = 9, 30
 	return i.once(tx, Requested, func(m *Movement) error {
-		if m.At = tx.Today().At(cutOffHour, cutOffMinute, spec.London).UTC(); !tx.Now.Before(m.At) {
+		if received.After(tx.Now) || spec.BusinessDate(received) != tx.Today() {
+			received = tx.Now
+		}
+		if m.At = tx.Today().At(cutOffHour, cutOffMinute, spec.London).UTC(); !received.Before(m.At) {
 			return spec.Conflict.Because("it is %s in London, and collateral must be asked for before 09:30; ask from 22:00 for the next business day",
-				tx.Now.In(spec.London).Format("15:04"))
+				received.In(spec.London).Format("15:04"))
 		}
 		if err := r.rehearse(tx, *m); err != nil {
 			return err

@@ -83,6 +83,7 @@ func accountOfCall(id string) func(*book.Tx) []spec.AccountID {
 }
 
 func confirmCall(c *call, in ByID[string]) (Call, error) {
+	defer c.house.Concluding(capitals(in.ID))()
 	stored, err := decideOn(c, accountOfCall(in.ID), "confirm call", in.ID, func(tx *book.Tx) (collateral.Call, error) {
 		return collateral.Confirm(tx, capitals(in.ID), c.party.Code)
 	})
@@ -90,6 +91,7 @@ func confirmCall(c *call, in ByID[string]) (Call, error) {
 }
 
 func cancelCall(c *call, in ByIDWith[string, ManualAction]) (Call, error) {
+	defer c.house.Concluding(capitals(in.ID))()
 	stored, err := decideOn(c, accountOfCall(in.ID), "cancel call", in.ID+": "+in.Body.Reason, func(tx *book.Tx) (collateral.Call, error) {
 		return collateral.Cancel(tx, capitals(in.ID), c.party.Code, in.Body.Reason)
 	})
