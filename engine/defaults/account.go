@@ -6,6 +6,7 @@ import (
 	"github.com/shopspring/decimal"
 
 	"github.com/novate-fx/novate/engine/collateral"
+	"github.com/novate-fx/novate/engine/internal/unfunded"
 	"github.com/novate-fx/novate/engine/market"
 	"github.com/novate-fx/novate/engine/variation"
 	"github.com/novate-fx/novate/registrar/book"
@@ -97,6 +98,7 @@ func isOverdrawn(s *book.State, account spec.AccountID) bool {
 func (d *Default) exchange(tx *trial, account spec.AccountID) {
 	for _, money := range slices.Collect(tx.Holdings(book.Cash(account))) {
 		if dollars, quoted := market.Basis.Value(tx.State).InDollars(money); quoted && money.Currency != spec.USD {
+			unfunded.NoteSale(tx.Tx, book.Cash(account), money.Currency)
 			collateral.PayAsUSD(tx.Tx, book.Entry{Kind: "close-out at spot", From: book.Cash(account), To: book.Cash(account), Money: money, Reference: d.reference()}, dollars)
 		}
 	}

@@ -44,6 +44,15 @@ func (s *State) Gains() (gains []Balance) {
 	return gains
 }
 
+// Gain is Gains for one balance.
+func (s *State) Gain(purse Purse, currency spec.Currency) spec.Money {
+	gain := spec.Money{Currency: currency}
+	if opening, noted := openings.Get(s, balanceKey(purse, currency)); noted {
+		gain.Amount = s.Balance(purse, currency).Sub(opening.Amount)
+	}
+	return gain
+}
+
 // GainCount returns how many balances Gains would.
 func (s *State) GainCount() int { return openings.Len(s) }
 

@@ -35,6 +35,11 @@ func (s *simulation) rates() model.Rates {
 // followMoney shows the boundary an entry, and the model how the house has shared out the day's funding.
 func (s *simulation) followMoney(entry book.Entry) {
 	s.audit.boundary.Move(entry.Kind, string(entry.From), string(entry.To), string(entry.Currency), entry.Amount)
+	if entry.Kind == "close-out at spot" {
+		for _, purse := range []book.Purse{entry.From, entry.To} {
+			s.audit.boundary.CloseOut(model.Purse{Account: string(purse), Currency: string(entry.Currency)}, s.rates())
+		}
+	}
 	if s.accounts == nil {
 		return
 	}

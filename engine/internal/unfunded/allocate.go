@@ -40,7 +40,7 @@ func allocate(s *book.State, date spec.Date, earlier []book.Balance) []tranche {
 	if len(a.paid) == 0 && s.GainCount() == 0 && len(earlier) == 0 {
 		return a.tranches
 	}
-	a.gains = amountsOf(s.Gains(), earlier)
+	a.gains = amountsOf(gainsOf(s), earlier)
 	a.reserve = maps.Clone(a.gains)
 	for i := range a.tranches {
 		a.release(&a.tranches[i])

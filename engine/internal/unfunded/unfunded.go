@@ -119,7 +119,7 @@ func Update(tx *book.Tx, date spec.Date, earlier ...book.Balance) {
 		return
 	}
 	keep(tx, allocate(tx.State, date, earlier))
-	tx.ClearGains()
+	clearGains(tx)
 }
 
 // balance names what one purse has of one currency.
