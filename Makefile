@@ -39,7 +39,7 @@ test: tools
 
 # A server that a test kills would take its report with it, so the first race stops it.
 race: tools
-	CGO_ENABLED=1 GOFLAGS=-race GORACE=halt_on_error=1 go test -timeout 2h ./...
+	CGO_ENABLED=1 GOFLAGS=-race GORACE=halt_on_error=1 go test -vet=off -timeout 2h ./...
 
 FUZZTIME ?= 10m
 

@@ -99,7 +99,7 @@ func TestAPageOfTheLadderReadsOnlyItsOwnMembers(t *testing.T) {
 	for after, want := range map[string]string{"": "A EUR 100.00", "B," + firstExpiry.String() + ",EUR": "B USD -115.00"} {
 		reading(t, tx, 100, func(c *call) {
 			ladder, err := getLadder(c, LadderRequest{Paging: Paging{After: after, Limit: 1}})
-			if err != nil || len(ladder.Rungs) != 1 || string(ladder.Rungs[0].Member)+" "+ladder.Rungs[0].Money.String() != want {
+			if err != nil || len(ladder.Rungs) != 1 || string(ladder.Rungs[0].Member)+" "+ladder.Rungs[0].String() != want {
 				t.Errorf("after %q come %v, want %s: %v", after, ladder.Rungs, want, err)
 			}
 		})

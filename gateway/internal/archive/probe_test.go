@@ -28,7 +28,7 @@ func TestAnArchiveIsTriedBeforeAnythingIsOldEnough(t *testing.T) {
 func TestAFolderIsWhereItsURLSays(t *testing.T) {
 	for text, want := range map[string]string{
 		"file:///var/archive": "/var/archive", "file://localhost/var/archive": "/var/archive", "file://archive": "/house/archive",
-		"file://~/archive": "", "file://$HOME/archive": "", "file:///var/archive ": "",
+		"file://~/archive": "", "file://$HOME/archive": "", "file:///var/archive%20": "",
 	} {
 		var address Address
 		err := address.UnmarshalText([]byte(text))
