@@ -109,8 +109,7 @@ func (e *Engine) payOverdue(ctx context.Context, date spec.Date) error {
 	if err := pay(ctx, trial); err != nil || len(trial.Changes()) == 0 {
 		return err
 	}
-	// It is no part of what a caller who moves the clock has asked for.
-	ctx = registrar.WithRider(ctx, func(c registrar.Command) registrar.Command { return c })
+	ctx = registrar.WithoutRider(ctx)
 	return e.Bulk.OffWriter(ctx, journal.Cause{Action: postingStep, Note: date.String()}, func(*book.Tx) {}, pay)
 }
 

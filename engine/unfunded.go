@@ -74,7 +74,7 @@ func (e *Engine) withHeldGains(ctx context.Context, command registrar.Command, d
 }
 
 func (e *Engine) updateHeldGains(ctx context.Context) error {
-	ctx = registrar.WithRider(ctx, func(c registrar.Command) registrar.Command { return c })
+	ctx = registrar.WithoutRider(ctx)
 	return e.Bulk.OffWriter(ctx, journal.Cause{Action: heldTimer}, func(*book.Tx) {}, func(_ context.Context, tx *book.Tx) error {
 		unfunded.Update(tx, tx.Today())
 		return nil

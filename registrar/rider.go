@@ -13,6 +13,11 @@ func WithRider(ctx context.Context, rider Rider) context.Context {
 	return context.WithValue(ctx, riderKey{}, rider)
 }
 
+// WithoutRider is for the house's own commands, which are no part of what a caller has asked for.
+func WithoutRider(ctx context.Context) context.Context {
+	return context.WithValue(ctx, riderKey{}, nil)
+}
+
 func amended(ctx context.Context, command Command) Command {
 	if rider, rides := ctx.Value(riderKey{}).(Rider); rides && command.Decide != nil {
 		return rider(command)

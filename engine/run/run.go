@@ -107,16 +107,12 @@ func (a *attempt) tidy(ctx context.Context) {
 }
 
 // step runs on the writer. A step must read no archive, so that it runs once.
+// What the caller adds to its command is kept for the one that gives the run effect.
 func (a *attempt) step(ctx context.Context, step func(*book.Tx)) error {
-	return a.House.Do(withoutRider(ctx), registrar.Command{Cause: a.cause, Decide: func(tx *book.Tx) error {
+	return a.House.Do(registrar.WithoutRider(ctx), registrar.Command{Cause: a.cause, Decide: func(tx *book.Tx) error {
 		step(tx)
 		return nil
 	}})
-}
-
-// withoutRider keeps what the caller adds to its command for the one that gives the run effect.
-func withoutRider(ctx context.Context) context.Context {
-	return registrar.WithRider(ctx, func(c registrar.Command) registrar.Command { return c })
 }
 
 func (a *attempt) revalue(ctx context.Context, view *book.State) error {
@@ -181,7 +177,7 @@ func (a *attempt) follow(view *book.State, changes []book.Change) {
 // conclude gives the run effect. It is under a Hold, so from here on contracts only come.
 func (a *attempt) conclude(ctx context.Context, done func(*book.Tx)) error {
 	plan := func(ctx context.Context, _ *book.State) (bulk.Plan[order, item], error) {
-		if err := a.Tape.recorder.CatchUp(withoutRider(ctx), a.House, a.follow); err != nil {
+		if err := a.Tape.recorder.CatchUp(registrar.WithoutRider(ctx), a.House, a.follow); err != nil {
 			return bulk.Plan[order, item]{}, err
 		}
 		return a.plan(a.House.View(), done)

@@ -219,12 +219,8 @@ func (s *Scheduler) moveClock(ctx context.Context, to time.Time) error {
 
 // record runs a command of the scheduler's own, which is no part of what any caller has asked for.
 func (s *Scheduler) record(ctx context.Context, cause journal.Cause, change func(*book.Tx)) error {
-	return s.house.Do(withoutRider(ctx), registrar.Command{Cause: cause, Alongside: true, Decide: func(tx *book.Tx) error {
+	return s.house.Do(registrar.WithoutRider(ctx), registrar.Command{Cause: cause, Alongside: true, Decide: func(tx *book.Tx) error {
 		change(tx)
 		return nil
 	}})
-}
-
-func withoutRider(ctx context.Context) context.Context {
-	return registrar.WithRider(ctx, func(c registrar.Command) registrar.Command { return c })
 }

@@ -1,6 +1,10 @@
 package schedule
 
-import "context"
+import (
+	"context"
+
+	"github.com/novate-fx/novate/registrar"
+)
 
 // upkeep does what only makes later reads quicker, and reports whether any was owed.
 func (p *pass) upkeep(ctx context.Context) bool {
@@ -13,7 +17,7 @@ func (p *pass) upkeep(ctx context.Context) bool {
 	}
 	p.hasReported, p.owesSnapshot = false, false
 	for _, chore := range chores {
-		if err := recovering(func() error { return chore(withoutRider(ctx)) }); err != nil && ctx.Err() == nil {
+		if err := recovering(func() error { return chore(registrar.WithoutRider(ctx)) }); err != nil && ctx.Err() == nil {
 			p.log.Warn().Err(err).Msg("cannot store a snapshot or a checkpoint, and will try again after the next reports")
 		}
 	}

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"context"
 
+	"github.com/novate-fx/novate/registrar"
 	"github.com/novate-fx/novate/registrar/book"
 	"github.com/novate-fx/novate/registrar/journal"
 )
@@ -64,7 +65,7 @@ func (r *Runner) OffWriter(ctx context.Context, cause journal.Cause, done func(*
 		if outcome == nil {
 			return err
 		}
-		ended := r.onWriter(withoutRider(context.WithoutCancel(ctx)), func(*book.Tx) { r.Risk.Anticipate(nil) })
+		ended := r.onWriter(registrar.WithoutRider(context.WithoutCancel(ctx)), func(*book.Tx) { r.Risk.Anticipate(nil) })
 		return cmp.Or(err, ended)
 	})
 }

@@ -58,7 +58,7 @@ func (n *NextRisk) replace(tx *book.Tx, r *Runner) {
 func (r *Runner) ChangeHistory(ctx context.Context, command registrar.Command) error {
 	return r.House.Hold(ctx, func(asked context.Context) error {
 		asked = context.WithoutCancel(asked)
-		ctx := withoutRider(asked)
+		ctx := registrar.WithoutRider(asked)
 		defer func() { _ = r.onWriter(ctx, func(*book.Tx) { r.recorder.Stop() }) }()
 		var view *book.State
 		if err := r.onWriter(ctx, func(tx *book.Tx) {
@@ -110,8 +110,4 @@ func changesHistory(tx *book.Tx) bool {
 		return true
 	}
 	return false
-}
-
-func withoutRider(ctx context.Context) context.Context {
-	return registrar.WithRider(ctx, func(c registrar.Command) registrar.Command { return c })
 }

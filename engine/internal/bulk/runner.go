@@ -57,7 +57,7 @@ type attempt struct {
 func (r *Runner) do(ctx context.Context, cause journal.Cause, plan func(context.Context, *book.State) (job, error)) error {
 	return r.House.Hold(ctx, func(asked context.Context) error {
 		// Only the switch is the caller's own command, and from there on its giving up must stop nothing.
-		ctx := withoutRider(context.WithoutCancel(asked))
+		ctx := registrar.WithoutRider(context.WithoutCancel(asked))
 		defer r.House.HoldAll(ctx) // The Hold may be a longer one, whose other work the plan did not speak for.
 		if err := r.resume(ctx); err != nil {
 			return err
