@@ -49,11 +49,15 @@ fuzz:
 SEED ?= 1
 SEEDS ?= 20
 DAYS ?= 150
-KILLS ?= 100
+# A house that is killed goes on trading, and each kill costs more than the last. So many houses share them.
+KILLS ?= 50
+HOUSES ?= 10
 
 soak:
 	go test ./engine/internal/simulation -count 1 -timeout 0 -seed $(SEED) -seeds $(SEEDS) -days $(DAYS)
-	NOVATE_SEED=$(SEED) NOVATE_KILLS=$(KILLS) go test ./conformance -count 1 -timeout 0 -v -run TestKillsUnderLoad
+	for seed in $$(seq $(SEED) $$(($(SEED) + $(HOUSES) - 1))); do \
+		NOVATE_SEED=$$seed NOVATE_KILLS=$(KILLS) go test ./conformance -count 1 -timeout 0 -v -run TestKillsUnderLoad || exit; \
+	done
 	NOVATE_MOVED=30000 go test ./conformance -count 1 -timeout 0 -v -run AllOrNothingUnderAKill
 	go test ./conformance -count 1 -timeout 0 -v -run TestRedisKeepsLittle -archived-trades 20000
 
