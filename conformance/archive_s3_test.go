@@ -97,9 +97,11 @@ func TestAnArchiveInS3(t *testing.T) {
 	var names []string
 	for object := range s3.ListObjectsIter(ctx, s3Bucket, minio.ListObjectsOptions{Prefix: "live/", Recursive: true}) {
 		check(t, object.Err)
-		names = append(names, object.Key)
+		if object.Key != "live/probe.txt" {
+			names = append(names, object.Key)
+		}
 	}
-	same(t, "objects", len(names), 2)
+	same(t, "segments", len(names), 2)
 	check(t, s3.RemoveObject(ctx, s3Bucket, names[0], minio.RemoveObjectOptions{}))
 	must(s3.PutObject(ctx, s3Bucket, names[1], strings.NewReader("other"), 5, minio.PutObjectOptions{}))(t)
 	faults := novate(t, 1, verifying(house)...)
