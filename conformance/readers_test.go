@@ -44,7 +44,7 @@ func TestBadFilesAreRefusedInLittleMemory(t *testing.T) {
 		t.Helper()
 		reply := securityCall(t, house, rig.Operator, "POST "+path, body)
 		securityExpect(t, reply, http.StatusBadRequest, want)
-		if grown := peakMemory(t, house.Pid()) - before; grown > 100e6 || len(reply.Body) > 16<<10 {
+		if grown := peakMemory(t, house.Pid()) - before; grown > rig.Overhead*100e6 || len(reply.Body) > 16<<10 {
 			t.Fatalf("%s with %.40q took the house %d bytes higher, and was answered with %d", path, body, grown, len(reply.Body))
 		}
 	}

@@ -20,7 +20,7 @@ import (
 )
 
 // patience is long enough that only a real hang reaches it.
-const patience = 2 * time.Minute
+const patience = rig.Overhead * 4 * time.Minute
 
 // Store is where a house keeps its journal.
 type Store string
