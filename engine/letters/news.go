@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"slices"
 
+	"github.com/novate-fx/novate/engine/internal/correction"
 	"github.com/novate-fx/novate/registrar/book"
 )
 
@@ -29,7 +30,7 @@ func OnOverrun(tx *book.Tx) {
 	}
 }
 
-// OnCalls copies what the command has told of calls, defaults and closes so far, to the same parties.
+// OnCalls copies what the command has told of calls, defaults, closes and corrections so far, to the same parties.
 func OnCalls(tx *book.Tx) {
 	for _, notice := range tx.Notices() {
 		switch event := notice.Event; {
@@ -38,7 +39,7 @@ func OnCalls(tx *book.Tx) {
 			write(tx, notice.Party, fmt.Sprintf("%s %s on %s", event.Name, event.Reference, event.Account), event.Text+"\n")
 		case event.Name == "account short":
 			write(tx, notice.Party, fmt.Sprintf("%s is short of cover", event.Account), event.Text+"\n")
-		case slices.Contains(defaultEvents, event.Name), slices.Contains(closeEvents, event.Name):
+		case slices.Contains(defaultEvents, event.Name), slices.Contains(closeEvents, event.Name), event.Name == correction.EventName:
 			write(tx, notice.Party, fmt.Sprintf("%s (%s)", event.Name, event.Reference), event.Text+"\n")
 		}
 	}

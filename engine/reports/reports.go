@@ -43,7 +43,7 @@ var catalogue = []Report{
 	fixings, settlementsToday, settlingTomorrow,
 	liabilities, contractValues, marketData, scenarioShifts,
 	settlementLimits, funding, dateAdjustments, compressionResults,
-	cashStatement, dailyVolumes, monthlyVolumes, fundContribution, defaultShares, repository,
+	cashStatement, corrections, dailyVolumes, monthlyVolumes, fundContribution, defaultShares, repository,
 }
 
 // All returns every report.

@@ -23,6 +23,10 @@ var retentions = map[string]retention{
 	"expiry_price":    always,
 	"fixing":          always,
 	"latest_receipt":  always,
+	// These are few too, and each close reads the latest.
+	"correction":         always,
+	"correction_subject": always,
+	"member_correction":  always,
 	// Bulk work deletes what it has staged.
 	"bulk_batch": always,
 	// Each snapshot of the book deletes the one before.
@@ -44,6 +48,7 @@ var retentions = map[string]retention{
 	"complete_delivery_day": keepDays,
 	"compression":           keepDays,
 	"compression_page":      keepDays,
+	"correction_leg":        keepDays,
 	"date_adjustment":       keepDays,
 	"delivery_reference":    keepDays,
 	"ended_contract":        keepDays,

@@ -10,7 +10,7 @@ import (
 )
 
 func collateralCommands() []*cobra.Command {
-	return []*cobra.Command{callsCommand(), assetsCommand(), securitiesCommand(), coverCommand(), roundingCommand()}
+	return []*cobra.Command{callsCommand(), assetsCommand(), securitiesCommand(), coverCommand(), roundingCommand(), correctionsCommand()}
 }
 
 func assetsCommand() *cobra.Command {

@@ -13,7 +13,7 @@ var subjects = []struct{ title, commands string }{
 	{"Running a house", "init doctor serve worker clock backup restore archive verify audit activity sessions version"},
 	{"Trades", "check submit trades trail consents cancel manual messages contracts dictionary"},
 	{"Risk", "accounts margin what-if market runs stress backtest reduce-margin"},
-	{"Collateral and money", "calls collateral securities cover deposit ledger trial-balance rounding charges tariff convert"},
+	{"Collateral and money", "calls collateral securities cover deposit corrections ledger trial-balance rounding charges tariff convert"},
 	{"Settlement", "fixings options funding ladder settlement-limits settlement-events liquidity-fund calendars"},
 	{"Portfolios and reports", "compress compressions transfer transfers report"},
 	{"Defaults", "default auctions fund drill"},

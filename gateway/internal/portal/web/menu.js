@@ -6,6 +6,7 @@ import { compression } from './pages/compression.js';
 import { connections } from './pages/connections.js';
 import { consents } from './pages/consents.js';
 import { contracts } from './pages/contracts.js';
+import { correction, corrections } from './pages/corrections.js';
 import { oneDefault } from './pages/default.js';
 import { defaults } from './pages/defaults.js';
 import { exercise } from './pages/exercise.js';
@@ -50,6 +51,8 @@ export const pages = [
   { group: 'Money', name: 'settlement', title: 'Settlement', roles: clearers, draw: settlement },
   { group: 'Money', name: 'fixings', title: 'Fixings', roles: clearers, draw: fixings },
   { group: 'Money', name: 'cash', title: 'Cash statement', roles: clearers, draw: cash },
+  { group: 'Money', name: 'corrections', title: 'Corrections', roles: clearers, draw: corrections },
+  { under: 'corrections', name: 'correction', title: 'Correction', roles: clearers, draw: correction },
   { group: 'Contracts', name: 'contracts', title: 'Open contracts', roles: clearers, draw: contracts },
   { group: 'Contracts', name: 'exercise', title: 'Exercise', draw: exercise },
   { group: 'Contracts', name: 'compression', title: 'Compression', roles: clearers, draw: compression },

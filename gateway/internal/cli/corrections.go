@@ -1,0 +1,55 @@
+package cli
+
+import (
+	"cmp"
+
+	"github.com/spf13/cobra"
+
+	"github.com/novate-fx/novate/gateway/internal/api"
+)
+
+func correctionsCommand() *cobra.Command {
+	cmd := &cobra.Command{Use: "corrections", Short: "List corrections, or make one", Args: arguments(0, 0, "no argument"), Example: `  novate corrections --house sandbox --as AAA
+  novate corrections show CORR000000000001 --house sandbox`}
+	cmd.AddCommand(showCorrectionCommand())
+	return asList(cmd, api.GetCorrections, (*client).showCorrections)
+}
+
+func showCorrectionCommand() *cobra.Command {
+	cmd := &cobra.Command{Use: "show ID", Short: "Show a correction and its legs", Args: arguments(1, 1, "one correction's ID")}
+	list := withFilters(cmd, api.GetCorrection, api.CorrectionRequest{})
+	return asClient(cmd, func(c *client, args []string) error {
+		return list.ask(c, api.CorrectionRequest{ID: args[0]}, c.showCorrection)
+	})
+}
+
+func (o output) showCorrections(page api.Corrections) {
+	if len(page.Corrections) == 0 {
+		o.line("There is no such correction.")
+		return
+	}
+	t := newTable("CORRECTION", "AT", "BY", "KIND", "CITES", "REASON")
+	for _, c := range page.Corrections {
+		t.add(c.ID, instant(c.At), string(c.By), c.Kind, c.Cites, c.Reason)
+	}
+	t.print(o)
+	o.readOn("before", page.Next)
+}
+
+func (o output) showCorrection(c api.Correction) {
+	o.line("%s, by %s at %s: %s", c.ID, c.By, instant(c.At), c.Summary)
+	o.line("Reason: %s", c.Reason)
+	if len(c.Legs) > 0 {
+		t := newTable("PURSE", "ENTRY", "CITES", "ASSET", ">AMOUNT")
+		for _, leg := range c.Legs {
+			t.add(cmp.Or(string(leg.Purse), leg.Account.String()), leg.Entry, leg.Cites, leg.Asset, dollars(leg.Amount))
+		}
+		t.print(o)
+	}
+	if c.Next != "" {
+		o.line("For more legs, run: novate corrections show %s --after %s", c.ID, c.Next)
+	}
+	for _, warning := range c.Warnings {
+		o.warnOf(warning)
+	}
+}
