@@ -1,0 +1,96 @@
+package audit
+
+import (
+	"encoding/json"
+	"fmt"
+	"maps"
+	"strings"
+
+	"github.com/novate-fx/novate/registrar/book"
+	"github.com/novate-fx/novate/spec"
+)
+
+// newSecret stands for a secret that has been made.
+const newSecret = "a new one"
+
+func theKey(_ *book.State, key string, _ fields) string { return key }
+
+func thePurse(_ *book.State, key string, _ fields) string {
+	return key[:max(0, strings.LastIndex(key, " "))]
+}
+
+func theParty(_ *book.State, _ string, row fields) string { return row.text("party") }
+
+func theUser(_ *book.State, _ string, row fields) string {
+	return row.text("name") + " of " + row.text("party")
+}
+
+// narrowSecret says that a party has a new secret, and nothing of the one that goes.
+func narrowSecret(_ []byte, row fields, _ spec.PartyCode) fields {
+	return fields{"party": row[""], "secret": {newSecret}}
+}
+
+// narrowTrade shows a party what GET /v1/trades would.
+func narrowTrade(data []byte, _ fields, viewer spec.PartyCode) fields {
+	trade := new(spec.Trade)
+	if json.Unmarshal(data, trade) != nil {
+		return nil
+	}
+	if viewer != "" {
+		trade = trade.SeenBy(viewer)
+	}
+	data, _ = json.Marshal(trade) // It has just been read from JSON.
+	return flatten(data)
+}
+
+// narrowTransfer keeps each member's figures from the other.
+func narrowTransfer(_ []byte, row fields, viewer spec.PartyCode) fields {
+	maps.DeleteFunc(row, func(path string, _ []string) bool {
+		member, isDetail := strings.CutPrefix(path, "details.")
+		return isDetail && viewer != "" && spec.PartyCode(member) != viewer
+	})
+	return row
+}
+
+// narrowAuction shows a bidder its own bid and nothing else. Operators see no bid's price, since the trail is written while bids are sealed.
+func narrowAuction(_ []byte, row fields, viewer spec.PartyCode) fields {
+	seen := fields{}
+	for path, value := range row {
+		isBid, bid := strings.HasPrefix(path, "bids."), path[:strings.LastIndex(path, ".")+1]
+		isOwn := isBid && viewer != "" && (row.text(bid+"member") == string(viewer) || row.text(bid+"by") == string(viewer))
+		switch {
+		case viewer == "" && isBid && path == bid+"price":
+			seen[path] = []string{"(sealed)"}
+		case viewer == "" || isOwn:
+			seen[path] = value
+		}
+	}
+	return seen
+}
+
+// narrowEntry writes a posting in one line. A member is not told whose purse is at the other end, unless it is the house's.
+func narrowEntry(data []byte, _ fields, viewer spec.PartyCode) fields {
+	var entry book.Entry
+	if json.Unmarshal(data, &entry) != nil {
+		return nil
+	}
+	name := func(purse book.Purse) string {
+		if member := purse.Member(); viewer != "" && member != "" && member != viewer {
+			return "another member"
+		}
+		return string(purse)
+	}
+	return fields{entry.Kind: {fmt.Sprintf("%s from %s to %s", entry.Money, name(entry.From), name(entry.To))}}
+}
+
+func narrowBalance(_ []byte, row fields, _ spec.PartyCode) fields {
+	return fields{"balance." + row.text("currency"): row["amount"]}
+}
+
+// narrowBulkWork says, of the command that commits the house to the work, that more follows.
+func narrowBulkWork(_ []byte, row fields, _ spec.PartyCode) fields {
+	if row["switched"] == nil {
+		return nil
+	}
+	return fields{"batches_to_follow": row["staged"]}
+}

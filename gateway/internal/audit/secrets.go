@@ -1,0 +1,51 @@
+package audit
+
+import (
+	"reflect"
+	"regexp"
+	"strings"
+)
+
+// Three things keep a credential out of the trail, each enough by itself: a table that is not listed is hidden unless its rows
+// are the engine's, which never sees one; a field is hidden by its name; and whatever looks like a hash is hidden wherever it is.
+
+var (
+	secretName = regexp.MustCompile(`secret|password|hash|seed|token|cookie|csrf|nonce|verifier|recovery`)
+	hashText   = regexp.MustCompile(`[0-9a-f]{64}|\$argon2\S*`)
+)
+
+// isEngines reports whether a row's type is declared in the engine.
+func isEngines(row any) bool {
+	t := reflect.TypeOf(row)
+	for t != nil && (t.Kind() == reflect.Pointer || t.Kind() == reflect.Slice) {
+		t = t.Elem()
+	}
+	return t != nil && strings.HasPrefix(t.PkgPath(), "github.com/novate-fx/novate/engine")
+}
+
+// hidden returns a change as it may be kept and shown.
+func hidden(c Change) Change {
+	const cover = "(hidden)"
+	value := func(text string) string {
+		switch {
+		case text == "" || text == "true" || text == "false" || text == newSecret || strings.HasSuffix(c.Field, ".fingerprint"):
+			return text
+		case secretName.MatchString(c.Field):
+			return cover
+		default:
+			return hashText.ReplaceAllString(text, cover)
+		}
+	}
+	return Change{
+		clipped(hashText.ReplaceAllString(c.Subject, cover)), clipped(hashText.ReplaceAllString(c.Field, cover)),
+		clipped(value(c.From)), clipped(value(c.To)),
+	}
+}
+
+// ShowsKeys reports whether the keys of a table's rows may be listed. Those of a table that is not known here might be hashes of secrets.
+func ShowsKeys(table string) bool {
+	if k := kinds[table]; k != nil {
+		return !k.secretKey
+	}
+	return bookkeeping[table]
+}
