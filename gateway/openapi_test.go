@@ -29,17 +29,17 @@ func loadOpenAPI(h *house) *openapi3.T {
 }
 
 func TestOpenAPIHasTheRoutesThatTheHouseServes(t *testing.T) {
-	h, admitted := newHouse(t).serve("--clock", monday), admittedParties()
+	h, admitted := newHouse(t).serve("--clock", monday), admissions()
 	var described []string
 	for path, item := range loadOpenAPI(h).Paths.Map() {
 		for method, operation := range item.Operations() {
 			name := method + " " + path
 			described = append(described, name)
-			if open := strings.Contains(admitted[name], "wrong-secret"); open != (operation.Security == nil) {
+			if open := strings.Contains(admitted[name].parties, "wrong-secret"); open != (operation.Security == nil) {
 				t.Errorf("%s is open: %t, and has the security %v", name, open, operation.Security)
 			}
 			// The house lists a route's query parameters when it meets an unknown one.
-			refusal := h.call(strings.Fields(admitted[name] + " OPS")[0], method, path+"?unknown=1", "").body
+			refusal := h.call(strings.Fields(admitted[name].parties + " OPS")[0], method, path+"?unknown=1", "").body
 			contains(t, name+refusal, "this route takes")
 			for _, parameter := range operation.Parameters {
 				if parameter.Value.In == "query" {

@@ -2,6 +2,7 @@ package gateway_test
 
 import (
 	"bufio"
+	"cmp"
 	"net/http"
 	"os"
 	"path/filepath"
@@ -30,20 +31,24 @@ func readAll(pattern string) string {
 	return all.String()
 }
 
-// admittedParties reads lines of "METHOD /path: PARTY...", which are written
-// apart from the routes so that a wrong role there cannot pass.
-func admittedParties() map[string]string {
-	admitted := map[string]string{}
+// admission is a right, or "none", and the parties whose role may call a route.
+type admission struct{ right, parties string }
+
+// admissions reads lines of "METHOD /path: RIGHT PARTY...", which are written
+// apart from the routes so that a wrong role or right there cannot pass.
+func admissions() map[string]admission {
+	admitted := map[string]admission{}
 	groups := strings.NewReplacer("everyone", everyone, "public", everyone+" "+strangers)
 	for line := range strings.Lines(readAll("testdata/roles/*.txt")) {
-		route, parties, _ := strings.Cut(line, ":")
-		admitted[route] = groups.Replace(strings.TrimSpace(parties))
+		route, rest, _ := strings.Cut(line, ":")
+		right, parties, _ := strings.Cut(strings.TrimSpace(rest), " ")
+		admitted[route] = admission{right, groups.Replace(strings.TrimSpace(parties))}
 	}
 	return admitted
 }
 
 func TestEachRouteAdmitsOnlyItsRoles(t *testing.T) {
-	admitted := admittedParties()
+	admitted := admissions()
 	h, manual := newHouse(t), readAll("../docs/*.md")
 	h.edit("novate.toml", "failed_logins_a_minute = 60", "failed_logins_a_minute = 6000")
 	h.serve("--clock", monday)
@@ -53,11 +58,14 @@ func TestEachRouteAdmitsOnlyItsRoles(t *testing.T) {
 			t.Errorf("%s must be in testdata/roles and in a page of docs", name)
 			continue
 		}
+		if declared := cmp.Or(string(route.Right), "none"); declared != admitted[name].right {
+			t.Errorf("%s declares the right %s, want %s", name, declared, admitted[name].right)
+		}
 		for party := range strings.SplitSeq(everyone+" "+strangers, " ") {
 			// The unknown parameter stops each call just after the role check.
 			want := http.StatusBadRequest
 			switch {
-			case slices.Contains(strings.Split(admitted[name], " "), party):
+			case slices.Contains(strings.Split(admitted[name].parties, " "), party):
 			case h.secrets[party] == "":
 				want = http.StatusUnauthorized
 			default:

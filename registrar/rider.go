@@ -9,7 +9,11 @@ type Rider func(Command) Command
 type riderKey struct{}
 
 // WithRider has a rider amend every command that is queued under the returned context.
+// Riders that the context already has then amend the result, so their Decide surrounds this one's.
 func WithRider(ctx context.Context, rider Rider) context.Context {
+	if earlier, rides := ctx.Value(riderKey{}).(Rider); rides {
+		return context.WithValue(ctx, riderKey{}, Rider(func(command Command) Command { return earlier(rider(command)) }))
+	}
 	return context.WithValue(ctx, riderKey{}, rider)
 }
 

@@ -15,6 +15,14 @@ type Safeguards struct {
 	ConfirmUnusualPrices bool `json:"confirm_unusual_prices,omitempty"`
 	// MetricsNeedToken keeps the metrics, which show who trades, from strangers.
 	MetricsNeedToken bool `json:"metrics_need_token,omitempty"`
+	// SecondOperator has an operator's act wait until a second person approves it.
+	SecondOperator bool `json:"second_operator,omitempty"`
+	// NamedSignIn keeps a party's secret out of the portal once the party has an administrator.
+	NamedSignIn bool `json:"named_sign_in,omitempty"`
+	// ConfirmUnusualDeposits has an operator confirm a deposit far above the account's usual size.
+	ConfirmUnusualDeposits bool `json:"confirm_unusual_deposits,omitempty"`
+	// AnnounceChanges has a change of rules or parameters wait out its period of notice.
+	AnnounceChanges bool `json:"announce_changes,omitempty"`
 }
 
 var safeguards = NewCell[Safeguards]("safeguards")

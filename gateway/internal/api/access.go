@@ -4,16 +4,18 @@ import (
 	"net/http"
 	"slices"
 
+	"github.com/novate-fx/novate/gateway/internal/people"
 	"github.com/novate-fx/novate/spec"
 )
 
-// Access says who may call a route, and for whose business. Whatever else a caller
-// must have, such as a right, is a field here and a case in checkAccess.
+// Access says who may call a route, and for whose business.
 type Access struct {
 	// Roles may call the route. With none, it is open and takes no token.
 	Roles []spec.Role
 	// Owner must be declared unless only operators may call.
 	Owner Owner
+	// Right must be declared unless the route is open.
+	Right people.Right
 }
 
 // Who may call a route.
@@ -36,11 +38,19 @@ func (a Access) on(owner Owner) Access {
 	return a
 }
 
+// with adds the right that a user needs.
+func (a Access) with(right people.Right) Access {
+	a.Right = right
+	return a
+}
+
 // checkAccess judges all that does not depend on the request's parameters.
 func (c *call) checkAccess(route Route) error {
 	switch {
 	case !slices.Contains(route.Roles, c.party.Role):
 		return spec.Forbidden.Because("%s has the role %s, and %s %s is for the role %s", c.party.Code, c.party.Role, route.Method, route.Path, list(route.Roles))
+	case !c.person.Rights().Has(route.Right):
+		return spec.Forbidden.Because("%s %s needs the right %s, which %s lacks; an administrator of %s can give it", route.Method, route.Path, route.Right, c.person, c.party.Code)
 	case c.party.Role == spec.RoleOperator && c.party.Suspended && route.Method != http.MethodGet:
 		return spec.Forbidden.Because("the operator %s is suspended, so it may read and not act", c.party.Code)
 	default:

@@ -9,12 +9,13 @@ import (
 	"github.com/shopspring/decimal"
 
 	"github.com/novate-fx/novate/engine/collateral"
+	"github.com/novate-fx/novate/gateway/internal/people"
 	"github.com/novate-fx/novate/registrar/book"
 	"github.com/novate-fx/novate/spec"
 )
 
 // GetAccounts is the route of accounts.
-var GetAccounts = declare(http.MethodGet, "/v1/accounts", membersAndOperators.on(memberFilter),
+var GetAccounts = declare(http.MethodGet, "/v1/accounts", membersAndOperators.on(memberFilter).with(people.View),
 	"Show each account's liabilities and cover", getAccounts)
 
 // Accounts are a member's accounts, or for an operator everyone's.

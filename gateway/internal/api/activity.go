@@ -7,15 +7,16 @@ import (
 
 	"github.com/novate-fx/novate/gateway/internal/house"
 	"github.com/novate-fx/novate/gateway/internal/monitor"
+	"github.com/novate-fx/novate/gateway/internal/people"
 )
 
 const metricsPath = "/metrics"
 
 // The routes of sessions, activity and metrics.
 var (
-	GetSessions = declare(http.MethodGet, "/v1/sessions", anyParty.on(narrowed),
+	GetSessions = declare(http.MethodGet, "/v1/sessions", anyParty.on(narrowed).with(people.View),
 		"List FIX sessions with their sequence numbers and lag", getSessions, atOnce)
-	GetActivity = declare(http.MethodGet, "/v1/activity", operators,
+	GetActivity = declare(http.MethodGet, "/v1/activity", operators.with(people.View),
 		"Show outcomes, latency and rates since this process started", getActivity, atOnce)
 	GetMetrics = declare(http.MethodGet, metricsPath, public,
 		"Give Prometheus this process's metrics; a guarded house asks for an operator's token", getMetrics)

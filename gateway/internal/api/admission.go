@@ -6,6 +6,7 @@ import (
 	"time"
 
 	"github.com/novate-fx/novate/gateway/internal/house"
+	"github.com/novate-fx/novate/registrar/book"
 	"github.com/novate-fx/novate/registrar/roster"
 	"github.com/novate-fx/novate/spec"
 )
@@ -27,9 +28,11 @@ func (c *call) admit(w http.ResponseWriter, r *http.Request) error {
 			return reason
 		}
 	}
-	if c.party = c.credentials.Party(c.view); c.party == nil {
+	var known bool
+	if c.person, known = c.credentials.Person(c.view); !known {
 		return c.refuseLogin(w, r)
 	}
+	c.party = c.view.Party(c.person.Party)
 	if reason := c.connections.claim(c.ctx, c.party.Code); reason != nil {
 		w.Header().Set("Connection", "close")
 		return reason
@@ -38,6 +41,12 @@ func (c *call) admit(w http.ResponseWriter, r *http.Request) error {
 		return tooMany.Because("%s has made more than %s requests a second, and this one was not taken; send it again shortly", c.party.Code, c.limits.RequestsASecond)
 	}
 	return nil
+}
+
+// isAdmitted reports whether the caller's credentials are still good in a later state.
+func (c *call) isAdmitted(s *book.State) bool {
+	_, known := c.credentials.Person(s)
+	return known
 }
 
 // refuseLogin gives one answer to a wrong secret and a wrong certificate, so that neither confirms the other.

@@ -11,6 +11,7 @@ import (
 
 	"github.com/novate-fx/novate/gateway/internal/house"
 	"github.com/novate-fx/novate/gateway/internal/housedir"
+	"github.com/novate-fx/novate/gateway/internal/people"
 	"github.com/novate-fx/novate/spec"
 )
 
@@ -89,7 +90,7 @@ func (a *API) noRoute(methods map[string][]string, w http.ResponseWriter, r *htt
 func (a *API) serve(route Route, w http.ResponseWriter, r *http.Request) error {
 	c := &call{API: a, ctx: r.Context(), credentials: credentialsOf(r), view: a.house.View()}
 	if route.Path == metricsPath && c.view.Safeguards().MetricsNeedToken {
-		route.Access = operators
+		route.Access = operators.with(people.View)
 	}
 	if len(route.Roles) > 0 {
 		if err := c.admit(w, r); err != nil {

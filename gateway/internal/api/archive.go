@@ -4,13 +4,14 @@ import (
 	"net/http"
 
 	"github.com/novate-fx/novate/gateway/internal/archive"
+	"github.com/novate-fx/novate/gateway/internal/people"
 )
 
 // The routes of the archive.
 var (
-	GetArchive = declare(http.MethodGet, "/v1/archive", operators,
+	GetArchive = declare(http.MethodGet, "/v1/archive", operators.with(people.View),
 		"Show what has been sealed in the archive, and any failure", getArchive, atOnce)
-	SealArchive = declare(http.MethodPost, "/v1/archive/seal", operators,
+	SealArchive = declare(http.MethodPost, "/v1/archive/seal", operators.with(people.Admin),
 		"Seal all that is old enough now, and wait until that is done", sealArchive)
 )
 

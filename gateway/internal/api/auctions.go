@@ -7,26 +7,27 @@ import (
 	"github.com/shopspring/decimal"
 
 	"github.com/novate-fx/novate/engine/defaults"
+	"github.com/novate-fx/novate/gateway/internal/people"
 	"github.com/novate-fx/novate/spec"
 )
 
 // The routes of auctions.
 var (
-	GetAuctions = declare(http.MethodGet, "/v1/auctions", membersAndOperators.on(narrowed),
+	GetAuctions = declare(http.MethodGet, "/v1/auctions", membersAndOperators.on(narrowed).with(people.View),
 		"List auctions, newest first", getAuctions)
-	PostAuction = declare(http.MethodPost, "/v1/auctions", operators,
-		"Put a defaulter's portfolio up for sale", postAuction)
-	GetAuction = declare(http.MethodGet, "/v1/auctions/{id}", membersAndOperators.on(narrowed),
+	PostAuction = declare(http.MethodPost, "/v1/auctions", operators.with(people.Risk),
+		"Put a defaulter's portfolio up for sale", postAuction, needsApproval)
+	GetAuction = declare(http.MethodGet, "/v1/auctions/{id}", membersAndOperators.on(narrowed).with(people.View),
 		"Show one auction and the contracts for sale", getAuction)
-	PostBid = declare(http.MethodPost, "/v1/auctions/{id}/bids", members.on(byRule("The caller's, or that of an affiliate that has given notice")),
+	PostBid = declare(http.MethodPost, "/v1/auctions/{id}/bids", members.on(byRule("The caller's, or that of an affiliate that has given notice")).with(people.Trade),
 		"Make or replace a sealed bid", postBid)
-	PostBidRefusal = declare(http.MethodPost, "/v1/auctions/{id}/bids/{member}/refuse", operators,
-		"Strike out a bid once bidding has ended", postBidRefusal)
-	PostAward = declare(http.MethodPost, "/v1/auctions/{id}/award", operators,
-		"Sell the portfolio to the best bid", postAward)
-	PostAuctionCancel = declare(http.MethodPost, "/v1/auctions/{id}/cancel", operators,
-		"End an auction with no sale", postAuctionCancel)
-	PostAffiliate = declare(http.MethodPost, "/v1/defaults/{code}/affiliate", members.on(caller),
+	PostBidRefusal = declare(http.MethodPost, "/v1/auctions/{id}/bids/{member}/refuse", operators.with(people.Risk),
+		"Strike out a bid once bidding has ended", postBidRefusal, needsApproval)
+	PostAward = declare(http.MethodPost, "/v1/auctions/{id}/award", operators.with(people.Risk),
+		"Sell the portfolio to the best bid", postAward, needsApproval)
+	PostAuctionCancel = declare(http.MethodPost, "/v1/auctions/{id}/cancel", operators.with(people.Risk),
+		"End an auction with no sale", postAuctionCancel, needsApproval)
+	PostAffiliate = declare(http.MethodPost, "/v1/defaults/{code}/affiliate", members.on(caller).with(people.Trade),
 		"Give or withdraw notice that an affiliate may bid for the caller", postAffiliate)
 )
 

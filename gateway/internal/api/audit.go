@@ -10,6 +10,7 @@ import (
 	"github.com/novate-fx/novate/engine/treasury"
 	"github.com/novate-fx/novate/gateway/internal/lookup"
 	"github.com/novate-fx/novate/gateway/internal/mailer"
+	"github.com/novate-fx/novate/gateway/internal/people"
 	"github.com/novate-fx/novate/registrar/journal"
 	"github.com/novate-fx/novate/registrar/novation"
 	"github.com/novate-fx/novate/registrar/roster"
@@ -17,7 +18,7 @@ import (
 )
 
 // GetAudit is the route of the audit trail.
-var GetAudit = declare(http.MethodGet, "/v1/audit", operators,
+var GetAudit = declare(http.MethodGet, "/v1/audit", operators.with(people.View),
 	"List who changed what, newest first", getAudit, atOnce)
 
 // Audit is a page of the journal.

@@ -6,12 +6,13 @@ import (
 
 	"github.com/novate-fx/novate/engine/defaults"
 	"github.com/novate-fx/novate/gateway/internal/archive"
+	"github.com/novate-fx/novate/gateway/internal/people"
 	"github.com/novate-fx/novate/registrar/backup"
 	"github.com/novate-fx/novate/spec"
 )
 
 // GetBackup is the route of backups.
-var GetBackup = declare(http.MethodGet, "/v1/backup", operators,
+var GetBackup = declare(http.MethodGet, "/v1/backup", operators.with(people.Admin),
 	"Download the journal as a backup", getBackup, atOnce)
 
 // FailureTrailer says why a backup was cut short.

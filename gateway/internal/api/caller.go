@@ -4,11 +4,12 @@ import (
 	"net/http"
 	"time"
 
+	"github.com/novate-fx/novate/gateway/internal/people"
 	"github.com/novate-fx/novate/spec"
 )
 
 // GetCaller is the route of the caller.
-var GetCaller = declare(http.MethodGet, "/v1/me", anyParty.on(caller),
+var GetCaller = declare(http.MethodGet, "/v1/me", anyParty.on(caller).with(people.View),
 	"Show the caller, and the house that it has reached", getCaller, atOnce)
 
 // Caller is a party as the house knows it, with what it needs to know of the house.

@@ -6,18 +6,19 @@ import (
 
 	"github.com/novate-fx/novate/engine/collateral"
 	"github.com/novate-fx/novate/gateway/internal/lookup"
+	"github.com/novate-fx/novate/gateway/internal/people"
 	"github.com/novate-fx/novate/registrar/book"
 	"github.com/novate-fx/novate/spec"
 )
 
 // The routes of payment calls.
 var (
-	GetCalls = declare(http.MethodGet, "/v1/calls", membersAndOperators.on(memberFilter),
+	GetCalls = declare(http.MethodGet, "/v1/calls", membersAndOperators.on(memberFilter).with(people.View),
 		"List payment calls, newest first", getCalls)
-	ConfirmCall = declare(http.MethodPost, "/v1/calls/{id}/confirm", operators,
-		"Record that the member's bank has paid a call", confirmCall)
-	CancelCall = declare(http.MethodPost, "/v1/calls/{id}/cancel", operators,
-		"Take back an outstanding call", cancelCall)
+	ConfirmCall = declare(http.MethodPost, "/v1/calls/{id}/confirm", operators.with(people.Treasury),
+		"Record that the member's bank has paid a call", confirmCall, needsApproval)
+	CancelCall = declare(http.MethodPost, "/v1/calls/{id}/cancel", operators.with(people.Treasury),
+		"Take back an outstanding call", cancelCall, needsApproval)
 )
 
 // Calls is a page of payment calls. A member sees its own only.

@@ -3,11 +3,12 @@ package api
 import (
 	"net/http"
 
+	"github.com/novate-fx/novate/gateway/internal/people"
 	"github.com/novate-fx/novate/spec"
 )
 
 // PostCancellation is the route of cancellations.
-var PostCancellation = declare(http.MethodPost, "/v1/cancellations", sources.on(byRule("The trade's source")),
+var PostCancellation = declare(http.MethodPost, "/v1/cancellations", sources.on(byRule("The trade's source")).with(people.Trade),
 	"Cancel a trade that the caller presented", postCancellation)
 
 // Cancellation names the trade to cancel.

@@ -7,17 +7,18 @@ import (
 	"strings"
 
 	"github.com/novate-fx/novate/gateway/internal/house"
+	"github.com/novate-fx/novate/gateway/internal/people"
 	"github.com/novate-fx/novate/spec"
 )
 
 // The routes of client certificates.
 var (
-	GetCertificates = declare(http.MethodGet, "/v1/parties/{code}/certificates", anyParty.on(namedParty),
+	GetCertificates = declare(http.MethodGet, "/v1/parties/{code}/certificates", anyParty.on(namedParty).with(people.View),
 		"List the client certificates that are tied to a party", getCertificates)
-	PostCertificate = declare(http.MethodPost, "/v1/parties/{code}/certificates", operators.on(namedParty),
-		"Tie a client certificate to a party", postCertificate)
-	DeleteCertificate = declare(http.MethodDelete, "/v1/parties/{code}/certificates/{fingerprint}", operators.on(namedParty),
-		"Withdraw a party's client certificate", deleteCertificate)
+	PostCertificate = declare(http.MethodPost, "/v1/parties/{code}/certificates", operators.on(namedParty).with(people.Admin),
+		"Tie a client certificate to a party", postCertificate, needsApproval)
+	DeleteCertificate = declare(http.MethodDelete, "/v1/parties/{code}/certificates/{fingerprint}", operators.on(namedParty).with(people.Admin),
+		"Withdraw a party's client certificate", deleteCertificate, needsApproval)
 )
 
 // Certificates are those of which a party must show one. With none, its secret is enough.

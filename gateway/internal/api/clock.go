@@ -4,14 +4,15 @@ import (
 	"net/http"
 	"time"
 
+	"github.com/novate-fx/novate/gateway/internal/people"
 	"github.com/novate-fx/novate/spec"
 )
 
 // The routes of business time.
 var (
-	GetClock = declare(http.MethodGet, "/v1/clock", anyParty.on(shared),
+	GetClock = declare(http.MethodGet, "/v1/clock", anyParty.on(shared).with(people.View),
 		"Show the business time", getClock, atOnce)
-	PostClock = declare(http.MethodPost, "/v1/clock", operators,
+	PostClock = declare(http.MethodPost, "/v1/clock", operators.with(people.Admin),
 		"Move a sandbox's business time on, running all that falls due", postClock)
 )
 

@@ -4,19 +4,20 @@ import (
 	"net/http"
 
 	"github.com/novate-fx/novate/engine/market"
+	"github.com/novate-fx/novate/gateway/internal/people"
 	"github.com/novate-fx/novate/spec"
 )
 
 // The routes of each day's close.
 var (
-	GetCloses = declare(http.MethodGet, "/v1/market/closes", membersAndOperators.on(narrowed),
+	GetCloses = declare(http.MethodGet, "/v1/market/closes", membersAndOperators.on(narrowed).with(people.View),
 		"List the latest closes without their prices, newest first", getCloses)
-	GetClose = declare(http.MethodGet, "/v1/market/closes/{date}", membersAndOperators.on(narrowed),
+	GetClose = declare(http.MethodGet, "/v1/market/closes/{date}", membersAndOperators.on(narrowed).with(people.View),
 		"Show a day's close and its prices", getClose)
-	PostCloseRelease = declare(http.MethodPost, "/v1/market/closes/{date}/release", operators,
-		"Release a held close, and run its end of day", postCloseRelease)
-	PostCloseCorrection = declare(http.MethodPost, "/v1/market/closes/{date}/corrections", operators,
-		"Correct prices of a close, held or used", postCloseCorrection)
+	PostCloseRelease = declare(http.MethodPost, "/v1/market/closes/{date}/release", operators.with(people.Risk),
+		"Release a held close, and run its end of day", postCloseRelease, needsApproval)
+	PostCloseCorrection = declare(http.MethodPost, "/v1/market/closes/{date}/corrections", operators.with(people.Risk),
+		"Correct prices of a close, held or used", postCloseCorrection, needsApproval)
 )
 
 // Closes are the closes that the house keeps.

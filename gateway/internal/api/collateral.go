@@ -8,6 +8,7 @@ import (
 
 	"github.com/novate-fx/novate/engine/collateral"
 	"github.com/novate-fx/novate/gateway/internal/lookup"
+	"github.com/novate-fx/novate/gateway/internal/people"
 	"github.com/novate-fx/novate/registrar"
 	"github.com/novate-fx/novate/registrar/book"
 	"github.com/novate-fx/novate/spec"
@@ -15,18 +16,18 @@ import (
 
 // The routes of collateral.
 var (
-	GetCollateral = declare(http.MethodGet, "/v1/collateral", membersAndOperators.on(memberFilter),
+	GetCollateral = declare(http.MethodGet, "/v1/collateral", membersAndOperators.on(memberFilter).with(people.View),
 		"Show each account's assets and how much of each is used", getCollateral)
-	PostLodgement = declare(http.MethodPost, "/v1/collateral/lodgements", operators,
-		"Credit securities that have reached the house's custodian", postLodgement)
-	PostWithdrawal = declare(http.MethodPost, "/v1/collateral/withdrawals", membersAndOperators.on(memberInBody),
-		"Ask for excess cash or securities back", postWithdrawal)
-	GetMovements = declare(http.MethodGet, "/v1/collateral/movements", membersAndOperators.on(memberFilter),
+	PostLodgement = declare(http.MethodPost, "/v1/collateral/lodgements", operators.with(people.Treasury),
+		"Credit securities that have reached the house's custodian", postLodgement, needsApproval)
+	PostWithdrawal = declare(http.MethodPost, "/v1/collateral/withdrawals", membersAndOperators.on(memberInBody).with(people.Treasury),
+		"Ask for excess cash or securities back", postWithdrawal, needsApproval, memberMayAsk)
+	GetMovements = declare(http.MethodGet, "/v1/collateral/movements", membersAndOperators.on(memberFilter).with(people.View),
 		"List lodgements and withdrawals, newest first", getMovements)
-	GetSecurities = declare(http.MethodGet, "/v1/securities", membersAndOperators.on(shared),
+	GetSecurities = declare(http.MethodGet, "/v1/securities", membersAndOperators.on(shared).with(people.View),
 		"List the eligible securities", getSecurities)
-	PostSecurity = declare(http.MethodPost, "/v1/securities", operators,
-		"Make a security eligible, or change its price or haircut", postSecurity)
+	PostSecurity = declare(http.MethodPost, "/v1/securities", operators.with(people.Risk),
+		"Make a security eligible, or change its price or haircut", postSecurity, needsApproval)
 )
 
 // Collateral is the cover distribution of a member's accounts, or for an operator everyone's.

@@ -8,6 +8,7 @@ import (
 
 	"github.com/novate-fx/novate/engine/margin/reduction"
 	"github.com/novate-fx/novate/engine/settlement/compression"
+	"github.com/novate-fx/novate/gateway/internal/people"
 	"github.com/novate-fx/novate/registrar"
 	"github.com/novate-fx/novate/registrar/book"
 	"github.com/novate-fx/novate/spec"
@@ -15,15 +16,15 @@ import (
 
 // The routes of compression and margin reduction.
 var (
-	GetCompression = declare(http.MethodGet, "/v1/compression", membersAndOperators.on(memberFilter),
+	GetCompression = declare(http.MethodGet, "/v1/compression", membersAndOperators.on(memberFilter).with(people.View),
 		"Show the orders for compression, and a day's results", getCompression)
-	PostCompression = declare(http.MethodPost, "/v1/compression", members.on(caller),
+	PostCompression = declare(http.MethodPost, "/v1/compression", members.on(caller).with(people.Trade),
 		"Ask for an account to be compressed, today or every day", postCompression)
-	GetMarginReduction = declare(http.MethodGet, "/v1/margin-reduction", membersAndOperators.on(narrowed),
+	GetMarginReduction = declare(http.MethodGet, "/v1/margin-reduction", membersAndOperators.on(narrowed).with(people.View),
 		"Show the trades that the last cycle proposed", getMarginReduction)
-	PostMarginReduction = declare(http.MethodPost, "/v1/margin-reduction", members.on(caller),
+	PostMarginReduction = declare(http.MethodPost, "/v1/margin-reduction", members.on(caller).with(people.Trade),
 		"Opt in to the margin reduction service, or out", postMarginReduction)
-	PostMarginReductionCycle = declare(http.MethodPost, "/v1/margin-reduction/cycles", operators,
+	PostMarginReductionCycle = declare(http.MethodPost, "/v1/margin-reduction/cycles", operators.with(people.Risk),
 		"Search for trades that lower members' margin", postMarginReductionCycle)
 )
 

@@ -5,15 +5,16 @@ import (
 	"slices"
 	"time"
 
+	"github.com/novate-fx/novate/gateway/internal/people"
 	"github.com/novate-fx/novate/registrar/novation"
 	"github.com/novate-fx/novate/spec"
 )
 
 // The routes of consents.
 var (
-	GetConsents = declare(http.MethodGet, "/v1/consents", membersAndOperators.on(narrowed),
+	GetConsents = declare(http.MethodGet, "/v1/consents", membersAndOperators.on(narrowed).with(people.View),
 		"List the consents that are awaited, oldest first", getConsents)
-	PostConsent = declare(http.MethodPost, "/v1/consents/{clearing_id}", members.on(byRule("The member whose consent is awaited")),
+	PostConsent = declare(http.MethodPost, "/v1/consents/{clearing_id}", members.on(byRule("The member whose consent is awaited")).with(people.Trade),
 		"Grant or refuse consent to a client's trade", postConsent)
 )
 

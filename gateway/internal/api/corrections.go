@@ -7,15 +7,16 @@ import (
 	"github.com/shopspring/decimal"
 
 	"github.com/novate-fx/novate/engine"
+	"github.com/novate-fx/novate/gateway/internal/people"
 	"github.com/novate-fx/novate/registrar/book"
 	"github.com/novate-fx/novate/spec"
 )
 
 // The routes of the register of corrections.
 var (
-	GetCorrections = declare(http.MethodGet, "/v1/corrections", membersAndOperators.on(memberFilter),
+	GetCorrections = declare(http.MethodGet, "/v1/corrections", membersAndOperators.on(memberFilter).with(people.View),
 		"List corrections, newest first", getCorrections)
-	GetCorrection = declare(http.MethodGet, "/v1/corrections/{id}", membersAndOperators.on(narrowed),
+	GetCorrection = declare(http.MethodGet, "/v1/corrections/{id}", membersAndOperators.on(narrowed).with(people.View),
 		"Show a correction and its legs", getCorrection)
 )
 

@@ -7,19 +7,20 @@ import (
 	"github.com/shopspring/decimal"
 
 	"github.com/novate-fx/novate/engine/collateral"
+	"github.com/novate-fx/novate/gateway/internal/people"
 	"github.com/novate-fx/novate/registrar/book"
 	"github.com/novate-fx/novate/spec"
 )
 
 // The routes of a member's choices of cover.
 var (
-	GetChoices = declare(http.MethodGet, "/v1/members/{code}/cover", membersAndOperators.on(namedMember),
+	GetChoices = declare(http.MethodGet, "/v1/members/{code}/cover", membersAndOperators.on(namedMember).with(people.View),
 		"Show a member's choices of cover, tolerance and buffer", getChoices)
-	PostChoices = declare(http.MethodPost, "/v1/members/{code}/cover", membersAndOperators.on(namedMember),
-		"Change a member's choices of cover, tolerance and buffer", postChoices)
-	PostToleranceLimit = declare(http.MethodPost, "/v1/members/{code}/tolerance-limit", operators.on(namedMember),
-		"Lower a member's tolerance limit, or restore it", postToleranceLimit)
-	PostBank = declare(http.MethodPost, "/v1/members/{code}/bank", operators.on(namedMember),
+	PostChoices = declare(http.MethodPost, "/v1/members/{code}/cover", membersAndOperators.on(namedMember).with(people.Treasury),
+		"Change a member's choices of cover, tolerance and buffer", postChoices, needsApproval)
+	PostToleranceLimit = declare(http.MethodPost, "/v1/members/{code}/tolerance-limit", operators.on(namedMember).with(people.Risk),
+		"Lower a member's tolerance limit, or restore it", postToleranceLimit, needsApproval)
+	PostBank = declare(http.MethodPost, "/v1/members/{code}/bank", operators.on(namedMember).with(people.Admin),
 		"Switch a sandbox member's bank off or on", postBank)
 )
 

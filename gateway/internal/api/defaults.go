@@ -6,29 +6,30 @@ import (
 	"github.com/shopspring/decimal"
 
 	"github.com/novate-fx/novate/engine/defaults"
+	"github.com/novate-fx/novate/gateway/internal/people"
 	"github.com/novate-fx/novate/spec"
 )
 
 // The routes of defaults.
 var (
-	PostDefault = declare(http.MethodPost, "/v1/members/{code}/default", operators,
-		"Declare a member in default", postDefault)
-	GetDefaults = declare(http.MethodGet, "/v1/defaults", membersAndOperators.on(narrowed),
+	PostDefault = declare(http.MethodPost, "/v1/members/{code}/default", operators.with(people.Risk),
+		"Declare a member in default", postDefault, needsApproval)
+	GetDefaults = declare(http.MethodGet, "/v1/defaults", membersAndOperators.on(narrowed).with(people.View),
 		"List the caller's statement of each default", getDefaults)
-	GetDefault = declare(http.MethodGet, "/v1/defaults/{code}", membersAndOperators.on(narrowed),
+	GetDefault = declare(http.MethodGet, "/v1/defaults/{code}", membersAndOperators.on(narrowed).with(people.View),
 		"Show the caller's statement of one default", getDefault)
-	PostPort = declare(http.MethodPost, "/v1/defaults/{code}/ports", operators,
-		"Ask a backup member to take a client's account", postPort)
-	GetPort = declare(http.MethodGet, "/v1/defaults/{code}/ports/{account}", membersAndOperators.on(byRule("The backup member")),
+	PostPort = declare(http.MethodPost, "/v1/defaults/{code}/ports", operators.with(people.Risk),
+		"Ask a backup member to take a client's account", postPort, needsApproval)
+	GetPort = declare(http.MethodGet, "/v1/defaults/{code}/ports/{account}", membersAndOperators.on(byRule("The backup member")).with(people.View),
 		"Show what a backup member is asked to take", getPort)
-	PostPortAnswer = declare(http.MethodPost, "/v1/defaults/{code}/ports/{account}/answer", membersAndOperators.on(byRule("The backup member")),
-		"Consent to a port, refuse it or withdraw it", postPortAnswer)
-	PostPool = declare(http.MethodPost, "/v1/defaults/{code}/pool", operators,
-		"Move an FCM's client into the hedged accounts", postPool)
-	PostUnfunded = declare(http.MethodPost, "/v1/defaults/{code}/unfunded", operators,
-		"Call the survivors' unfunded contributions", postUnfunded)
-	PostDefaultClose = declare(http.MethodPost, "/v1/defaults/{code}/close", operators,
-		"Close a default", postDefaultClose)
+	PostPortAnswer = declare(http.MethodPost, "/v1/defaults/{code}/ports/{account}/answer", membersAndOperators.on(byRule("The backup member")).with(people.Trade),
+		"Consent to a port, refuse it or withdraw it", postPortAnswer, needsApproval)
+	PostPool = declare(http.MethodPost, "/v1/defaults/{code}/pool", operators.with(people.Risk),
+		"Move an FCM's client into the hedged accounts", postPool, needsApproval)
+	PostUnfunded = declare(http.MethodPost, "/v1/defaults/{code}/unfunded", operators.with(people.Risk),
+		"Call the survivors' unfunded contributions", postUnfunded, needsApproval)
+	PostDefaultClose = declare(http.MethodPost, "/v1/defaults/{code}/close", operators.with(people.Risk),
+		"Close a default", postDefaultClose, needsApproval)
 )
 
 func accountID(member spec.PartyCode, name string) spec.AccountID {

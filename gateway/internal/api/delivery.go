@@ -8,22 +8,23 @@ import (
 	"github.com/shopspring/decimal"
 
 	"github.com/novate-fx/novate/engine/settlement/delivery"
+	"github.com/novate-fx/novate/gateway/internal/people"
 	"github.com/novate-fx/novate/registrar/book"
 	"github.com/novate-fx/novate/spec"
 )
 
 // The routes of funding and the liquidity fund.
 var (
-	GetFunding = declare(http.MethodGet, "/v1/funding", membersAndOperators.on(memberFilter),
+	GetFunding = declare(http.MethodGet, "/v1/funding", membersAndOperators.on(memberFilter).with(people.View),
 		"Show the net deliverable payments of a date, or of today and every unfinished day", getFunding)
-	PostPayIn = declare(http.MethodPost, "/v1/funding/{date}/pay-ins", operators,
-		"Record that a member's bank has paid in", postPayIn)
-	GetLiquidityFund = declare(http.MethodGet, "/v1/liquidity-fund", membersAndOperators.on(narrowed),
+	PostPayIn = declare(http.MethodPost, "/v1/funding/{date}/pay-ins", operators.with(people.Treasury),
+		"Record that a member's bank has paid in", postPayIn, needsApproval)
+	GetLiquidityFund = declare(http.MethodGet, "/v1/liquidity-fund", membersAndOperators.on(narrowed).with(people.View),
 		"Show the liquidity fund", getLiquidityFund)
-	PostLiquidityContribution = declare(http.MethodPost, "/v1/liquidity-fund/contributions", operators,
-		"Credit a contribution to the liquidity fund", onLiquidityFund("contribute liquidity", delivery.Contribute))
-	PostLiquidityRepayment = declare(http.MethodPost, "/v1/liquidity-fund/repayments", operators,
-		"Repay a contribution to the liquidity fund", onLiquidityFund("repay liquidity", delivery.Repay))
+	PostLiquidityContribution = declare(http.MethodPost, "/v1/liquidity-fund/contributions", operators.with(people.Treasury),
+		"Credit a contribution to the liquidity fund", onLiquidityFund("contribute liquidity", delivery.Contribute), needsApproval)
+	PostLiquidityRepayment = declare(http.MethodPost, "/v1/liquidity-fund/repayments", operators.with(people.Treasury),
+		"Repay a contribution to the liquidity fund", onLiquidityFund("repay liquidity", delivery.Repay), needsApproval)
 )
 
 // FundingDays are days of deliverable settlement, oldest first.

@@ -10,26 +10,27 @@ import (
 	"github.com/shopspring/decimal"
 
 	"github.com/novate-fx/novate/engine/settlement/delivery"
+	"github.com/novate-fx/novate/gateway/internal/people"
 	"github.com/novate-fx/novate/registrar/book"
 	"github.com/novate-fx/novate/spec"
 )
 
 // The routes of settlement limits.
 var (
-	GetLadder = declare(http.MethodGet, "/v1/ladder", membersAndOperators.on(memberFilter),
+	GetLadder = declare(http.MethodGet, "/v1/ladder", membersAndOperators.on(memberFilter).with(people.View),
 		"Show net amounts by date and currency against the limits", getLadder)
-	GetSettlementEvents = declare(http.MethodGet, "/v1/settlement-events", membersAndOperators.on(memberFilter),
+	GetSettlementEvents = declare(http.MethodGet, "/v1/settlement-events", membersAndOperators.on(memberFilter).with(people.View),
 		"List settlement events, newest first", getSettlementEvents)
-	GetSettlementLimits = declare(http.MethodGet, "/v1/members/{code}/settlement-limits", membersAndOperators.on(namedMember),
+	GetSettlementLimits = declare(http.MethodGet, "/v1/members/{code}/settlement-limits", membersAndOperators.on(namedMember).with(people.View),
 		"Show a member's settlement limits", getSettlementLimits)
-	PostSettlementLimits = declare(http.MethodPost, "/v1/members/{code}/settlement-limits", operators.on(namedMember),
-		"Set a member's position limit or mandatory swap limit", postSettlementLimits)
-	PostLimitRequest = declare(http.MethodPost, "/v1/members/{code}/settlement-limits/request", members.on(namedMember),
+	PostSettlementLimits = declare(http.MethodPost, "/v1/members/{code}/settlement-limits", operators.on(namedMember).with(people.Risk),
+		"Set a member's position limit or mandatory swap limit", postSettlementLimits, needsApproval)
+	PostLimitRequest = declare(http.MethodPost, "/v1/members/{code}/settlement-limits/request", members.on(namedMember).with(people.Risk),
 		"Ask for a lower position limit", postLimitRequest)
-	PostLimitAnswer = declare(http.MethodPost, "/v1/members/{code}/settlement-limits/answer", operators.on(namedMember),
-		"Approve or refuse a request for a lower position limit", postLimitAnswer)
-	PostReductionService = declare(http.MethodPost, "/v1/members/{code}/reduction-service", membersAndOperators.on(namedMember),
-		"Opt in to the settlement reduction service, or out", postReductionService)
+	PostLimitAnswer = declare(http.MethodPost, "/v1/members/{code}/settlement-limits/answer", operators.on(namedMember).with(people.Risk),
+		"Approve or refuse a request for a lower position limit", postLimitAnswer, needsApproval)
+	PostReductionService = declare(http.MethodPost, "/v1/members/{code}/reduction-service", membersAndOperators.on(namedMember).with(people.Trade),
+		"Opt in to the settlement reduction service, or out", postReductionService, needsApproval)
 )
 
 // Ladder is what is still to be netted, by member, date and currency.

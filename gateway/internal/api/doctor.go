@@ -4,10 +4,11 @@ import (
 	"net/http"
 
 	"github.com/novate-fx/novate/gateway/internal/housedir"
+	"github.com/novate-fx/novate/gateway/internal/people"
 )
 
 // GetFindings is the route of the doctor.
-var GetFindings = declare(http.MethodGet, "/v1/doctor", operators,
+var GetFindings = declare(http.MethodGet, "/v1/doctor", operators.with(people.View),
 	"List the safeguards that are off, and what else the running house lacks", getFindings, atOnce)
 
 // Findings are what a house's settings lack.

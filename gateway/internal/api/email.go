@@ -5,6 +5,7 @@ import (
 	"strings"
 
 	"github.com/novate-fx/novate/engine/letters"
+	"github.com/novate-fx/novate/gateway/internal/people"
 	"github.com/novate-fx/novate/registrar"
 	"github.com/novate-fx/novate/registrar/book"
 	"github.com/novate-fx/novate/registrar/journal"
@@ -13,10 +14,10 @@ import (
 
 // The routes of email.
 var (
-	GetEmail = declare(http.MethodGet, "/v1/parties/{code}/email", membersAndOperators.on(namedParty),
+	GetEmail = declare(http.MethodGet, "/v1/parties/{code}/email", membersAndOperators.on(namedParty).with(people.View),
 		"Show the addresses that get a party's email", getEmail)
-	PutEmail = declare(http.MethodPut, "/v1/parties/{code}/email", operators.on(namedParty),
-		"Replace the addresses that get a party's email", putEmail)
+	PutEmail = declare(http.MethodPut, "/v1/parties/{code}/email", operators.on(namedParty).with(people.Admin),
+		"Replace the addresses that get a party's email", putEmail, needsApproval)
 )
 
 // Recipients are all the addresses that get a party's email.

@@ -10,6 +10,7 @@ import (
 	"github.com/shopspring/decimal"
 
 	"github.com/novate-fx/novate/engine/settlement"
+	"github.com/novate-fx/novate/gateway/internal/people"
 	"github.com/novate-fx/novate/registrar"
 	"github.com/novate-fx/novate/registrar/book"
 	"github.com/novate-fx/novate/spec"
@@ -17,24 +18,24 @@ import (
 
 // The routes of deliverable options.
 var (
-	GetOptions = declare(http.MethodGet, "/v1/options", anyParty.on(agentFilter),
+	GetOptions = declare(http.MethodGet, "/v1/options", anyParty.on(agentFilter).with(people.View),
 		"List open deliverable options, with their standing instructions", getOptions)
-	PostExercise = declare(http.MethodPost, "/v1/options/{id}/exercise", membersAndAgents.on(byRule("The option's buyer and its agents")),
+	PostExercise = declare(http.MethodPost, "/v1/options/{id}/exercise", membersAndAgents.on(byRule("The option's buyer and its agents")).with(people.Trade),
 		"Exercise a bought option, or a part of it, at its cut", postExercise)
-	PostAbandon = declare(http.MethodPost, "/v1/options/{id}/abandon", membersAndAgents.on(byRule("The option's buyer and its agents")),
+	PostAbandon = declare(http.MethodPost, "/v1/options/{id}/abandon", membersAndAgents.on(byRule("The option's buyer and its agents")).with(people.Trade),
 		"Let a bought option expire at its cut", postAbandon)
-	GetExerciseChoices = declare(http.MethodGet, "/v1/members/{code}/exercise", membersAndOperators.on(namedMember),
+	GetExerciseChoices = declare(http.MethodGet, "/v1/members/{code}/exercise", membersAndOperators.on(namedMember).with(people.View),
 		"Show a member's agents, and whether its offsetting options expire", getExerciseChoices)
-	PostOffsetting = declare(http.MethodPost, "/v1/members/{code}/exercise", membersAndOperators.on(namedMember),
-		"Opt in to or out of the expiry of offsetting options", postOffsetting)
-	PutAgent = declare(http.MethodPut, "/v1/members/{code}/agents/{agent}", membersAndOperators.on(namedMember),
-		"Let a party instruct for a member", changeAgent("name agent", settlement.NameAgent))
-	DeleteAgent = declare(http.MethodDelete, "/v1/members/{code}/agents/{agent}", membersAndOperators.on(namedMember),
-		"Withdraw an agent", changeAgent("withdraw agent", settlement.WithdrawAgent))
-	GetExpiryPrices = declare(http.MethodGet, "/v1/expiry-prices", membersAndOperators.on(shared),
+	PostOffsetting = declare(http.MethodPost, "/v1/members/{code}/exercise", membersAndOperators.on(namedMember).with(people.Trade),
+		"Opt in to or out of the expiry of offsetting options", postOffsetting, needsApproval)
+	PutAgent = declare(http.MethodPut, "/v1/members/{code}/agents/{agent}", membersAndOperators.on(namedMember).with(people.Admin),
+		"Let a party instruct for a member", changeAgent("name agent", settlement.NameAgent), needsApproval)
+	DeleteAgent = declare(http.MethodDelete, "/v1/members/{code}/agents/{agent}", membersAndOperators.on(namedMember).with(people.Admin),
+		"Withdraw an agent", changeAgent("withdraw agent", settlement.WithdrawAgent), needsApproval)
+	GetExpiryPrices = declare(http.MethodGet, "/v1/expiry-prices", membersAndOperators.on(shared).with(people.View),
 		"List a day's expiry reference prices", getExpiryPrices)
-	PostExpiryPrice = declare(http.MethodPost, "/v1/expiry-prices", operators,
-		"Load or correct an expiry reference price", postExpiryPrice)
+	PostExpiryPrice = declare(http.MethodPost, "/v1/expiry-prices", operators.with(people.Risk),
+		"Load or correct an expiry reference price", postExpiryPrice, needsApproval)
 )
 
 // OpenOption is a deliverable option that has not expired.

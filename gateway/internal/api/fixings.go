@@ -7,23 +7,24 @@ import (
 	"slices"
 
 	"github.com/novate-fx/novate/engine/settlement/fixing"
+	"github.com/novate-fx/novate/gateway/internal/people"
 	"github.com/novate-fx/novate/spec"
 )
 
 // The routes of fixings.
 var (
-	GetFixings = declare(http.MethodGet, "/v1/fixings", membersAndOperators.on(narrowed),
+	GetFixings = declare(http.MethodGet, "/v1/fixings", membersAndOperators.on(narrowed).with(people.View),
 		"List settlement rates, and those that are due or missing", getFixings)
-	PostFixing = declare(http.MethodPost, "/v1/fixings", operators,
-		"Post or correct a settlement rate, and fix its contracts", postFixing)
-	PostFixingsImport = declare(http.MethodPost, "/v1/fixings/import", operators,
-		"Post a CSV file of settlement rates, all or nothing", postFixingsImport, takes(csvMedia))
-	GetFixedContracts = declare(http.MethodGet, "/v1/fixings/settlements", membersAndOperators.on(narrowed),
+	PostFixing = declare(http.MethodPost, "/v1/fixings", operators.with(people.Risk),
+		"Post or correct a settlement rate, and fix its contracts", postFixing, needsApproval)
+	PostFixingsImport = declare(http.MethodPost, "/v1/fixings/import", operators.with(people.Risk),
+		"Post a CSV file of settlement rates, all or nothing", postFixingsImport, takes(csvMedia), needsApproval)
+	GetFixedContracts = declare(http.MethodGet, "/v1/fixings/settlements", membersAndOperators.on(narrowed).with(people.View),
 		"List the fixed contracts with their net settlement amounts", getFixedContracts)
-	GetRateOptions = declare(http.MethodGet, "/v1/rate-options", membersAndOperators.on(shared),
+	GetRateOptions = declare(http.MethodGet, "/v1/rate-options", membersAndOperators.on(shared).with(people.View),
 		"List each currency's rate option, and the replacements to come", getRateOptions)
-	PostRateOption = declare(http.MethodPost, "/v1/rate-options", operators,
-		"Replace a discontinued rate option from a date", postRateOption)
+	PostRateOption = declare(http.MethodPost, "/v1/rate-options", operators.with(people.Risk),
+		"Replace a discontinued rate option from a date", postRateOption, needsApproval)
 )
 
 // Fixings are the rates of a period, and whatever the caller's contracts still wait for.

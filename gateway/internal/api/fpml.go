@@ -8,11 +8,12 @@ import (
 	"time"
 
 	"github.com/novate-fx/novate/fpml"
+	"github.com/novate-fx/novate/gateway/internal/people"
 	"github.com/novate-fx/novate/spec"
 )
 
 // PostFpML is the route of FpML.
-var PostFpML = declare(http.MethodPost, "/v1/fpml", sourcesAndMembers.on(byRule("As for the same request over FIX")),
+var PostFpML = declare(http.MethodPost, "/v1/fpml", sourcesAndMembers.on(byRule("As for the same request over FIX")).with(people.Trade),
 	"Send one FpML request and get its answer", postFpML, takes(xmlMedia))
 
 // fpmlAnswer is a document and the notices that it states, which go in the headers too.

@@ -9,26 +9,27 @@ import (
 
 	"github.com/novate-fx/novate/engine/fund"
 	"github.com/novate-fx/novate/engine/letters"
+	"github.com/novate-fx/novate/gateway/internal/people"
 	"github.com/novate-fx/novate/registrar/book"
 	"github.com/novate-fx/novate/spec"
 )
 
 // The routes of the default fund.
 var (
-	GetFund = declare(http.MethodGet, "/v1/fund", operators,
+	GetFund = declare(http.MethodGet, "/v1/fund", operators.with(people.View),
 		"Show the default fund and every contribution to it", getFund)
-	GetFundContributions = declare(http.MethodGet, "/v1/fund/contributions", membersAndOperators.on(narrowed),
+	GetFundContributions = declare(http.MethodGet, "/v1/fund/contributions", membersAndOperators.on(narrowed).with(people.View),
 		"Show the default fund and the contributions that the caller may see", getFund)
-	PostFundCurrency = declare(http.MethodPost, "/v1/members/{code}/fund-currency", membersAndOperators.on(namedMember),
-		"Switch a contribution between USD and EUR", postFundCurrency)
-	PostFundSupplement = declare(http.MethodPost, "/v1/members/{code}/fund-supplement", operators.on(namedMember),
-		"Set what a new member pays on top of the minimum", postFundSupplement)
-	GetStressTest = declare(http.MethodGet, "/v1/stress/results", membersAndOperators.on(narrowed),
+	PostFundCurrency = declare(http.MethodPost, "/v1/members/{code}/fund-currency", membersAndOperators.on(namedMember).with(people.Treasury),
+		"Switch a contribution between USD and EUR", postFundCurrency, needsApproval)
+	PostFundSupplement = declare(http.MethodPost, "/v1/members/{code}/fund-supplement", operators.on(namedMember).with(people.Risk),
+		"Set what a new member pays on top of the minimum", postFundSupplement, needsApproval)
+	GetStressTest = declare(http.MethodGet, "/v1/stress/results", membersAndOperators.on(narrowed).with(people.View),
 		"Show a day's stress test, and the last 30 days' losses", getStressTest)
-	GetStressScenarios = declare(http.MethodGet, "/v1/stress/scenarios", membersAndOperators.on(shared),
+	GetStressScenarios = declare(http.MethodGet, "/v1/stress/scenarios", membersAndOperators.on(shared).with(people.View),
 		"List the daily stress scenarios", getStressScenarios)
-	PostStressScenarios = declare(http.MethodPost, "/v1/stress/scenarios", operators,
-		"Replace the hypothetical scenarios from a CSV file", postStressScenarios)
+	PostStressScenarios = declare(http.MethodPost, "/v1/stress/scenarios", operators.with(people.Risk),
+		"Replace the hypothetical scenarios from a CSV file", postStressScenarios, needsApproval)
 )
 
 // DefaultFund is the fund as it was last set, in USD. A member sees its own contribution only.

@@ -7,16 +7,17 @@ import (
 	"github.com/shopspring/decimal"
 
 	"github.com/novate-fx/novate/gateway/internal/house"
+	"github.com/novate-fx/novate/gateway/internal/people"
 	"github.com/novate-fx/novate/registrar/roster"
 	"github.com/novate-fx/novate/spec"
 )
 
 // The routes of new accounts and deposits.
 var (
-	PostAccount = declare(http.MethodPost, "/v1/accounts", operators,
-		"Open an account", postAccount)
-	PostDeposit = declare(http.MethodPost, "/v1/collateral/deposits", operators,
-		"Credit cash that has reached the house's bank", postDeposit)
+	PostAccount = declare(http.MethodPost, "/v1/accounts", operators.with(people.Admin),
+		"Open an account", postAccount, needsApproval)
+	PostDeposit = declare(http.MethodPost, "/v1/collateral/deposits", operators.with(people.Treasury),
+		"Credit cash that has reached the house's bank", postDeposit, needsApproval)
 )
 
 // NewAccount is an account to open. With no treatment it gets its member's usual one.

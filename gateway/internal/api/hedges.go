@@ -5,22 +5,23 @@ import (
 	"strings"
 
 	"github.com/novate-fx/novate/engine/defaults"
+	"github.com/novate-fx/novate/gateway/internal/people"
 	"github.com/novate-fx/novate/registrar/journal"
 	"github.com/novate-fx/novate/spec"
 )
 
 // The routes of a defaulter's portfolios.
 var (
-	GetPortfolios = declare(http.MethodGet, "/v1/defaults/{code}/portfolios", operators,
+	GetPortfolios = declare(http.MethodGet, "/v1/defaults/{code}/portfolios", operators.with(people.View),
 		"List the portfolios that a defaulter still holds", getPortfolios)
-	PostSplit = declare(http.MethodPost, "/v1/defaults/{code}/portfolios/{id}/split", operators,
-		"Split a portfolio into risky and neutral parts", postSplit)
-	GetSuggestedHedges = declare(http.MethodGet, "/v1/defaults/{code}/portfolios/{id}/hedges", operators,
+	PostSplit = declare(http.MethodPost, "/v1/defaults/{code}/portfolios/{id}/split", operators.with(people.Risk),
+		"Split a portfolio into risky and neutral parts", postSplit, needsApproval)
+	GetSuggestedHedges = declare(http.MethodGet, "/v1/defaults/{code}/portfolios/{id}/hedges", operators.with(people.View),
 		"Suggest the trades that would take away a portfolio's delta", getSuggestedHedges)
-	PostHedge = declare(http.MethodPost, "/v1/defaults/{code}/hedges", operators,
-		"Book a forward or an NDF as a hedge", postHedge)
-	PostHedgeDocument = declare(http.MethodPost, "/v1/defaults/{code}/hedges/document", operators,
-		"Book a hedge in any product from FIX or FpML", postHedgeDocument, takes(xmlMedia, fixMedia))
+	PostHedge = declare(http.MethodPost, "/v1/defaults/{code}/hedges", operators.with(people.Risk),
+		"Book a forward or an NDF as a hedge", postHedge, needsApproval)
+	PostHedgeDocument = declare(http.MethodPost, "/v1/defaults/{code}/hedges/document", operators.with(people.Risk),
+		"Book a hedge in any product from FIX or FpML", postHedgeDocument, takes(xmlMedia, fixMedia), needsApproval)
 )
 
 // Portfolios are a defaulter's, in order.

@@ -5,12 +5,13 @@ import (
 	"strings"
 
 	"github.com/novate-fx/novate/engine/collateral"
+	"github.com/novate-fx/novate/gateway/internal/people"
 	"github.com/novate-fx/novate/registrar/book"
 	"github.com/novate-fx/novate/spec"
 )
 
 // GetHeldBack is the route of gains that are held back.
-var GetHeldBack = declare(http.MethodGet, "/v1/collateral/held-back", membersAndOperators.on(memberFilter),
+var GetHeldBack = declare(http.MethodGet, "/v1/collateral/held-back", membersAndOperators.on(memberFilter).with(people.View),
 	"Show the gains that cannot leave until the losers have paid", getHeldBack)
 
 // HeldBack lists a member's unfunded gains, or for an operator everyone's.

@@ -8,6 +8,7 @@ import (
 	"sync"
 	"time"
 
+	"github.com/novate-fx/novate/gateway/internal/people"
 	"github.com/novate-fx/novate/registrar/roster"
 	"github.com/novate-fx/novate/spec"
 )
@@ -25,11 +26,11 @@ const (
 
 // The routes of a browser's login.
 var (
-	PostLogin = declare(http.MethodPost, "/v1/login", anyParty.on(caller),
+	PostLogin = declare(http.MethodPost, "/v1/login", anyParty.on(caller).with(people.View),
 		"Exchange the bearer token for a browser's cookie", postLogin)
-	GetLogin = declare(http.MethodGet, "/v1/login", anyParty.on(caller),
+	GetLogin = declare(http.MethodGet, "/v1/login", anyParty.on(caller).with(people.View),
 		"Show the browser's login", getLogin, atOnce)
-	DeleteLogin = declare(http.MethodDelete, "/v1/login", anyParty.on(caller),
+	DeleteLogin = declare(http.MethodDelete, "/v1/login", anyParty.on(caller).with(people.View),
 		"End the browser's login", deleteLogin)
 )
 
@@ -112,7 +113,7 @@ func (c *call) resumeLogin(w http.ResponseWriter, r *http.Request) *spec.Reason 
 		return spec.Forbidden.Because("a request that acts by cookie must carry the header %s, with the token from GET /v1/login", csrfHeader)
 	}
 	c.credentials.Secret = c.login.secret
-	if c.login.successor != "" && c.credentials.Party(c.view) == nil {
+	if c.login.successor != "" && !c.isAdmitted(c.view) {
 		c.credentials.Secret = c.login.successor
 	}
 	return nil

@@ -3,6 +3,7 @@ package api
 import (
 	"net/http"
 
+	"github.com/novate-fx/novate/gateway/internal/people"
 	"github.com/novate-fx/novate/gateway/internal/tradefile"
 	"github.com/novate-fx/novate/registrar"
 	"github.com/novate-fx/novate/registrar/book"
@@ -12,16 +13,16 @@ import (
 
 // The routes of action by hand.
 var (
-	PostTrade = declare(http.MethodPost, "/v1/trades", operators,
-		"Register a trade that no source could present", postTrade, takes(xmlMedia, fixMedia))
-	RegisterByHand = declare(http.MethodPost, "/v1/trades/{clearing_id}/register", operators,
-		"Register a rejected or waiting trade by hand", registerByHand)
-	RejectByHand = declare(http.MethodPost, "/v1/trades/{clearing_id}/reject", operators,
-		"Reject a waiting trade by hand", byHand("reject by hand", novation.Desk.RejectByHand))
-	CancelByHand = declare(http.MethodPost, "/v1/trades/{clearing_id}/cancel", operators,
-		"Cancel a trade by hand", byHand("cancel by hand", novation.Desk.CancelByHand))
-	SetAsideByHand = declare(http.MethodPost, "/v1/trades/{clearing_id}/set-aside", operators,
-		"Set aside both contracts of an ineligible trade", byHand("set aside", novation.Desk.SetAside))
+	PostTrade = declare(http.MethodPost, "/v1/trades", operators.with(people.Trade),
+		"Register a trade that no source could present", postTrade, takes(xmlMedia, fixMedia), needsApproval)
+	RegisterByHand = declare(http.MethodPost, "/v1/trades/{clearing_id}/register", operators.with(people.Trade),
+		"Register a rejected or waiting trade by hand", registerByHand, needsApproval)
+	RejectByHand = declare(http.MethodPost, "/v1/trades/{clearing_id}/reject", operators.with(people.Trade),
+		"Reject a waiting trade by hand", byHand("reject by hand", novation.Desk.RejectByHand), needsApproval)
+	CancelByHand = declare(http.MethodPost, "/v1/trades/{clearing_id}/cancel", operators.with(people.Trade),
+		"Cancel a trade by hand", byHand("cancel by hand", novation.Desk.CancelByHand), needsApproval)
+	SetAsideByHand = declare(http.MethodPost, "/v1/trades/{clearing_id}/set-aside", operators.with(people.Trade),
+		"Set aside both contracts of an ineligible trade", byHand("set aside", novation.Desk.SetAside), needsApproval)
 )
 
 // ManualAction gives an operator's reason, which the trade's parties can read.

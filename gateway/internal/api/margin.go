@@ -10,6 +10,7 @@ import (
 
 	"github.com/novate-fx/novate/engine/margin"
 	"github.com/novate-fx/novate/engine/margin/whatif"
+	"github.com/novate-fx/novate/gateway/internal/people"
 	"github.com/novate-fx/novate/gateway/internal/tradefile"
 	"github.com/novate-fx/novate/registrar"
 	"github.com/novate-fx/novate/registrar/book"
@@ -19,13 +20,13 @@ import (
 
 // The routes of initial margin.
 var (
-	GetMargin = declare(http.MethodGet, "/v1/margin", membersAndOperators.on(namedAccount),
+	GetMargin = declare(http.MethodGet, "/v1/margin", membersAndOperators.on(namedAccount).with(people.View),
 		"Explain an account's initial margin", getMargin)
-	PostAdditionalMargin = declare(http.MethodPost, "/v1/margin/additional", operators,
-		"Set an account's additional margin", postAdditionalMargin)
-	PostGrade = declare(http.MethodPost, "/v1/margin/grades", operators,
-		"Set a member's credit grade", postGrade)
-	PostWhatIf = declare(http.MethodPost, "/v1/what-if", membersAndOperators.on(namedAccount),
+	PostAdditionalMargin = declare(http.MethodPost, "/v1/margin/additional", operators.with(people.Risk),
+		"Set an account's additional margin", postAdditionalMargin, needsApproval)
+	PostGrade = declare(http.MethodPost, "/v1/margin/grades", operators.with(people.Risk),
+		"Set a member's credit grade", postGrade, needsApproval)
+	PostWhatIf = declare(http.MethodPost, "/v1/what-if", membersAndOperators.on(namedAccount).with(people.View),
 		"Show margin with some trades, and whether they would register", postWhatIf, takes(xmlMedia, fixMedia, csvMedia), onlyReads)
 )
 

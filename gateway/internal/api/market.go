@@ -11,6 +11,7 @@ import (
 	"github.com/novate-fx/novate/engine/margin"
 	"github.com/novate-fx/novate/engine/market"
 	"github.com/novate-fx/novate/engine/schedule"
+	"github.com/novate-fx/novate/gateway/internal/people"
 	"github.com/novate-fx/novate/registrar"
 	"github.com/novate-fx/novate/registrar/book"
 	"github.com/novate-fx/novate/spec"
@@ -18,13 +19,13 @@ import (
 
 // The routes of market data.
 var (
-	GetMarket = declare(http.MethodGet, "/v1/market", membersAndOperators.on(narrowed),
+	GetMarket = declare(http.MethodGet, "/v1/market", membersAndOperators.on(narrowed).with(people.View),
 		"Show the last run's market, the composite now and each price's health", getMarket)
-	PostMarket = declare(http.MethodPost, "/v1/market", operators,
-		"Load prices for the next run, or history", postMarket)
-	PostMarketImport = declare(http.MethodPost, "/v1/market/import", operators,
-		"Load a CSV file of market data, or a zip of them, all or nothing", postMarketImport, takes(csvMedia, "application/zip"))
-	PostQuotes = declare(http.MethodPost, "/v1/market/quotes", members.on(caller),
+	PostMarket = declare(http.MethodPost, "/v1/market", operators.with(people.Risk),
+		"Load prices for the next run, or history", postMarket, needsApproval)
+	PostMarketImport = declare(http.MethodPost, "/v1/market/import", operators.with(people.Risk),
+		"Load a CSV file of market data, or a zip of them, all or nothing", postMarketImport, takes(csvMedia, "application/zip"), needsApproval)
+	PostQuotes = declare(http.MethodPost, "/v1/market/quotes", members.on(caller).with(people.Risk),
 		"Contribute quotes", postQuotes)
 )
 

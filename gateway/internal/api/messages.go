@@ -9,13 +9,14 @@ import (
 	"strings"
 	"time"
 
+	"github.com/novate-fx/novate/gateway/internal/people"
 	"github.com/novate-fx/novate/spec"
 )
 
 const messagesPath = "/v1/messages"
 
 // GetMessages is the route of the outbox.
-var GetMessages = declare(http.MethodGet, messagesPath, anyParty.on(caller),
+var GetMessages = declare(http.MethodGet, messagesPath, anyParty.on(caller).with(people.View),
 	"Read the caller's outbox, as JSON, FpML or an event stream", getMessages, atOnce)
 
 // Message is one entry in a party's outbox.
@@ -166,7 +167,7 @@ func (s eventStream) run(w http.ResponseWriter) error {
 	const keepAlive = 15 * time.Second
 	var notices []spec.Notice
 	// A stream outlives its request's check, so a secret that is withdrawn must end it.
-	for s.ctx.Err() == nil && s.waiting.Err() == nil && s.credentials.Party(s.house.View()) != nil {
+	for s.ctx.Err() == nil && s.waiting.Err() == nil && s.isAdmitted(s.house.View()) {
 		if err := sendEvents(w, notices); err != nil {
 			return err
 		}

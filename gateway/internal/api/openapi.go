@@ -10,6 +10,7 @@ import (
 	"strings"
 	"sync"
 
+	"github.com/novate-fx/novate/gateway/internal/people"
 	"github.com/novate-fx/novate/spec"
 )
 
@@ -32,6 +33,7 @@ type operation struct {
 	Description string                `json:"description"`
 	Tags        []string              `json:"tags"`
 	Roles       []spec.Role           `json:"x-roles,omitempty"`
+	Right       people.Right          `json:"x-right,omitempty"`
 	Owner       string                `json:"x-owner,omitempty"`
 	Security    []map[string][]string `json:"security,omitempty"`
 	Parameters  []namedValue          `json:"parameters,omitempty"`
@@ -90,7 +92,7 @@ func (s *schemas) operation(route Route) operation {
 	words := strings.FieldsFunc(strings.NewReplacer("/v1/", "", "{", "by-").Replace(route.Path), func(r rune) bool { return strings.ContainsRune("/}.$", r) })
 	described := operation{
 		ID: strings.Join(append([]string{strings.ToLower(route.Method)}, words...), "-"), Summary: route.Summary, Description: "Takes no token.",
-		Tags: words[:min(1, len(words))], Roles: route.Roles, Owner: route.Owner.Rule, Parameters: s.parameters(route), Responses: s.responses(route),
+		Tags: words[:min(1, len(words))], Roles: route.Roles, Right: route.Right, Owner: route.Owner.Rule, Parameters: s.parameters(route), Responses: s.responses(route),
 	}
 	if len(route.Roles) > 0 {
 		described.Description, described.Security = "For the role "+list(route.Roles)+".", []map[string][]string{{"bearer": {}}}

@@ -5,6 +5,7 @@ import (
 	"strings"
 
 	"github.com/novate-fx/novate/gateway/internal/house"
+	"github.com/novate-fx/novate/gateway/internal/people"
 	"github.com/novate-fx/novate/registrar/book"
 	"github.com/novate-fx/novate/registrar/roster"
 	"github.com/novate-fx/novate/spec"
@@ -12,16 +13,16 @@ import (
 
 // The routes of parties.
 var (
-	GetParties = declare(http.MethodGet, "/v1/parties", operators,
+	GetParties = declare(http.MethodGet, "/v1/parties", operators.with(people.View),
 		"List the parties", getParties)
-	PostParty = declare(http.MethodPost, "/v1/parties", operators,
-		"Add a party", postParty)
-	GetParty = declare(http.MethodGet, "/v1/parties/{code}", anyParty.on(namedParty),
+	PostParty = declare(http.MethodPost, "/v1/parties", operators.with(people.Admin),
+		"Add a party", postParty, needsApproval)
+	GetParty = declare(http.MethodGet, "/v1/parties/{code}", anyParty.on(namedParty).with(people.View),
 		"Show one party", getParty)
-	PatchParty = declare(http.MethodPatch, "/v1/parties/{code}", operators.on(namedParty),
-		"Change the given fields of a party", patchParty)
-	PostSecret = declare(http.MethodPost, "/v1/parties/{code}/secret", anyParty.on(namedParty),
-		"Replace a party's secret, and show the new one once", postSecret)
+	PatchParty = declare(http.MethodPatch, "/v1/parties/{code}", operators.on(namedParty).with(people.Admin),
+		"Change the given fields of a party", patchParty, needsApproval)
+	PostSecret = declare(http.MethodPost, "/v1/parties/{code}/secret", anyParty.on(namedParty).with(people.Admin),
+		"Replace a party's secret, and show the new one once", postSecret, needsApproval)
 )
 
 // Parties are all whom the house knows, by code.
@@ -96,7 +97,7 @@ func postSecret(c *call, _ ByCode) (Secret, error) {
 		Load:  roster.Load{Secrets: only(roster.Secret{Party: party.Code, Hash: roster.HashSecret(secret)})},
 		// A secret that is being replaced must not slip in a successor of its own.
 		Check: func(s *book.State) *spec.Reason {
-			if c.credentials.Party(s) == nil {
+			if !c.isAdmitted(s) {
 				return Unauthenticated.Because("the bearer token has just been replaced; use the new one")
 			}
 			return nil

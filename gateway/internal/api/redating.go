@@ -7,6 +7,7 @@ import (
 	"time"
 
 	"github.com/novate-fx/novate/engine/settlement/redating"
+	"github.com/novate-fx/novate/gateway/internal/people"
 	"github.com/novate-fx/novate/registrar/book"
 	"github.com/novate-fx/novate/spec"
 	"github.com/novate-fx/novate/spec/sheet"
@@ -14,15 +15,15 @@ import (
 
 // The routes of calendars.
 var (
-	GetCalendars = declare(http.MethodGet, "/v1/calendars", membersAndOperators.on(shared),
+	GetCalendars = declare(http.MethodGet, "/v1/calendars", membersAndOperators.on(shared).with(people.View),
 		"Show the calendars in force, with one year's holidays", getCalendars)
-	GetCalendarChanges = declare(http.MethodGet, "/v1/calendars/changes", membersAndOperators.on(shared),
+	GetCalendarChanges = declare(http.MethodGet, "/v1/calendars/changes", membersAndOperators.on(shared).with(people.View),
 		"List the changes to the calendars", getCalendarChanges)
-	PostCalendarChange = declare(http.MethodPost, "/v1/calendars/changes", operators,
-		"Preview or make a change of holidays, re-dating open contracts", postCalendarChange)
-	PostCalendarImport = declare(http.MethodPost, "/v1/calendars/import", operators,
-		"Preview or load a CSV file of holidays, re-dating open contracts", postCalendarImport, takes(csvMedia))
-	GetDateAdjustments = declare(http.MethodGet, "/v1/calendars/adjustments", membersAndOperators.on(narrowed),
+	PostCalendarChange = declare(http.MethodPost, "/v1/calendars/changes", operators.with(people.Risk),
+		"Preview or make a change of holidays, re-dating open contracts", postCalendarChange, needsApproval)
+	PostCalendarImport = declare(http.MethodPost, "/v1/calendars/import", operators.with(people.Risk),
+		"Preview or load a CSV file of holidays, re-dating open contracts", postCalendarImport, takes(csvMedia), needsApproval)
+	GetDateAdjustments = declare(http.MethodGet, "/v1/calendars/adjustments", membersAndOperators.on(narrowed).with(people.View),
 		"List the contracts that new holidays have re-dated", getDateAdjustments)
 )
 

@@ -13,14 +13,15 @@ import (
 
 	"github.com/novate-fx/novate/gateway/internal/house"
 	"github.com/novate-fx/novate/gateway/internal/housedir"
+	"github.com/novate-fx/novate/gateway/internal/people"
 	"github.com/novate-fx/novate/registrar/book"
 	"github.com/novate-fx/novate/registrar/roster"
 	"github.com/novate-fx/novate/spec"
 )
 
 // PostReference is the route of reference data.
-var PostReference = declare(http.MethodPost, "/v1/reference", operators,
-	"Load CSV files of reference data, all or nothing", postReference, takes(csvMedia, "multipart/form-data"))
+var PostReference = declare(http.MethodPost, "/v1/reference", operators.with(people.Admin),
+	"Load CSV files of reference data, all or nothing", postReference, takes(csvMedia, "multipart/form-data"), needsApproval)
 
 // Loaded says what a load changed, or in a dry run would change.
 type Loaded struct {

@@ -57,7 +57,7 @@ func whoMayCall(route Route) string {
 }
 
 func TestTheReferenceIsMadeFromTheDeclarations(t *testing.T) {
-	made := "| Route | What | Who | Whose business | Query |\n|---|---|---|---|---|\n"
+	made := "| Route | What | Who | Right | Whose business | Query |\n|---|---|---|---|---|---|\n"
 	for _, route := range Routes() {
 		var query []string
 		for _, field := range reflect.VisibleFields(route.Request) {
@@ -65,7 +65,7 @@ func TestTheReferenceIsMadeFromTheDeclarations(t *testing.T) {
 				query = append(query, "`"+name+"`")
 			}
 		}
-		made += fmt.Sprintf("| `%s %s` | %s | %s | %s | %s |\n", route.Method, route.Path, route.Summary, whoMayCall(route), route.Owner.Rule, strings.Join(query, ", "))
+		made += fmt.Sprintf("| `%s %s` | %s | %s | %s | %s | %s |\n", route.Method, route.Path, route.Summary, whoMayCall(route), route.Right, route.Owner.Rule, strings.Join(query, ", "))
 	}
 	holdTo(t, "../../../docs/api.md", "<!-- go test ./gateway/internal/api -update writes the rest from the routes' declarations. -->\n\n", made)
 }

@@ -8,14 +8,15 @@ import (
 	"strings"
 
 	"github.com/novate-fx/novate/engine/reports"
+	"github.com/novate-fx/novate/gateway/internal/people"
 	"github.com/novate-fx/novate/spec"
 )
 
 // The routes of reports.
 var (
-	GetReports = declare(http.MethodGet, "/v1/reports", membersAndOperators.on(shared),
+	GetReports = declare(http.MethodGet, "/v1/reports", membersAndOperators.on(shared).with(people.View),
 		"List the reports, and the recent dates for which they can be had", getReports)
-	GetReport = declare(http.MethodGet, "/v1/reports/{name}", membersAndOperators.on(memberFilter),
+	GetReport = declare(http.MethodGet, "/v1/reports/{name}", membersAndOperators.on(memberFilter).with(people.View),
 		"Download one report for a business date, as JSON or CSV", getReport)
 )
 

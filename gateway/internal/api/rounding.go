@@ -6,16 +6,17 @@ import (
 
 	"github.com/shopspring/decimal"
 
+	"github.com/novate-fx/novate/gateway/internal/people"
 	"github.com/novate-fx/novate/spec"
 )
 
 // The routes of rounding differences.
 var (
-	GetRounding = declare(http.MethodGet, "/v1/rounding", operators,
+	GetRounding = declare(http.MethodGet, "/v1/rounding", operators.with(people.View),
 		"List the differences that were too large for rounding, and stopped a step", getRounding, atOnce)
-	AcceptRounding = declare(http.MethodPost, "/v1/rounding/accept", operators,
-		"Have the house bear the difference that has stopped a step, and go on", resolveRounding(true))
-	RetryRounding = declare(http.MethodPost, "/v1/rounding/retry", operators,
+	AcceptRounding = declare(http.MethodPost, "/v1/rounding/accept", operators.with(people.Treasury),
+		"Have the house bear the difference that has stopped a step, and go on", resolveRounding(true), needsApproval)
+	RetryRounding = declare(http.MethodPost, "/v1/rounding/retry", operators.with(people.Treasury),
 		"Try again the step that a difference has stopped", resolveRounding(false))
 )
 

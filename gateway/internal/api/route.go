@@ -14,6 +14,7 @@ import (
 	"slices"
 
 	"github.com/novate-fx/novate/gateway/internal/house"
+	"github.com/novate-fx/novate/gateway/internal/people"
 	"github.com/novate-fx/novate/registrar"
 	"github.com/novate-fx/novate/registrar/book"
 	"github.com/novate-fx/novate/registrar/journal"
@@ -30,6 +31,10 @@ type Route struct {
 	Request reflect.Type
 	// Response is sent as JSON, unless it is a responder.
 	Response reflect.Type
+	// NeedsApproval says that, on a guarded house, an operator's request waits for a second person.
+	NeedsApproval bool
+	// MemberMayAsk says that a member may choose the same for its own requests.
+	MemberMayAsk bool
 
 	// media are the forms of a Document.
 	media []string
@@ -65,6 +70,10 @@ func atOnce(r *Route) { r.waits = false }
 // onlyReads is for a POST that changes nothing, and reads the book as a GET does.
 func onlyReads(r *Route) { r.waits = true }
 
+func needsApproval(r *Route) { r.NeedsApproval = true }
+
+func memberMayAsk(r *Route) { r.MemberMayAsk = true }
+
 // takes gives the media types of a route's Document.
 func takes(media ...string) option { return func(r *Route) { r.media = media } }
 
@@ -88,6 +97,9 @@ func declare[In, Out any](method, path string, access Access, summary string, ha
 
 func (r *Route) register(options []option) {
 	r.waits, r.ownerField = r.Method == http.MethodGet && len(r.Roles) > 0, r.Owner.fieldIn(r.Request)
+	if len(r.Roles) > 0 && r.Right == "" {
+		panic(r.Method + " " + r.Path + " declares no right")
+	}
 	for _, apply := range options {
 		apply(r)
 	}
@@ -101,6 +113,9 @@ type call struct {
 	credentials house.Credentials
 	// party is the caller. It is nil on a public route.
 	party *spec.Party
+	// person acts for the party. approver is set while a request that waited for one is carried out.
+	person   people.Person
+	approver *people.Person
 	// login is set if the caller is a browser that has signed in.
 	login *login
 	// view is all that a handler reads of the open book, so that an answer is of one moment.

@@ -6,15 +6,16 @@ import (
 
 	"github.com/novate-fx/novate/engine/collateral"
 	"github.com/novate-fx/novate/engine/run"
+	"github.com/novate-fx/novate/gateway/internal/people"
 	"github.com/novate-fx/novate/registrar/book"
 	"github.com/novate-fx/novate/spec"
 )
 
 // The routes of margin runs.
 var (
-	GetRuns = declare(http.MethodGet, "/v1/runs", membersAndOperators.on(narrowed),
+	GetRuns = declare(http.MethodGet, "/v1/runs", membersAndOperators.on(narrowed).with(people.View),
 		"List margin runs with their positions and payments, newest first", getRuns)
-	PostRun = declare(http.MethodPost, "/v1/runs", operators,
+	PostRun = declare(http.MethodPost, "/v1/runs", operators.with(people.Risk),
 		"Make a margin run now", postRun)
 )
 

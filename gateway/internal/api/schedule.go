@@ -5,11 +5,12 @@ import (
 	"time"
 
 	"github.com/novate-fx/novate/engine/schedule"
+	"github.com/novate-fx/novate/gateway/internal/people"
 	"github.com/novate-fx/novate/spec"
 )
 
 // GetSchedule is the route of timed work.
-var GetSchedule = declare(http.MethodGet, "/v1/schedule", operators,
+var GetSchedule = declare(http.MethodGet, "/v1/schedule", operators.with(people.View),
 	"Show each lane's next step, its lateness, and why any step fails", getSchedule, atOnce)
 
 // Schedule is how timed work stands.

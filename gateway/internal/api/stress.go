@@ -4,10 +4,11 @@ import (
 	"net/http"
 
 	"github.com/novate-fx/novate/engine/margin"
+	"github.com/novate-fx/novate/gateway/internal/people"
 )
 
 // PostStress is the route of shocks.
-var PostStress = declare(http.MethodPost, "/v1/stress", operators,
+var PostStress = declare(http.MethodPost, "/v1/stress", operators.with(people.View),
 	"Revalue every account under shocks, changing nothing", postStress, onlyReads)
 
 // Shocks are the moves to try.

@@ -8,6 +8,7 @@ import (
 
 	"github.com/shopspring/decimal"
 
+	"github.com/novate-fx/novate/gateway/internal/people"
 	"github.com/novate-fx/novate/registrar/book"
 	"github.com/novate-fx/novate/registrar/store"
 	"github.com/novate-fx/novate/spec"
@@ -15,9 +16,9 @@ import (
 
 // The routes of trades.
 var (
-	GetTrades = declare(http.MethodGet, "/v1/trades", anyParty.on(narrowed),
+	GetTrades = declare(http.MethodGet, "/v1/trades", anyParty.on(narrowed).with(people.View),
 		"List the caller's trades, newest first", getTrades)
-	GetTrade = declare(http.MethodGet, "/v1/trades/{clearing_id}", anyParty.on(namedTrade),
+	GetTrade = declare(http.MethodGet, "/v1/trades/{clearing_id}", anyParty.on(namedTrade).with(people.View),
 		"Show one trade and its contracts", getTrade)
 )
 

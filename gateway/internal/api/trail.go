@@ -11,6 +11,7 @@ import (
 
 	"github.com/novate-fx/novate/fix"
 	"github.com/novate-fx/novate/fpml"
+	"github.com/novate-fx/novate/gateway/internal/people"
 	"github.com/novate-fx/novate/registrar/book"
 	"github.com/novate-fx/novate/registrar/journal"
 	"github.com/novate-fx/novate/registrar/novation"
@@ -20,9 +21,9 @@ import (
 
 // The routes of a trade's history.
 var (
-	GetChecks = declare(http.MethodGet, "/v1/trades/{clearing_id}/checks", anyParty.on(namedTrade),
+	GetChecks = declare(http.MethodGet, "/v1/trades/{clearing_id}/checks", anyParty.on(namedTrade).with(people.View),
 		"Show the result of each check of a trade", getChecks)
-	GetTradeMessages = declare(http.MethodGet, "/v1/trades/{clearing_id}/messages", anyParty.on(namedTrade),
+	GetTradeMessages = declare(http.MethodGet, "/v1/trades/{clearing_id}/messages", anyParty.on(namedTrade).with(people.View),
 		"Show the caller's own messages about a trade", getTradeMessages)
 )
 

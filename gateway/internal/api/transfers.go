@@ -8,23 +8,24 @@ import (
 
 	"github.com/novate-fx/novate/engine/collateral"
 	"github.com/novate-fx/novate/engine/settlement/transfer"
+	"github.com/novate-fx/novate/gateway/internal/people"
 	"github.com/novate-fx/novate/spec"
 )
 
 // The routes of transfers.
 var (
-	GetTransfers = declare(http.MethodGet, "/v1/transfers", membersAndOperators.on(narrowed),
+	GetTransfers = declare(http.MethodGet, "/v1/transfers", membersAndOperators.on(narrowed).with(people.View),
 		"List the caller's transfers, newest first", getTransfers)
-	PostTransfer = declare(http.MethodPost, "/v1/transfers", membersAndOperators.on(byRule("The member of `from`")),
-		"Ask for a transfer", postTransfer)
-	PostTransferPreview = declare(http.MethodPost, "/v1/transfers/preview", membersAndOperators.on(byRule("The member of `from`")),
+	PostTransfer = declare(http.MethodPost, "/v1/transfers", membersAndOperators.on(byRule("The member of `from`")).with(people.Trade),
+		"Ask for a transfer", postTransfer, needsApproval, memberMayAsk)
+	PostTransferPreview = declare(http.MethodPost, "/v1/transfers/preview", membersAndOperators.on(byRule("The member of `from`")).with(people.View),
 		"Show what a transfer would do to the caller's side", postTransferPreview, onlyReads)
-	GetTransfer = declare(http.MethodGet, "/v1/transfers/{id}", membersAndOperators.on(namedTransfer),
+	GetTransfer = declare(http.MethodGet, "/v1/transfers/{id}", membersAndOperators.on(namedTransfer).with(people.View),
 		"Show one transfer", getTransfer)
-	GetTransferPreview = declare(http.MethodGet, "/v1/transfers/{id}/preview", membersAndOperators.on(byRule("The transfer's two members")),
+	GetTransferPreview = declare(http.MethodGet, "/v1/transfers/{id}/preview", membersAndOperators.on(byRule("The transfer's two members")).with(people.View),
 		"Show what a waiting transfer would do to the caller's side", getTransferPreview)
-	PostTransferAnswer = declare(http.MethodPost, "/v1/transfers/{id}/answer", membersAndOperators.on(namedTransfer),
-		"Consent or object to a transfer, or approve it", postTransferAnswer)
+	PostTransferAnswer = declare(http.MethodPost, "/v1/transfers/{id}/answer", membersAndOperators.on(namedTransfer).with(people.Trade),
+		"Consent or object to a transfer, or approve it", postTransferAnswer, needsApproval, memberMayAsk)
 )
 
 // Transfers is a page of them.

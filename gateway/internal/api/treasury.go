@@ -9,6 +9,7 @@ import (
 	"github.com/shopspring/decimal"
 
 	"github.com/novate-fx/novate/engine/treasury"
+	"github.com/novate-fx/novate/gateway/internal/people"
 	"github.com/novate-fx/novate/registrar"
 	"github.com/novate-fx/novate/registrar/book"
 	"github.com/novate-fx/novate/spec"
@@ -16,20 +17,20 @@ import (
 
 // The routes of the ledger, charges and conversions.
 var (
-	GetStatement = declare(http.MethodGet, "/v1/ledger", membersAndOperators.on(memberFilter),
+	GetStatement = declare(http.MethodGet, "/v1/ledger", membersAndOperators.on(memberFilter).with(people.View),
 		"Show a member's statement", getStatement)
-	GetTrialBalance = declare(http.MethodGet, "/v1/ledger/balances", operators,
+	GetTrialBalance = declare(http.MethodGet, "/v1/ledger/balances", operators.with(people.View),
 		"Show the trial balance", getTrialBalance)
-	GetCharges = declare(http.MethodGet, "/v1/charges", membersAndOperators.on(memberFilter),
+	GetCharges = declare(http.MethodGet, "/v1/charges", membersAndOperators.on(memberFilter).with(people.View),
 		"Show interest and fees accrued so far, and past invoices", getCharges)
-	PostTariff = declare(http.MethodPost, "/v1/members/{code}/tariff", operators,
-		"Set a member's tariff", postTariff)
-	GetConversions = declare(http.MethodGet, "/v1/conversions", membersAndOperators.on(memberFilter),
+	PostTariff = declare(http.MethodPost, "/v1/members/{code}/tariff", operators.with(people.Admin),
+		"Set a member's tariff", postTariff, needsApproval)
+	GetConversions = declare(http.MethodGet, "/v1/conversions", membersAndOperators.on(memberFilter).with(people.View),
 		"List the conversions to STM that are waiting", getConversions)
-	PostConversion = declare(http.MethodPost, "/v1/conversions", members.on(caller),
+	PostConversion = declare(http.MethodPost, "/v1/conversions", members.on(caller).with(people.Treasury),
 		"Ask to convert an account to STM", postConversion)
-	PostConversionDate = declare(http.MethodPost, "/v1/conversions/date", operators,
-		"Set the date of a conversion", postConversionDate)
+	PostConversionDate = declare(http.MethodPost, "/v1/conversions/date", operators.with(people.Treasury),
+		"Set the date of a conversion", postConversionDate, needsApproval)
 )
 
 // StatementRequest selects a page of a statement.

@@ -13,12 +13,13 @@ import (
 	"github.com/novate-fx/novate/engine/settlement/delivery"
 	"github.com/novate-fx/novate/engine/settlement/fixing"
 	"github.com/novate-fx/novate/engine/variation"
+	"github.com/novate-fx/novate/gateway/internal/people"
 	"github.com/novate-fx/novate/registrar/book"
 	"github.com/novate-fx/novate/spec"
 )
 
 // GetUpcoming is the route of what settles next.
-var GetUpcoming = declare(http.MethodGet, "/v1/funding/next", membersAndOperators.on(memberFilter),
+var GetUpcoming = declare(http.MethodGet, "/v1/funding/next", membersAndOperators.on(memberFilter).with(people.View),
 	"Show what is overdue and what settles next, deliverable or not", getUpcoming)
 
 // Upcoming is what settles next, oldest first.

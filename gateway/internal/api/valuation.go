@@ -12,15 +12,16 @@ import (
 	"github.com/novate-fx/novate/engine/market"
 	"github.com/novate-fx/novate/engine/pricing"
 	"github.com/novate-fx/novate/engine/variation"
+	"github.com/novate-fx/novate/gateway/internal/people"
 	"github.com/novate-fx/novate/registrar/book"
 	"github.com/novate-fx/novate/spec"
 )
 
 // The routes of contracts.
 var (
-	GetContracts = declare(http.MethodGet, "/v1/contracts", membersAndOperators.on(narrowed),
+	GetContracts = declare(http.MethodGet, "/v1/contracts", membersAndOperators.on(narrowed).with(people.View),
 		"List open contracts with their values and sensitivities, oldest first", getContracts)
-	GetContract = declare(http.MethodGet, "/v1/contracts/{id}", membersAndOperators.on(namedContract),
+	GetContract = declare(http.MethodGet, "/v1/contracts/{id}", membersAndOperators.on(namedContract).with(people.View),
 		"Show one contract with its value and sensitivities", getContract)
 )
 

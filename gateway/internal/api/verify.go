@@ -7,12 +7,13 @@ import (
 	"time"
 
 	"github.com/novate-fx/novate/engine/defaults"
+	"github.com/novate-fx/novate/gateway/internal/people"
 	"github.com/novate-fx/novate/registrar/store"
 	"github.com/novate-fx/novate/spec"
 )
 
 // GetStore lets novate verify work in a process of its own beside a house that holds its embedded store.
-var GetStore = declare(http.MethodGet, "/v1/store", operators,
+var GetStore = declare(http.MethodGet, "/v1/store", operators.with(people.Admin),
 	"Read records and rows as the store holds them, for novate verify", getStore, atOnce)
 
 // StoreQuery asks for the last record, the records after a number, a table's rows in a range, or its rows by ID.

@@ -8,6 +8,7 @@ import (
 	"slices"
 	"time"
 
+	"github.com/novate-fx/novate/gateway/internal/people"
 	"github.com/novate-fx/novate/registrar"
 	"github.com/novate-fx/novate/registrar/book"
 	"github.com/novate-fx/novate/registrar/journal"
@@ -55,13 +56,14 @@ type Credentials struct {
 	Certificate *x509.Certificate
 }
 
-// Party returns the party that the credentials prove, or nil.
-func (c Credentials) Party(s *book.State) *spec.Party {
-	party := c.Secret.Holder(s)
-	if party == nil || !certifies(s, party.Code, c.Certificate) {
-		return nil
+// Person returns whom the credentials prove. A party's certificate is asked of its users too.
+func (c Credentials) Person(s *book.State) (person people.Person, known bool) {
+	if party := c.Secret.Holder(s); party != nil {
+		person.Party = party.Code
+	} else if person.User = people.Holder(s, c.Secret, time.Now()); person.User != nil {
+		person.Party = person.User.Party
 	}
-	return party
+	return person, person.Party != "" && certifies(s, person.Party, c.Certificate)
 }
 
 // certifies goes by real time, which a sandbox's clock does not move.

@@ -9,11 +9,15 @@ import (
 
 // safeguardsSection has the fields of book.Safeguards, so that a new one cannot be forgotten here.
 type safeguardsSection struct {
-	CapVenueShortfall    bool `toml:"cap_venue_shortfall"`
-	RejectOffMarket      bool `toml:"reject_off_market"`
-	HoldDoubtfulClose    bool `toml:"hold_doubtful_close"`
-	ConfirmUnusualPrices bool `toml:"confirm_unusual_prices"`
-	MetricsNeedToken     bool `toml:"metrics_need_token"`
+	CapVenueShortfall      bool `toml:"cap_venue_shortfall"`
+	RejectOffMarket        bool `toml:"reject_off_market"`
+	HoldDoubtfulClose      bool `toml:"hold_doubtful_close"`
+	ConfirmUnusualPrices   bool `toml:"confirm_unusual_prices"`
+	MetricsNeedToken       bool `toml:"metrics_need_token"`
+	SecondOperator         bool `toml:"second_operator"`
+	NamedSignIn            bool `toml:"named_sign_in"`
+	ConfirmUnusualDeposits bool `toml:"confirm_unusual_deposits"`
+	AnnounceChanges        bool `toml:"announce_changes"`
 }
 
 // safeguard is one key of the section. Its risk says what can happen while it is off.
@@ -30,6 +34,10 @@ func (s *safeguardsSection) all() []safeguard {
 		{"hold_doubtful_close", &s.HoldDoubtfulClose, "a day closes on stale or doubtful prices without waiting for an operator"},
 		{"confirm_unusual_prices", &s.ConfirmUnusualPrices, "an operator's mistyped price is taken at once, unless it looks upside down"},
 		{"metrics_need_token", &s.MetricsNeedToken, "anyone who can reach /metrics can see which parties trade, and when"},
+		{"second_operator", &s.SecondOperator, "one operator alone can move cash, set a price or change a party"},
+		{"named_sign_in", &s.NamedSignIn, "a party's shared secret signs in to the portal, where its acts name no person"},
+		{"confirm_unusual_deposits", &s.ConfirmUnusualDeposits, "a deposit with two zeros too many is credited at once"},
+		{"announce_changes", &s.AnnounceChanges, "rules and parameters can change with no notice to members"},
 	}
 }
 
