@@ -90,3 +90,20 @@ func TestALoginOutlivesOnlyTheSecretThatItReplaces(t *testing.T) {
 	must(rig.Post[struct{}](t.Context(), house, rig.Operator, "/v1/parties/AAA/secret", ""))(t)
 	expect("once an operator has replaced the secret", next, http.StatusUnauthorized)
 }
+
+func TestALoginAndItsEndSurviveACrash(t *testing.T) {
+	t.Parallel()
+	rigtest.OnEachStore(t, func(t *testing.T, house *rig.House) {
+		kept, token := logIn(t, house, house.Secrets[rig.Operator])
+		ended, endedToken := logIn(t, house, house.Secrets[rig.Operator])
+		byCookie(t, house, ended, endedToken, "DELETE", "/v1/login")
+		house.Kill()
+		check(t, house.Start(t.Context()))
+		if status, body := byCookie(t, house, ended, endedToken, "GET", "/v1/me"); status != http.StatusUnauthorized {
+			t.Errorf("the login that was ended: %d %s", status, body)
+		}
+		if status, body := byCookie(t, house, kept, token, "DELETE", "/v1/login"); status != http.StatusOK {
+			t.Errorf("the login that was kept: %d %s", status, body)
+		}
+	})
+}

@@ -6,6 +6,7 @@ import (
 	"time"
 
 	"github.com/novate-fx/novate/gateway/internal/house"
+	"github.com/novate-fx/novate/gateway/internal/people"
 	"github.com/novate-fx/novate/registrar/book"
 	"github.com/novate-fx/novate/registrar/roster"
 	"github.com/novate-fx/novate/spec"
@@ -29,7 +30,7 @@ func (c *call) admit(w http.ResponseWriter, r *http.Request) error {
 		}
 	}
 	var known bool
-	if c.person, known = c.credentials.Person(c.view); !known {
+	if c.person, known = c.personIn(c.view); !known {
 		return c.refuseLogin(w, r)
 	}
 	c.party = c.view.Party(c.person.Party)
@@ -45,8 +46,15 @@ func (c *call) admit(w http.ResponseWriter, r *http.Request) error {
 
 // isAdmitted reports whether the caller's credentials are still good in a later state.
 func (c *call) isAdmitted(s *book.State) bool {
-	_, known := c.credentials.Person(s)
+	_, known := c.personIn(s)
 	return known
+}
+
+func (c *call) personIn(s *book.State) (_ people.Person, known bool) {
+	if c.login != nil {
+		return c.credentials.PersonBy(s, c.login.Cookie)
+	}
+	return c.credentials.Person(s)
 }
 
 // refuseLogin gives one answer to a wrong secret and a wrong certificate, so that neither confirms the other.

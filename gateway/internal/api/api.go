@@ -26,7 +26,6 @@ type API struct {
 	limits      housedir.Limits
 	pace        *house.Pace
 	connections *connections
-	logins      logins
 	keys        keyTurns
 	described   func() (openAPI, error)
 

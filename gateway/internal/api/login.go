@@ -4,11 +4,13 @@ import (
 	"crypto/rand"
 	"crypto/subtle"
 	"net/http"
-	"slices"
-	"sync"
 	"time"
 
+	"github.com/novate-fx/novate/gateway/internal/house"
 	"github.com/novate-fx/novate/gateway/internal/people"
+	"github.com/novate-fx/novate/registrar"
+	"github.com/novate-fx/novate/registrar/book"
+	"github.com/novate-fx/novate/registrar/journal"
 	"github.com/novate-fx/novate/registrar/roster"
 	"github.com/novate-fx/novate/spec"
 )
@@ -16,12 +18,12 @@ import (
 const (
 	loginCookie = "novate_login"
 	csrfHeader  = "Novate-CSRF-Token"
-	// partyHeader tells a browser whose login its cookie holds, since another tab may have replaced it.
-	partyHeader = "Novate-Party"
+	// These tell a browser whose login its cookie holds, since another tab may have replaced it.
+	partyHeader, userHeader = "Novate-Party", "Novate-User"
 	// loginLength covers a long working day.
 	loginLength = 12 * time.Hour
-	// loginsAParty bounds memory. One more ends that party's oldest, and nobody else's.
-	loginsAParty = 100
+
+	signInAction = "sign in"
 )
 
 // The routes of a browser's login.
@@ -34,94 +36,48 @@ var (
 		"End the browser's login", deleteLogin)
 )
 
-// login stands for a secret in a browser, so that no script ever keeps the
-// secret itself. It holds the secret's hash, so a new secret ends it.
+var errLoginEnded = Unauthenticated.Because("the login has ended; sign in again")
+
+// login is the caller's, with the token that its requests must carry.
 type login struct {
-	cookie  roster.SecretHash
-	party   spec.PartyCode
-	secret  roster.SecretHash
-	csrf    string
-	expires time.Time
-	// successor is the secret that this login has asked for. It carries the login on until
-	// someone signs in with it, so that a party whose answer is lost can ask again.
-	successor roster.SecretHash
+	*people.Login
+	csrf string
 }
 
-// logins are this process's, oldest first for each party. They are no business of the journal.
-type logins struct {
-	mutex    sync.Mutex
-	byCookie map[roster.SecretHash]*login
-	byParty  map[spec.PartyCode][]*login
-}
+// csrfOf makes the token from the cookie, so that the house stores neither.
+func csrfOf(cookie string) string { return string(roster.HashSecret("csrf " + cookie)) }
 
-func (l *logins) add(added *login) {
-	l.mutex.Lock()
-	defer l.mutex.Unlock()
-	if l.byCookie == nil {
-		l.byCookie, l.byParty = map[roster.SecretHash]*login{}, map[spec.PartyCode][]*login{}
-	}
-	own := l.byParty[added.party]
-	for _, older := range own {
-		if carried := l.byCookie[older.cookie]; carried != nil && carried.successor == added.secret {
-			delete(l.byCookie, older.cookie)
-		}
-	}
-	if own = append(own, added); len(own) > loginsAParty {
-		delete(l.byCookie, own[0].cookie)
-		own = slices.Delete(own, 0, 1)
-	}
-	l.byCookie[added.cookie], l.byParty[added.party] = added, own
-}
-
-func (l *logins) end(ended *login) {
-	l.mutex.Lock()
-	defer l.mutex.Unlock()
-	delete(l.byCookie, ended.cookie)
-}
-
-// carry gives a login a successor to its present secret. It stores a copy, as other requests are reading the login.
-func (l *logins) carry(carried login, present, successor roster.SecretHash) {
-	l.mutex.Lock()
-	defer l.mutex.Unlock()
-	if l.byCookie[carried.cookie] != nil {
-		carried.secret, carried.successor = present, successor
-		l.byCookie[carried.cookie] = &carried
-	}
-}
-
-func (l *logins) find(cookie string) *login {
-	l.mutex.Lock()
-	defer l.mutex.Unlock()
-	if found := l.byCookie[roster.HashSecret(cookie)]; found != nil && time.Now().Before(found.expires) {
-		return found
-	}
-	return nil
-}
-
-// resumeLogin takes the caller's secret from its cookie. Another site can make a
+// resumeLogin finds the login of the caller's cookie. Another site can make a
 // browser send that, so a request that acts must also carry the login's token.
 func (c *call) resumeLogin(w http.ResponseWriter, r *http.Request) *spec.Reason {
 	cookies := r.CookiesNamed(loginCookie)
 	if len(cookies) == 0 {
 		return nil
 	}
-	if c.login = c.logins.find(cookies[0].Value); c.login == nil {
-		return Unauthenticated.Because("the login has ended; sign in again")
+	found := people.FindLogin(c.view, roster.HashSecret(cookies[0].Value), time.Now())
+	if found == nil {
+		return errLoginEnded
 	}
-	w.Header().Set(partyHeader, string(c.login.party))
+	c.login = &login{found, csrfOf(cookies[0].Value)}
+	w.Header().Set(partyHeader, string(found.Party))
+	if found.User != "" {
+		w.Header().Set(userHeader, string(found.User))
+	}
 	if r.Method != http.MethodGet && subtle.ConstantTimeCompare([]byte(r.Header.Get(csrfHeader)), []byte(c.login.csrf)) != 1 {
 		return spec.Forbidden.Because("a request that acts by cookie must carry the header %s, with the token from GET /v1/login", csrfHeader)
 	}
-	c.credentials.Secret = c.login.secret
-	if c.login.successor != "" && !c.isAdmitted(c.view) {
-		c.credentials.Secret = c.login.successor
+	c.credentials.Secret = found.Secret
+	if found.Successor != "" && !c.isAdmitted(c.view) {
+		c.credentials.Secret = found.Successor
 	}
 	return nil
 }
 
-// Login is a browser's standing with the house. Only Party is set for a caller that has none.
+// Login is a browser's standing with the house. Only Party and User are set for a caller that has none.
 type Login struct {
 	Party spec.PartyCode `json:"party"`
+	// User is absent for a party's secret.
+	User people.UserID `json:"user,omitempty"`
 	// CSRFToken goes in the header Novate-CSRF-Token of each request that is not a GET.
 	CSRFToken string    `json:"csrf_token,omitempty"`
 	Expires   time.Time `json:"expires,omitzero"`
@@ -142,28 +98,80 @@ func (c *call) cookie(value string) *http.Cookie {
 	}
 }
 
+func loginOf(person people.Person) Login {
+	if person.User == nil {
+		return Login{Party: person.Party}
+	}
+	return Login{Party: person.Party, User: person.User.ID}
+}
+
+// changeLogins runs a command that has nothing to do with the book, so that nobody waits for bulk work to sign in.
+func (c *call) changeLogins(person people.Person, action string, rule func(*book.Tx) error) error {
+	cause := journal.Cause{By: person.Party, Action: action, Note: person.String()}
+	return c.house.Do(registrar.WithoutRider(c.ctx), registrar.Command{Cause: cause, Alongside: true, Decide: rule})
+}
+
+// storeLogin makes a login that stands for the secret or, with none, for the user. It and the rule take effect together.
+func (c *call) storeLogin(person people.Person, secret roster.SecretHash, lasts time.Duration, action string, rule func(*book.Tx) error) (Login, error) {
+	value, now, made := rand.Text(), time.Now().UTC(), loginOf(person)
+	made.CSRFToken, made.Expires, made.cookie = csrfOf(value), now.Add(lasts), c.cookie(value)
+	err := c.changeLogins(person, action, func(tx *book.Tx) error {
+		if err := rule(tx); err != nil {
+			return err
+		}
+		people.BeginLogin(tx, people.Login{Cookie: roster.HashSecret(value), Party: made.Party, User: made.User, Secret: secret, Expires: made.Expires}, now)
+		return nil
+	})
+	return made, err
+}
+
+// beginLogin signs in a user whom the caller has proved to be. It may be called from a public route.
+func (c *call) beginLogin(user *people.User, lasts time.Duration) (Login, error) {
+	return c.storeLogin(people.Person{Party: user.Party, User: user}, "", lasts, signInAction, func(tx *book.Tx) error {
+		return c.credentials.CheckUser(tx.State, user)
+	})
+}
+
+// carryLogin lets the caller's login outlive the secret that it stands for, if the caller is about to replace that.
+func (c *call) carryLogin(party spec.PartyCode, successor roster.SecretHash) error {
+	if c.login == nil || c.login.User != "" || c.login.Party != party {
+		return nil
+	}
+	return c.changeLogins(c.person, "carry login", func(tx *book.Tx) error {
+		if c.isAdmitted(tx.State) {
+			people.CarryLogin(tx, *c.login.Login, c.credentials.Secret, successor)
+		}
+		return nil
+	})
+}
+
 func postLogin(c *call, _ None) (Login, error) {
 	if c.login != nil {
 		return Login{}, spec.Forbidden.Because("a login cannot be renewed by its own cookie; send the party's secret as the bearer token")
 	}
-	value := rand.Text()
-	made := &login{cookie: roster.HashSecret(value), party: c.party.Code, secret: c.credentials.Secret, csrf: rand.Text(), expires: time.Now().UTC().Add(loginLength)}
-	c.logins.add(made)
-	return Login{made.party, made.csrf, made.expires, c.cookie(value)}, nil
+	if !house.MaySignIn(c.view, c.person) {
+		return Login{}, spec.Forbidden.Because("%s has an administrator, so its secret no longer signs in to the portal; sign in as yourself, or ask them for an invitation", c.party.Code)
+	}
+	return c.storeLogin(c.person, c.credentials.Secret, loginLength, signInAction, func(*book.Tx) error { return nil })
 }
 
 func getLogin(c *call, _ None) (Login, error) {
-	if c.login == nil {
-		return Login{Party: c.party.Code}, nil
+	shown := loginOf(c.person)
+	if c.login != nil {
+		shown.CSRFToken, shown.Expires = c.login.csrf, c.login.Expires
 	}
-	return Login{Party: c.party.Code, CSRFToken: c.login.csrf, Expires: c.login.expires}, nil
+	return shown, nil
 }
 
 func deleteLogin(c *call, _ None) (Login, error) {
-	if c.login != nil {
-		c.logins.end(c.login)
+	ended := loginOf(c.person)
+	ended.cookie = c.cookie("")
+	ended.cookie.MaxAge = -1
+	if c.login == nil {
+		return ended, nil
 	}
-	ended := c.cookie("")
-	ended.MaxAge = -1
-	return Login{Party: c.party.Code, cookie: ended}, nil
+	return ended, c.changeLogins(c.person, "sign out", func(tx *book.Tx) error {
+		people.EndLogin(tx, c.login.Login)
+		return nil
+	})
 }

@@ -89,8 +89,8 @@ func patchParty(c *call, in ByCodeWith[roster.PartyEdit]) (Party, error) {
 func postSecret(c *call, _ ByCode) (Secret, error) {
 	party := c.named.party
 	secret := roster.NewSecret()
-	if c.login != nil && c.login.party == party.Code {
-		c.logins.carry(*c.login, c.credentials.Secret, roster.HashSecret(secret))
+	if err := c.carryLogin(party.Code, roster.HashSecret(secret)); err != nil {
+		return Secret{}, err
 	}
 	_, err := c.house.ChangeRoster(c.ctx, house.RosterChange{
 		Cause: c.cause("replace secret", string(party.Code)),

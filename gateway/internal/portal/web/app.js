@@ -1,10 +1,11 @@
 // The frame around every page: signing in, the menu, the clock and the way from an address to a page.
-import { bearing, get, isOperator, request, session } from './kit/api.js';
+import { get, isOperator, request, session } from './kit/api.js';
 import { action, toast } from './kit/dialog.js';
 import { button, h, link, notice, present } from './kit/dom.js';
-import { needed, submitter } from './kit/form.js';
+import { needed } from './kit/form.js';
 import { badge, minute } from './kit/format.js';
 import { pages } from './menu.js';
+import { signInPage } from './sign-in.js';
 
 const clockInterval = 2000;
 // tabs tells the browser's other tabs that its login has changed.
@@ -20,22 +21,11 @@ function fillBody(...parts) {
 function showSignIn(why) {
   session.party = '';
   session.me = frame = null;
-  const fault = h('div', {}, why && notice(why, 'warn'));
-  const onsubmit = submitter(fault, async ({ party, secret }) => {
-    const wrong = new Error('The party or its secret is wrong.');
-    if (!/^[ -~]+$/.test(secret)) throw wrong;
-    const login = await request('GET', 'login', bearing(secret)).catch(error => { throw error.status === 401 ? wrong : error; });
-    if (login.party !== party.toUpperCase()) throw wrong;
-    const made = await request('POST', 'login', bearing(secret));
-    tabs.postMessage(null);
-    await enter(made);
-  });
   document.title = 'Sign in · Novate';
-  fillBody(h('form', { class: 'column sign-in', onsubmit },
-    h('h1', {}, 'Sign in to Novate'),
-    needed('party', 'Party code', { autocomplete: 'username' }),
-    needed('secret', 'Secret', { type: 'password', autocomplete: 'current-password' }),
-    fault, h('button', { class: 'primary' }, 'Sign in')));
+  fillBody(signInPage(why, login => {
+    tabs.postMessage(null);
+    return enter(login);
+  }));
   document.querySelector('input').focus();
 }
 

@@ -1,0 +1,51 @@
+package house
+
+import (
+	"time"
+
+	"github.com/novate-fx/novate/gateway/internal/people"
+	"github.com/novate-fx/novate/registrar/book"
+	"github.com/novate-fx/novate/registrar/roster"
+	"github.com/novate-fx/novate/spec"
+)
+
+// PersonBy returns whom a browser's login proves, while both it and what it stands for are good.
+func (c Credentials) PersonBy(s *book.State, cookie roster.SecretHash) (person people.Person, known bool) {
+	switch login := people.FindLogin(s, cookie, time.Now()); {
+	case login == nil:
+		return person, false
+	case login.Secret != "":
+		person, known = c.Person(s)
+		return person, known && MaySignIn(s, person)
+	default:
+		person = people.Person{Party: login.Party, User: people.Find(s, login.User)}
+		return person, person.User != nil && certifies(s, login.Party, c.Certificate)
+	}
+}
+
+// CheckUser says why a user, who has proved who they are, cannot sign in with these credentials.
+func (c Credentials) CheckUser(s *book.State, user *people.User) error {
+	switch party := s.Party(user.Party); {
+	case people.Find(s, user.ID) == nil:
+		return spec.Forbidden.Because("the user has been removed; ask an administrator of %s", user.Party)
+	case !certifies(s, user.Party, c.Certificate):
+		return spec.Forbidden.Because("%s needs its client certificate, and the browser has not shown it", user.Party)
+	case party.Role == spec.RoleOperator && party.Suspended:
+		return spec.Forbidden.Because("the operator %s is suspended, so its users cannot sign in", user.Party)
+	default:
+		return nil
+	}
+}
+
+// MaySignIn keeps a party's secret out of the portal where its people can sign in by name.
+func MaySignIn(s *book.State, person people.Person) bool {
+	if person.User != nil || !s.Safeguards().NamedSignIn {
+		return true
+	}
+	for user := range people.Of(s, person.Party) {
+		if user.Rights.Has(people.Admin) {
+			return false
+		}
+	}
+	return true
+}
