@@ -5,7 +5,6 @@ package conformance_test
 import (
 	"bytes"
 	"fmt"
-	"net"
 	"os"
 	"os/exec"
 	"path/filepath"
@@ -43,14 +42,10 @@ func startSeaweed(t *testing.T) seaweed {
 		"-master.volumeSizeLimitMB=16", "-volume.max=32", "-volume.minFreeSpace=1MiB", "-filer.localSocket=filer.sock",
 		"-s3", "-s3.config=s3.json", "-s3.port.iceberg=0", "-s3.localSocket=s3.sock",
 	}
-	// All the ports are held at once, so that no two are the same.
-	var held []net.Listener
-	for _, port := range []string{"s3.port", "s3.port.grpc", "master.port", "master.port.grpc", "volume.port", "volume.port.grpc", "filer.port", "filer.port.grpc"} {
-		held = append(held, must(net.Listen("tcp", "127.0.0.1:0"))(t))
-		arguments = append(arguments, fmt.Sprintf("-%s=%d", port, held[len(held)-1].Addr().(*net.TCPAddr).Port))
-	}
-	for _, listener := range held {
-		check(t, listener.Close())
+	s3Port := must(rig.ReservePort(t.Context()))(t)
+	arguments = append(arguments, "-s3.port="+s3Port)
+	for _, name := range []string{"s3.port.grpc", "master.port", "master.port.grpc", "volume.port", "volume.port.grpc", "filer.port", "filer.port.grpc"} {
+		arguments = append(arguments, "-"+name+"="+must(rig.ReservePort(t.Context()))(t))
 	}
 	var log bytes.Buffer
 	server := exec.Command("weed", arguments...)
@@ -62,7 +57,7 @@ func startSeaweed(t *testing.T) seaweed {
 			t.Logf("SeaweedFS's log:\n%s", &log)
 		}
 	})
-	client := must(minio.New(held[0].Addr().String(), &minio.Options{Creds: credentials.NewStaticV4(s3Key, s3Secret, ""), MaxRetries: 1}))(t)
+	client := must(minio.New("127.0.0.1:"+s3Port, &minio.Options{Creds: credentials.NewStaticV4(s3Key, s3Secret, ""), MaxRetries: 1}))(t)
 	failoverAwait(t, "SeaweedFS makes a bucket", func() bool { return client.MakeBucket(rigtest.Context(t), s3Bucket, minio.MakeBucketOptions{}) == nil })
 	return seaweed{server.Process, client}
 }

@@ -6,7 +6,6 @@ import (
 	"fmt"
 	"maps"
 	"math/rand/v2"
-	"net"
 	"os"
 	"path/filepath"
 	"regexp"
@@ -73,7 +72,7 @@ func startCrashRun(t *testing.T, kind rigtest.Store, random *rand.Rand) *crashRu
 	if kind == rigtest.Redis {
 		house.Redis = redistest.Start(t).URL()
 	}
-	house.Flags = []string{"--fix", crashAddress(t)}
+	house.Flags = []string{"--fix", "127.0.0.1:" + must(rig.ReservePort(t.Context()))(t)}
 	check(t, house.Start(rigtest.Context(t)))
 	r := &crashRun{t: t, house: house, random: random, matcher: newCrashMatcher(t, house), endOfDayTakes: 10 * time.Millisecond}
 	for _, source := range []rig.Source{rig.Venue, rig.Affirm} {
@@ -100,19 +99,6 @@ func crashSandbox(t *testing.T, redisURL string) *rig.House {
 		}
 	})
 	return house
-}
-
-// crashAddress finds a free port below those that the system hands out, so that none takes it while the house is down.
-func crashAddress(t *testing.T) string {
-	for range 100 {
-		address := fmt.Sprint("127.0.0.1:", 20_000+rand.IntN(10_000))
-		if listener, err := net.Listen("tcp", address); err == nil {
-			check(t, listener.Close())
-			return address
-		}
-	}
-	t.Fatal("no port is free")
-	return ""
 }
 
 func (r *crashRun) parties() []*crashParty { return slices.Concat(r.sources, r.members) }

@@ -3,7 +3,6 @@ package bench
 import (
 	"bufio"
 	"context"
-	"errors"
 	"fmt"
 	"io"
 	"net"
@@ -24,7 +23,7 @@ const listening = "listening on"
 // ServeBaseline runs a stock QuickFIX/Go acceptor until the context ends. It has
 // the engine's file store, which syncs by default, and no log or dictionary.
 func ServeBaseline(ctx context.Context, dir string, out io.Writer) error {
-	port, err := freePort()
+	port, err := rig.ReservePort(ctx)
 	if err != nil {
 		return err
 	}
@@ -105,16 +104,6 @@ func (b *bench) measureAcceptor(ctx context.Context, name string, run course, pr
 }
 
 const loopback = "127.0.0.1"
-
-// freePort is for servers that cannot be told to pick their own.
-func freePort() (string, error) {
-	probe, err := net.Listen("tcp", net.JoinHostPort(loopback, "0"))
-	if err != nil {
-		return "", err
-	}
-	_, port, err := net.SplitHostPort(probe.Addr().String())
-	return port, errors.Join(err, probe.Close())
-}
 
 // child is a server other than the house.
 type child struct{ *exec.Cmd }

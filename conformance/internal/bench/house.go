@@ -158,7 +158,7 @@ func (b build) measureRedis(ctx context.Context) (*Series, error) {
 
 // startRedis gives a house a server of its own, which syncs every write.
 func startRedis(ctx context.Context, house *rig.House) (child, error) {
-	port, err := freePort()
+	port, err := rig.ReservePort(ctx)
 	if err != nil {
 		return child{}, err
 	}

@@ -57,7 +57,7 @@ func (b *bench) measureTakeover(ctx context.Context, g *Growth) error {
 // standBy starts a standby, and waits until it shows each of the trades.
 func standBy(ctx context.Context, standby *rig.House, trades int) error {
 	// A standby prints no address until it leads.
-	port, err := freePort()
+	port, err := rig.ReservePort(ctx)
 	if err != nil {
 		return err
 	}

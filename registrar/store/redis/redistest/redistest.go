@@ -73,16 +73,11 @@ func start(s *Server) *Server {
 	}
 	s.dir = tb.TempDir()
 	tb.Cleanup(s.Kill)
-	var err error
-	// Another process may take the port before the server does.
-	for range 5 {
-		s.port = freePort(tb)
-		if err = s.launch(); err == nil {
-			return s
-		}
+	s.port = reservePort(tb)
+	if err := s.launch(); err != nil {
+		tb.Fatal(err)
 	}
-	tb.Fatal(err)
-	return nil
+	return s
 }
 
 // Addr returns the server's host and port, which a restart keeps.
@@ -190,12 +185,21 @@ func (s *Server) awaitLog(phrase string) error {
 	}
 }
 
-func freePort(tb testing.TB) int {
+// reservePort keeps a connection to the port open, so that the system hands it to nobody while the server is down.
+func reservePort(tb testing.TB) int {
 	tb.Helper()
 	listener, err := net.Listen("tcp", "127.0.0.1:0")
 	if err != nil {
 		tb.Fatal(err)
 	}
 	defer listener.Close()
+	hold := func(end net.Conn, err error) {
+		if err != nil {
+			tb.Fatal(err)
+		}
+		tb.Cleanup(func() { _ = end.Close() })
+	}
+	hold(net.Dial("tcp", listener.Addr().String()))
+	hold(listener.Accept())
 	return listener.Addr().(*net.TCPAddr).Port
 }
