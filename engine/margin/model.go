@@ -2,6 +2,7 @@ package margin
 
 import (
 	"maps"
+	"reflect"
 	"slices"
 
 	"github.com/novate-fx/novate/engine/market"
@@ -74,9 +75,12 @@ func buildModel(m *model) *model {
 
 // isCurrent reports whether a model made after these changes would be the same.
 func (m *model) isCurrent(s *book.State, changes []book.Change) bool {
-	if market.Basis.Value(s) != m.basis || settingsCell.Value(s) != m.set {
+	set := settingsCell.Value(s)
+	// Settings that were tried on a copy of the state have another address.
+	if market.Basis.Value(s) != m.basis || set != m.set && !reflect.DeepEqual(SettingsOf(s), m.settings) {
 		return false
 	}
+	m.set = set
 	for range market.History.Changed(changes) {
 		return m.basis == nil || slices.EqualFunc(m.history, market.HistoryTo(s, m.basis.AsOf), isSameDay)
 	}

@@ -3,6 +3,7 @@ package bulk
 import (
 	"cmp"
 	"context"
+	"reflect"
 	"slices"
 
 	"github.com/novate-fx/novate/engine/margin"
@@ -56,6 +57,29 @@ func (n *NextRisk) replace(tx *book.Tx, r *Runner) {
 // ChangeHistory does a command that may change the market's history, and so every
 // account's margin. It does the command on a copy, as EffectsOf does, and revalues that. The writer only repeats its effects.
 func (r *Runner) ChangeHistory(ctx context.Context, command registrar.Command) error {
+	return r.remargin(ctx, changesHistory, func(view *book.State, trial *book.Tx) (registrar.Command, error) {
+		command.Decide = repeating(view, trial, command.Decide)
+		return command, nil
+	})
+}
+
+// ChangeSettings does a command that may change margin's settings, and so every account's margin. The command
+// is planned on a view that stays true but for new registrations, and is tried on a copy, which is revalued.
+func (r *Runner) ChangeSettings(ctx context.Context, plan func(view *book.State) (registrar.Command, error)) error {
+	var was margin.Settings
+	changesMargin := func(tx *book.Tx) bool { return !reflect.DeepEqual(margin.SettingsOf(tx.State), was) }
+	return r.remargin(ctx, changesMargin, func(view *book.State, trial *book.Tx) (registrar.Command, error) {
+		was = margin.SettingsOf(view)
+		command, err := plan(view)
+		if err == nil {
+			_ = trial.Try(command.Decide) // The writer will fail in the same way.
+		}
+		return command, err
+	})
+}
+
+// remargin has try do a command on a copy of the state. If that moves margin, the copy's risk comes in with the command.
+func (r *Runner) remargin(ctx context.Context, movesMargin func(*book.Tx) bool, try func(view *book.State, trial *book.Tx) (registrar.Command, error)) error {
 	return r.House.Hold(ctx, func(asked context.Context) error {
 		asked = context.WithoutCancel(asked)
 		ctx := registrar.WithoutRider(asked)
@@ -68,7 +92,11 @@ func (r *Runner) ChangeHistory(ctx context.Context, command registrar.Command) e
 			return err
 		}
 		trial := book.Begin(view.Fork(), r.House.Now(), nil)
-		if command.Decide = repeating(view, trial, command.Decide); !changesHistory(trial) {
+		command, err := try(view, trial)
+		if err != nil {
+			return err
+		}
+		if !movesMargin(trial) {
 			return r.House.Do(asked, command)
 		}
 		revalued := NextRisk{Risk: margin.New(), Since: &r.recorder}
@@ -79,7 +107,7 @@ func (r *Runner) ChangeHistory(ctx context.Context, command registrar.Command) e
 		decide := command.Decide
 		command.Decide = func(tx *book.Tx) error {
 			err := decide(tx)
-			if err == nil && changesHistory(tx) {
+			if err == nil && movesMargin(tx) {
 				revalued.replace(tx, r)
 			}
 			return err
