@@ -26,7 +26,8 @@ const DefaultCloseWait = 60
 
 var closeWait = book.NewCell[int]("close_wait")
 
-func closeWaitOf(s *book.State) int { return cmp.Or(closeWait.Value(s), DefaultCloseWait) }
+// CloseWaitOf returns the minutes for which a doubtful close waits.
+func CloseWaitOf(s *book.State) int { return cmp.Or(closeWait.Value(s), DefaultCloseWait) }
 
 // SetCloseWait sets the minutes for which a doubtful close waits, from the next close.
 func SetCloseWait(tx *book.Tx, minutes int) error {
@@ -35,7 +36,7 @@ func SetCloseWait(tx *book.Tx, minutes int) error {
 	if minutes < 1 || minutes > longest {
 		return spec.Invalid.Because("close_wait_minutes is %d; it must be from 1 to %d", minutes, longest)
 	}
-	if minutes != closeWaitOf(tx.State) {
+	if minutes != CloseWaitOf(tx.State) {
 		closeWait.Set(tx, minutes)
 	}
 	return nil
@@ -72,7 +73,7 @@ func (r *Runner) fixClose(ctx context.Context, turn schedule.Turn) error {
 	return r.House.Do(ctx, registrar.Command{Cause: cause, Decide: func(tx *book.Tx) error {
 		turn.Done(tx)
 		// The wait counts from 22:00, so that a house that is catching up falls no further behind.
-		switch until := turn.At.Add(time.Duration(closeWaitOf(tx.State)) * time.Minute); {
+		switch until := turn.At.Add(time.Duration(CloseWaitOf(tx.State)) * time.Minute); {
 		case len(composed.Doubts) == 0:
 			composed.Keep(tx)
 		case until.After(tx.Now):

@@ -142,7 +142,7 @@ func (d decision) inOne(tx *book.Tx, risk collateral.Risk) (row, error) {
 }
 
 func (t *Transfer) setDeadlines(tx *book.Tx) {
-	rules := settingsOf(tx.State)
+	rules := SettingsOf(tx.State)
 	if t.Deadline = tx.Now.Add(rules.TimeLimit); slices.Contains(t.Awaits, Carrier) {
 		t.ObjectBy = tx.Now.Add(rules.ObjectionPeriod)
 	}

@@ -23,8 +23,8 @@ func DefaultSettings() Settings {
 
 var settings = book.NewCell[Settings]("transfer_settings")
 
-// settingsOf returns the settings in force.
-func settingsOf(s *book.State) Settings { return cmp.Or(settings.Value(s), DefaultSettings()) }
+// SettingsOf returns the settings in force.
+func SettingsOf(s *book.State) Settings { return cmp.Or(settings.Value(s), DefaultSettings()) }
 
 // SetSettings replaces the settings, for transfers asked for from now on.
 func SetSettings(tx *book.Tx, next Settings) error {

@@ -9,6 +9,7 @@ import (
 	"slices"
 
 	"github.com/novate-fx/novate/engine/fund"
+	"github.com/novate-fx/novate/engine/letters"
 	"github.com/novate-fx/novate/engine/market"
 	"github.com/novate-fx/novate/gateway/internal/housedir"
 	"github.com/novate-fx/novate/registrar"
@@ -33,13 +34,25 @@ func (h *House) loadFiles(ctx context.Context, dir housedir.Dir, standing housed
 				return err
 			}
 			h.tellFindings(tx)
+			letters.OnCalls(tx)
 			return nil
 		},
 	})
-	if err == nil && h.View().Record > before {
+	if err != nil {
+		return err
+	}
+	h.warnOfOutdatedFiles(standing)
+	if h.View().Record > before {
 		h.Log.Info().Uint64("record", h.View().Record).Msg("journalled the changes to settings, currencies and holidays")
 	}
-	return err
+	return nil
+}
+
+func (h *House) warnOfOutdatedFiles(standing housedir.Standing) {
+	for _, d := range standing.Values().To(housedir.InForce(h.View())) {
+		h.Log.Warn().Str("setting", d.Key).Str("file", d.From).Str("in_force", d.To).
+			Msg("the file's value is not the one in force; the journal is the truth, and novate changes announce changes it")
+	}
 }
 
 // adopt takes over the standing files, and starts whatever recurs and is not yet on the schedule.

@@ -2,6 +2,7 @@ package housedir
 
 import (
 	"bytes"
+	"cmp"
 	"encoding/json"
 	"maps"
 	"reflect"
@@ -20,7 +21,8 @@ var (
 )
 
 // adopt takes over what has changed in the identity, the catalogue and the calendars.
-func adopt(tx *book.Tx, files Standing) error {
+func adopt(a *adoption, files Standing) error {
+	tx := a.Tx
 	adoptCalendars(tx, files.Calendars)
 	was, rules := filedRules.Value(tx.State), files.Rules
 	if same(was, rules) {
@@ -28,6 +30,10 @@ func adopt(tx *book.Tx, files Standing) error {
 	}
 	if live := tx.Rules(); live != nil {
 		rules = mergeRules(*live, was, files.Rules)
+		if a.guarded {
+			a.ignore(catalogueValues(live.Catalogue), catalogueValues(rules.Catalogue))
+			rules.Catalogue = live.Catalogue
+		}
 		if reason := checkRules(tx.State, rules); reason != nil {
 			return reason
 		}
@@ -56,15 +62,22 @@ func checkRules(s *book.State, rules book.Rules) *spec.Reason {
 		return spec.Conflict.Because("the house in this store was founded with code = %q and sandbox = %t, which cannot change; "+
 			"put them back in novate.toml, or use another store", live.House.Code, live.Sandbox)
 	}
-	for _, contract := range book.Contracts.All(s) {
-		pair := contract.Terms.Pair
-		_, cleared := rules.Catalogue.Listing(pair)
+	if contract := firstUnlisted(s, rules.Catalogue, ""); contract != nil {
+		return spec.Conflict.Because("the files no longer list %s, but the %s contract %s is open in it; put its row back",
+			contract.Terms.Pair, contract.Terms.Product, contract.ID)
+	}
+	return nil
+}
+
+// firstUnlisted returns an open contract, from an ID on, whose pair a catalogue lacks.
+func firstUnlisted(s *book.State, catalogue spec.Catalogue, from spec.ContractID) *spec.Contract {
+	for _, contract := range book.Contracts.From(s, string(from)) {
+		_, cleared := catalogue.Listing(contract.Terms.Pair)
 		if contract.Terms.Product.IsDeliverable() {
-			cleared = slices.Contains(rules.Catalogue.Pairs, pair)
+			cleared = slices.Contains(catalogue.Pairs, contract.Terms.Pair)
 		}
 		if !cleared {
-			return spec.Conflict.Because("the files no longer list %s, but the %s contract %s is open in it; put its row back",
-				pair, contract.Terms.Product, contract.ID)
+			return contract
 		}
 	}
 	return nil
@@ -80,6 +93,12 @@ func mergeRules(live, was, now book.Rules) book.Rules {
 
 		Conventions: mergeMaps(l.Conventions, w.Conventions, n.Conventions),
 		DayCounts:   mergeMaps(l.DayCounts, w.DayCounts, n.DayCounts),
+	}
+	// A pair that was announced keeps its centres when the files drop their last pair in one of its currencies.
+	for _, pair := range rules.Catalogue.Pairs {
+		for _, currency := range []spec.Currency{pair.Base, pair.Quote} {
+			rules.Catalogue.Centres[currency] = cmp.Or(rules.Catalogue.Centres[currency], l.Centres[currency], n.Centres[currency])
+		}
 	}
 	// An edit elsewhere in a currency's row must not bring back a rate option that has been replaced.
 	for i, listing := range rules.Catalogue.Listings {
@@ -98,11 +117,39 @@ func mergeRules(live, was, now book.Rules) book.Rules {
 func mergeFields[Struct any](live, was, now Struct) Struct {
 	merged, before, after := reflect.ValueOf(&live).Elem(), reflect.ValueOf(was), reflect.ValueOf(now)
 	for i := range merged.NumField() {
-		if !same(before.Field(i).Interface(), after.Field(i).Interface()) {
-			merged.Field(i).Set(after.Field(i))
+		switch field := merged.Field(i); {
+		case same(before.Field(i).Interface(), after.Field(i).Interface()):
+		case field.Kind() == reflect.Map:
+			field.Set(mergeEntries(field, before.Field(i), after.Field(i)))
+		default:
+			field.Set(after.Field(i))
 		}
 	}
 	return live
+}
+
+// mergeEntries is mergeMaps for a field, so that an edit for one currency undoes no change for another.
+func mergeEntries(live, was, now reflect.Value) reflect.Value {
+	merged := cloneMap(live)
+	for key := range was.Seq2() {
+		if !now.MapIndex(key).IsValid() {
+			merged.SetMapIndex(key, reflect.Value{})
+		}
+	}
+	for key, value := range now.Seq2() {
+		if old := was.MapIndex(key); !old.IsValid() || !same(old.Interface(), value.Interface()) {
+			merged.SetMapIndex(key, value)
+		}
+	}
+	return merged
+}
+
+func cloneMap(of reflect.Value) reflect.Value {
+	clone := reflect.MakeMap(of.Type())
+	for key, value := range of.Seq2() {
+		clone.SetMapIndex(key, value)
+	}
+	return clone
 }
 
 // mergeMaps returns live with the entries added, changed and removed between was and now.

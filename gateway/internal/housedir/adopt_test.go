@@ -22,7 +22,7 @@ func TestFilesNeverUndoAChangeOnTheRunningHouse(t *testing.T) {
 	state := book.NewState()
 	start := func(rules book.Rules, calendar spec.Calendar) int {
 		tx := book.Begin(state, time.Time{}, nil)
-		if err := adopt(tx, Standing{Rules: rules, Calendars: []spec.Calendar{calendar}}); err != nil {
+		if err := adopt(&adoption{Tx: tx}, Standing{Rules: rules, Calendars: []spec.Calendar{calendar}}); err != nil {
 			t.Fatal(err)
 		}
 		return len(tx.Changes())

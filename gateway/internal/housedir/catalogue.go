@@ -2,7 +2,6 @@ package housedir
 
 import (
 	"errors"
-	"strconv"
 	"strings"
 	"time"
 
@@ -10,13 +9,20 @@ import (
 	"github.com/novate-fx/novate/spec/sheet"
 )
 
-func (d Dir) readCatalogue(calendars spec.Calendars) (catalogue spec.Catalogue, err error) {
+// rowSource visits the rows of a named CSV file, and returns the errors that visit leaves on them.
+type rowSource func(name string, columns []sheet.Column, visit func(*sheet.Row)) error
+
+func (d Dir) readCatalogue(calendars spec.Calendars) (spec.Catalogue, error) {
+	return rowSource(d.eachRow).readCatalogue(calendars)
+}
+
+func (eachRow rowSource) readCatalogue(calendars spec.Calendars) (catalogue spec.Catalogue, err error) {
 	catalogue.Conventions, catalogue.DayCounts = map[spec.Pair]spec.Convention{}, map[spec.Currency]int{}
 	own := conventions{&catalogue, map[string]string{}}
-	if catalogue.Listings, err = d.readListings(calendars, own); err != nil {
+	if catalogue.Listings, err = eachRow.readListings(calendars, own); err != nil {
 		return catalogue, err
 	}
-	err = d.readDeliverables(&catalogue, calendars, own)
+	err = eachRow.readDeliverables(&catalogue, calendars, own)
 	return catalogue, err
 }
 
@@ -26,9 +32,9 @@ var listingColumns = append([]sheet.Column{
 	sheet.Required("postponement_days"), sheet.Required("emerging"), sheet.Optional("ndo_years"), sheet.Optional("day_count"),
 }, conventionColumns...)
 
-func (d Dir) readListings(calendars spec.Calendars, own conventions) (listings []spec.Listing, err error) {
+func (eachRow rowSource) readListings(calendars spec.Calendars, own conventions) (listings []spec.Listing, err error) {
 	seen := lines{}
-	err = d.eachRow(currenciesFile, listingColumns, func(row *sheet.Row) {
+	err = eachRow(currenciesFile, listingColumns, func(row *sheet.Row) {
 		listing := spec.Listing{
 			Currency: row.Currency("currency"), Centres: codes[spec.Centre](row, "centres"),
 			RateOption: code[string](row, "rate_option"), OtherNames: row.List("other_names"),
@@ -48,22 +54,12 @@ func (d Dir) readListings(calendars spec.Calendars, own conventions) (listings [
 	return listings, err
 }
 
-func listingsCSV(listings []spec.Listing) []byte {
-	w := sheet.NewWriter("currency", "centres", "rate_option", "other_names", "published_at", "zone",
-		"publication_lag", "postponement_days", "emerging", "ndo_years", "spot_lag", "skips_usd_holidays", "month_end", "day_count")
-	for _, l := range listings {
-		w.Row(string(l.Currency), join(l.Centres, " "), l.RateOption, join(l.OtherNames, " "), l.PublishedAt, l.Zone,
-			strconv.Itoa(l.PublicationLag), strconv.Itoa(l.PostponementDays), yesOrNo(l.Emerging), strconv.Itoa(l.NDOYears), "", "", "", "")
-	}
-	return w.Bytes()
-}
-
 var deliverableColumns = append([]sheet.Column{
 	sheet.Required("pair"), sheet.Required("base_centre", "base_center"), sheet.Required("quote_centre", "quote_center"),
 	sheet.Optional("base_day_count"), sheet.Optional("quote_day_count"),
 }, conventionColumns...)
 
-func (d Dir) readDeliverables(catalogue *spec.Catalogue, calendars spec.Calendars, own conventions) error {
+func (eachRow rowSource) readDeliverables(catalogue *spec.Catalogue, calendars spec.Calendars, own conventions) error {
 	// USD settles every non-deliverable, so it is deliverable even with no pair.
 	catalogue.Centres = map[spec.Currency]spec.Centre{spec.USD: spec.CentreNewYork}
 	settleIn := func(row *sheet.Row, column string, currency spec.Currency) {
@@ -77,7 +73,7 @@ func (d Dir) readDeliverables(catalogue *spec.Catalogue, calendars spec.Calendar
 		}
 	}
 	seen := lines{}
-	return d.eachRow(deliverablesFile, deliverableColumns, func(row *sheet.Row) {
+	return eachRow(deliverablesFile, deliverableColumns, func(row *sheet.Row) {
 		written := row.Pair("pair")
 		if written.Base == written.Quote {
 			row.Fail("pair", "a pair needs two currencies")
@@ -91,14 +87,6 @@ func (d Dir) readDeliverables(catalogue *spec.Catalogue, calendars spec.Calendar
 		own.readDayCount(row, "quote_day_count", written.Quote)
 		catalogue.Pairs = append(catalogue.Pairs, pair)
 	})
-}
-
-func deliverablesCSV(catalogue spec.Catalogue) []byte {
-	w := sheet.NewWriter("pair", "base_centre", "quote_centre", "spot_lag", "skips_usd_holidays", "month_end", "base_day_count", "quote_day_count")
-	for _, pair := range catalogue.Pairs {
-		w.Row(pair.String(), string(catalogue.Centres[pair.Base]), string(catalogue.Centres[pair.Quote]), "", "", "", "", "")
-	}
-	return w.Bytes()
 }
 
 func checkCentres(row *sheet.Row, column string, calendars spec.Calendars, centres ...spec.Centre) {

@@ -93,8 +93,8 @@ func (p Plan) files() (map[string][]byte, error) {
 	catalogue := spec.DefaultCatalogue()
 	files := map[string][]byte{
 		settingsFile:     settingsText,
-		currenciesFile:   listingsCSV(catalogue.Listings),
-		deliverablesFile: deliverablesCSV(catalogue),
+		currenciesFile:   listingGrid(catalogue).csv(),
+		deliverablesFile: deliverableGrid(catalogue).csv(),
 		holidaysFile:     sheet.NewWriter("centre", "date", "name", "action").Bytes(),
 		partiesFile:      partiesCSV(p.Roster.Parties),
 		accountsFile:     accountsCSV(p.Roster.Accounts),

@@ -15,13 +15,13 @@ import (
 // section is a table of novate.toml whose values are journalled. To add one,
 // write its file, as section_margin.go does, and give it a field in Settings.
 type section interface {
-	// reset gives every key its default.
-	reset()
+	// load gives every key the value in force, which before the founding is its default.
+	load(*book.State)
 	// template is the commented text under the heading. Its dot is the section.
 	template() string
 	// adopt checks the values and takes over those that have changed. An error
 	// whose text starts with a key is given that key's line.
-	adopt(*book.Tx) error
+	adopt(*adoption) error
 }
 
 type namedSection struct {
@@ -42,39 +42,86 @@ func (s *Settings) sections() (all []namedSection) {
 	return all
 }
 
+// adoption is one command that puts settings in force, from the files or as announced.
+type adoption struct {
+	*book.Tx
+	// announced says that the sections hold the values in force with a change over them, and not a file's.
+	announced bool
+	// catalogue has the pairs and currencies that a new key may name.
+	catalogue spec.Catalogue
+	section   string
+	// guarded keeps the files from changing what needs notice, and from stopping the start. ignored says what they would have done.
+	guarded bool
+	ignored []string
+}
+
 // Adopt takes over what has changed in the standing files. If nothing has, it writes nothing.
 func (s Standing) Adopt(tx *book.Tx) error {
-	if err := adopt(tx, s); err != nil {
+	// The safeguard counts if it was on, so that one edit cannot both lift it and pass it.
+	guarded := tx.Rules() != nil && (tx.Safeguards().AnnounceChanges || s.Settings.Safeguards.AnnounceChanges)
+	a := &adoption{Tx: tx, catalogue: s.Rules.Catalogue, guarded: guarded}
+	if err := adopt(a, s); err != nil {
 		return err
 	}
 	for _, section := range s.Settings.sections() {
-		if err := section.adopt(tx); err != nil {
+		a.section = section.name
+		if err := section.adopt(a); err != nil {
 			return s.Settings.place(section.name, err)
 		}
 	}
+	a.reportIgnored()
 	return nil
 }
 
 // adoptChanges calls set with the live value and what the file has changed since
 // it was last read, which filed remembers. A section new to the house is taken whole.
-func adoptChanges[Struct any](tx *book.Tx, filed book.Cell[*Struct], live, now Struct, set func(*book.Tx, Struct) error) error {
+func adoptChanges[Struct any](a *adoption, filed book.Cell[*Struct], live, now Struct, set func(*book.Tx, Struct) error) error {
+	if a.announced {
+		if same(live, now) {
+			return nil
+		}
+		return set(a.Tx, now)
+	}
 	merged := now
-	if was := filed.Value(tx.State); was != nil {
+	if was := filed.Value(a.State); was != nil {
 		if same(*was, now) {
 			return nil
 		}
 		merged = mergeFields(live, *was, now)
 	}
-	filed.Set(tx, &now)
-	return set(tx, merged)
+	filed.Set(a.Tx, &now)
+	if !a.guarded {
+		return set(a.Tx, merged)
+	}
+	merged = withoutUnannounced(a, live, merged)
+	// The file is sound by itself, but may not fit what has been announced since, or the members' choices.
+	if err := a.Try(func(tx *book.Tx) error { return set(tx, merged) }); err != nil {
+		a.ignored = append(a.ignored, fmt.Sprintf("the edits under [%s], because %s", a.section, textOf(err)))
+	}
+	return nil
+}
+
+// adoptValue is adoptChanges for a setting that stands alone. Its set must write nothing if the value is the same.
+func adoptValue(a *adoption, filed book.Cell[*int], now int, set func(*book.Tx, int) error) error {
+	if !a.announced {
+		if was := filed.Value(a.State); was != nil && *was == now {
+			return nil
+		}
+		filed.Set(a.Tx, &now)
+	}
+	return set(a.Tx, now)
+}
+
+func textOf(err error) string {
+	if reason, refused := errors.AsType[*spec.Reason](err); refused {
+		return reason.Text
+	}
+	return err.Error()
 }
 
 // place puts the file, and the line of the key that it starts with, on a section's error.
 func (s Settings) place(section string, err error) error {
-	text := err.Error()
-	if reason, refused := errors.AsType[*spec.Reason](err); refused {
-		text = reason.Text
-	}
+	text := textOf(err)
 	key, _, _ := strings.Cut(text, " ")
 	all := strings.Split(s.text, "\n")
 	for count := 1; count <= len(all); count++ {

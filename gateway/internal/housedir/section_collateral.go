@@ -27,11 +27,12 @@ type collateralSection struct {
 
 var filedCollateral = book.NewCell[*collateral.Settings]("filed_collateral")
 
-func (c *collateralSection) reset() {
-	d := collateral.DefaultSettings()
+func (c *collateralSection) load(from *book.State) {
+	d := collateral.SettingsOf(from)
 	*c = collateralSection{
 		Haircut: dollars{d.Haircut}, ToleranceLimit: dollars{d.ToleranceLimit}, TimeToPay: period{d.TimeToPay},
 		BufferPercentile: dollars{d.BufferPercentile}, BufferDays: d.BufferDays, BufferCap: dollars{d.BufferCap}, BufferFloor: dollars{d.BufferFloor},
+		Haircuts: byName(d.Haircuts),
 	}
 }
 
@@ -56,7 +57,8 @@ time_to_pay = "{{.TimeToPay}}"
 `
 }
 
-func (c *collateralSection) adopt(tx *book.Tx) error {
+func (c *collateralSection) adopt(a *adoption) error {
+	live := collateral.SettingsOf(a.State)
 	now := collateral.Settings{
 		Haircut: c.Haircut.Decimal, Haircuts: map[spec.Currency]decimal.Decimal{}, ToleranceLimit: c.ToleranceLimit.Decimal, TimeToPay: c.TimeToPay.Duration,
 		BufferPercentile: c.BufferPercentile.Decimal, BufferDays: c.BufferDays, BufferCap: c.BufferCap.Decimal, BufferFloor: c.BufferFloor.Decimal,
@@ -64,10 +66,11 @@ func (c *collateralSection) adopt(tx *book.Tx) error {
 	for _, name := range slices.Sorted(maps.Keys(c.Haircuts)) {
 		currency := spec.Currency(strings.ToUpper(name))
 		_, repeated := now.Haircuts[currency]
-		if _, accepted := tx.Rules().Catalogue.Centres[currency]; repeated || !accepted {
+		_, inForce := live.Haircuts[currency]
+		if _, accepted := a.catalogue.Centres[currency]; repeated || !accepted && !inForce {
 			return fmt.Errorf("haircuts.%s must name a deliverable currency that no other key names", name)
 		}
 		now.Haircuts[currency] = c.Haircuts[name].Decimal
 	}
-	return adoptChanges(tx, filedCollateral, collateral.SettingsOf(tx.State), now, collateral.SetSettings)
+	return adoptChanges(a, filedCollateral, live, now, collateral.SetSettings)
 }

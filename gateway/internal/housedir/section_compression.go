@@ -6,14 +6,18 @@ import (
 
 	"github.com/novate-fx/novate/engine/settlement/compression"
 	"github.com/novate-fx/novate/registrar/book"
+	"github.com/novate-fx/novate/spec"
 )
 
 type compressionSection struct {
 	CutOff string `toml:"cut_off"`
 }
 
-func (c *compressionSection) reset() {
-	c.CutOff = fmt.Sprintf("%02d:%02d", compression.DefaultCutOff/60, compression.DefaultCutOff%60)
+var filedCutOff = book.NewCell[*int]("filed_compression")
+
+func (c *compressionSection) load(from *book.State) {
+	anyDay := spec.NewDate(2026, time.January, 5)
+	c.CutOff = compression.CutOff(from, anyDay).In(spec.London).Format("15:04")
 }
 
 func (*compressionSection) template() string {
@@ -23,11 +27,10 @@ cut_off = "{{.CutOff}}"
 `
 }
 
-// adopt need not remember the file, since nothing else changes this value.
-func (c *compressionSection) adopt(tx *book.Tx) error {
+func (c *compressionSection) adopt(a *adoption) error {
 	at, err := time.Parse("15:04", c.CutOff)
 	if err != nil {
 		return fmt.Errorf("cut_off is %.20q; it must be a time of day such as \"20:00\"", c.CutOff)
 	}
-	return compression.SetCutOff(tx, 60*at.Hour()+at.Minute())
+	return adoptValue(a, filedCutOff, 60*at.Hour()+at.Minute(), compression.SetCutOff)
 }

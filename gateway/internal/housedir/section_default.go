@@ -11,7 +11,9 @@ type defaultSection struct {
 
 var filedDefault = book.NewCell[*defaults.Settings]("filed_default")
 
-func (d *defaultSection) reset() { d.Capital = dollars{defaults.DefaultSettings().Capital} }
+func (d *defaultSection) load(from *book.State) {
+	d.Capital = dollars{defaults.SettingsOf(from).Capital}
+}
 
 func (*defaultSection) template() string {
 	return `# The most of its own money, in USD, that the house puts towards one member's default
@@ -20,6 +22,6 @@ capital = "{{.Capital}}"
 `
 }
 
-func (d *defaultSection) adopt(tx *book.Tx) error {
-	return adoptChanges(tx, filedDefault, defaults.SettingsOf(tx.State), defaults.Settings{Capital: d.Capital.Decimal}, defaults.SetSettings)
+func (d *defaultSection) adopt(a *adoption) error {
+	return adoptChanges(a, filedDefault, defaults.SettingsOf(a.State), defaults.Settings{Capital: d.Capital.Decimal}, defaults.SetSettings)
 }

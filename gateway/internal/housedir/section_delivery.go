@@ -16,8 +16,8 @@ type deliverySection struct {
 
 var filedDelivery = book.NewCell[*delivery.Settings]("filed_delivery")
 
-func (d *deliverySection) reset() {
-	s := delivery.DefaultSettings()
+func (d *deliverySection) load(from *book.State) {
+	s := delivery.SettingsOf(from)
 	*d = deliverySection{dollars{s.PositionLimit}, dollars{s.SwapLimit}, dollars{s.EventFee}, period{s.ReduceAfter}, period{s.LeastNotice}}
 }
 
@@ -36,10 +36,10 @@ least_notice = "{{.LeastNotice}}"
 `
 }
 
-func (d *deliverySection) adopt(tx *book.Tx) error {
+func (d *deliverySection) adopt(a *adoption) error {
 	now := delivery.Settings{
 		PositionLimit: d.PositionLimit.Decimal, SwapLimit: d.SwapLimit.Decimal, EventFee: d.EventFee.Decimal,
 		ReduceAfter: d.ReduceAfter.Duration, LeastNotice: d.LeastNotice.Duration,
 	}
-	return adoptChanges(tx, filedDelivery, delivery.SettingsOf(tx.State), now, delivery.SetSettings)
+	return adoptChanges(a, filedDelivery, delivery.SettingsOf(a.State), now, delivery.SetSettings)
 }

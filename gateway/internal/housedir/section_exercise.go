@@ -21,9 +21,9 @@ type exerciseSection struct {
 
 var filedExercise = book.NewCell[*settlement.Settings]("filed_exercise")
 
-func (e *exerciseSection) reset() {
-	d := settlement.DefaultSettings()
-	*e = exerciseSection{Threshold: dollars{d.Threshold}, PriceWait: period{d.PriceWait}}
+func (e *exerciseSection) load(from *book.State) {
+	d := settlement.SettingsOf(from)
+	*e = exerciseSection{Threshold: dollars{d.Threshold}, Thresholds: byName(d.Thresholds), PriceWait: period{d.PriceWait}}
 }
 
 func (*exerciseSection) template() string {
@@ -36,14 +36,16 @@ price_wait = "{{.PriceWait}}"
 `
 }
 
-func (e *exerciseSection) adopt(tx *book.Tx) error {
+func (e *exerciseSection) adopt(a *adoption) error {
+	live := settlement.SettingsOf(a.State)
 	now := settlement.Settings{Threshold: e.Threshold.Decimal, Thresholds: map[spec.Pair]decimal.Decimal{}, PriceWait: e.PriceWait.Duration}
 	for _, name := range slices.Sorted(maps.Keys(e.Thresholds)) {
 		pair, _ := spec.ParsePair(name)
-		if pairs := tx.Rules().Catalogue.Pairs; !slices.Contains(pairs, pair) {
+		_, inForce := live.Thresholds[pair]
+		if pairs := a.catalogue.Pairs; !slices.Contains(pairs, pair) && !inForce {
 			return fmt.Errorf("thresholds has the pair %.40q; it must be one of %v", name, pairs)
 		}
 		now.Thresholds[pair] = e.Thresholds[name].Decimal
 	}
-	return adoptChanges(tx, filedExercise, settlement.SettingsOf(tx.State), now, settlement.SetSettings)
+	return adoptChanges(a, filedExercise, live, now, settlement.SetSettings)
 }

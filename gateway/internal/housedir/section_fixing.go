@@ -13,8 +13,8 @@ type fixingSection struct {
 
 var filedFixing = book.NewCell[*fixing.Settings]("filed_fixing")
 
-func (f *fixingSection) reset() {
-	d := fixing.DefaultSettings()
+func (f *fixingSection) load(from *book.State) {
+	d := fixing.SettingsOf(from)
 	*f = fixingSection{dollars{d.RateTolerance}, dollars{d.NDOThreshold}}
 }
 
@@ -27,7 +27,7 @@ ndo_threshold = "{{.NDOThreshold}}"
 `
 }
 
-func (f *fixingSection) adopt(tx *book.Tx) error {
+func (f *fixingSection) adopt(a *adoption) error {
 	now := fixing.Settings{RateTolerance: f.RateTolerance.Decimal, NDOThreshold: f.NDOThreshold.Decimal}
-	return adoptChanges(tx, filedFixing, fixing.SettingsOf(tx.State), now, fixing.SetSettings)
+	return adoptChanges(a, filedFixing, fixing.SettingsOf(a.State), now, fixing.SetSettings)
 }

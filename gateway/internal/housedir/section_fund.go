@@ -15,8 +15,8 @@ type fundSection struct {
 
 var filedFund = book.NewCell[*fund.Settings]("filed_fund")
 
-func (f *fundSection) reset() {
-	d := fund.DefaultSettings()
+func (f *fundSection) load(from *book.State) {
+	d := fund.SettingsOf(from)
 	*f = fundSection{dollars{d.Floor}, dollars{d.Minimum}, dollars{d.EURBuffer}, dollars{d.InterestSpread}}
 }
 
@@ -31,7 +31,7 @@ interest_spread = "{{.InterestSpread}}"
 `
 }
 
-func (f *fundSection) adopt(tx *book.Tx) error {
+func (f *fundSection) adopt(a *adoption) error {
 	now := fund.Settings{Floor: f.Floor.Decimal, Minimum: f.Minimum.Decimal, EURBuffer: f.EURBuffer.Decimal, InterestSpread: f.InterestSpread.Decimal}
-	return adoptChanges(tx, filedFund, fund.SettingsOf(tx.State), now, fund.SetSettings)
+	return adoptChanges(a, filedFund, fund.SettingsOf(a.State), now, fund.SetSettings)
 }

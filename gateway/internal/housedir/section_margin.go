@@ -36,7 +36,7 @@ type marginSection struct {
 
 var filedMargin = book.NewCell[*margin.Settings]("filed_margin")
 
-func (m *marginSection) reset() { *m = marginSection(margin.DefaultSettings()) }
+func (m *marginSection) load(from *book.State) { *m = marginSection(margin.SettingsOf(from)) }
 
 func (*marginSection) template() string {
 	return `# How many of the latest days each give a scenario.
@@ -88,6 +88,6 @@ func inlineList(field string) string {
 	return `[{{range $i, $value := ` + field + `}}{{if $i}}, {{end}}{{$value}}{{end}}]`
 }
 
-func (m *marginSection) adopt(tx *book.Tx) error {
-	return adoptChanges(tx, filedMargin, margin.SettingsOf(tx.State), margin.Settings(*m), margin.SetSettings)
+func (m *marginSection) adopt(a *adoption) error {
+	return adoptChanges(a, filedMargin, margin.SettingsOf(a.State), margin.Settings(*m), margin.SetSettings)
 }

@@ -22,7 +22,7 @@ type marketSection struct {
 
 var filedMarket = book.NewCell[*market.Settings]("filed_market")
 
-func (m *marketSection) reset() { *m = marketSection(market.DefaultSettings()) }
+func (m *marketSection) load(from *book.State) { *m = marketSection(market.SettingsOf(from)) }
 
 func (*marketSection) template() string {
 	return `# How long a member's quote counts, and how long an operator's price outranks quotes.
@@ -45,12 +45,25 @@ widest_factor = {{.WidestFactor}}
 `
 }
 
-func (m *marketSection) adopt(tx *book.Tx) error {
+func (m *marketSection) adopt(a *adoption) error {
+	set := func(tx *book.Tx, settings market.Settings) error {
+		if settings.HistoryDays > 0 {
+			settings.HistoryDays = max(settings.HistoryDays, historyNeeded(tx.State))
+		}
+		return market.SetSettings(tx, settings)
+	}
+	if err := adoptChanges(a, filedMarket, market.SettingsOf(a.State), market.Settings(*m), set); err != nil {
+		return err
+	}
+	if live := market.SettingsOf(a.State); live.HistoryDays < historyNeeded(a.State) {
+		return set(a.Tx, live)
+	}
+	return nil
+}
+
+func historyNeeded(s *book.State) int {
 	// Spare rows let a gap at the start of margin's window be filled forward.
 	const spare = 30
-	settings, model := market.Settings(*m), margin.SettingsOf(tx.State)
-	if settings.HistoryDays > 0 {
-		settings.HistoryDays = max(settings.HistoryDays, model.Scenarios+model.HoldingDays+spare)
-	}
-	return adoptChanges(tx, filedMarket, market.SettingsOf(tx.State), settings, market.SetSettings)
+	model := margin.SettingsOf(s)
+	return model.Scenarios + model.HoldingDays + spare
 }

@@ -1,6 +1,7 @@
 package housedir
 
 import (
+	"cmp"
 	"fmt"
 	"maps"
 	"slices"
@@ -30,11 +31,12 @@ var (
 	filedLimits       = book.NewCell[*novation.Limits]("filed_registration_limits")
 )
 
-func (r *registrationSection) reset() {
-	rules := book.DefaultRules(spec.House{})
+func (r *registrationSection) load(from *book.State) {
+	rules := cmp.Or(from.Rules(), new(book.DefaultRules(spec.House{})))
 	r.ConsentCutOff, r.PackageTimeOut = period{rules.ConsentCutOff}, period{rules.PackageTimeOut}
 	r.LargestPackage, r.BlockSize = packageSize{rules.LargestPackage}, dollars{rules.BlockSize}
-	limits := novation.DefaultLimits()
+	r.BlockSizes = byName(rules.BlockSizes)
+	limits := novation.LimitsOf(from)
 	r.ExemptLoss, r.OffMarket = limits.ExemptLoss, limits.OffMarket
 	r.ExemptShortfall, r.ShortfallStep = dollars{limits.ExemptShortfall}, dollars{limits.ShortfallStep}
 }
@@ -64,30 +66,30 @@ off_market = {{.OffMarket}}
 `
 }
 
-func (r *registrationSection) adopt(tx *book.Tx) error {
-	live := *tx.Rules()
-	sizes, err := r.blockSizes(live.Catalogue)
+func (r *registrationSection) adopt(a *adoption) error {
+	live := *a.Rules()
+	sizes, err := r.blockSizes(a.catalogue, live)
 	if err != nil {
 		return err
 	}
 	limits := novation.Limits{
 		ExemptLoss: r.ExemptLoss, ExemptShortfall: r.ExemptShortfall.Decimal, ShortfallStep: r.ShortfallStep.Decimal, OffMarket: r.OffMarket,
 	}
-	if err := adoptChanges(tx, filedLimits, novation.LimitsOf(tx.State), limits, novation.SetLimits); err != nil {
+	if err := adoptChanges(a, filedLimits, novation.LimitsOf(a.State), limits, novation.SetLimits); err != nil {
 		return err
 	}
 	now := book.Rules{
 		ConsentCutOff: r.ConsentCutOff.Duration, PackageTimeOut: r.PackageTimeOut.Duration,
 		LargestPackage: r.LargestPackage.trades, BlockSize: r.BlockSize.Decimal, BlockSizes: sizes,
 	}
-	return adoptChanges(tx, filedRegistration, live, now, func(tx *book.Tx, rules book.Rules) error {
+	return adoptChanges(a, filedRegistration, live, now, func(tx *book.Tx, rules book.Rules) error {
 		rules.House, rules.Sandbox, rules.Catalogue = live.House, live.Sandbox, live.Catalogue
 		tx.SetRules(rules)
 		return nil
 	})
 }
 
-func (r *registrationSection) blockSizes(catalogue spec.Catalogue) (map[spec.Pair]decimal.Decimal, error) {
+func (r *registrationSection) blockSizes(catalogue spec.Catalogue, live book.Rules) (map[spec.Pair]decimal.Decimal, error) {
 	sizes := map[spec.Pair]decimal.Decimal{}
 	for _, name := range slices.Sorted(maps.Keys(r.BlockSizes)) {
 		pair, err := spec.ParsePair(name)
@@ -96,7 +98,8 @@ func (r *registrationSection) blockSizes(catalogue spec.Catalogue) (map[spec.Pai
 		}
 		pair = spec.MarketPair(pair.Base, pair.Quote)
 		_, repeated := sizes[pair]
-		if _, listed := catalogue.Listing(pair); repeated || !listed && !slices.Contains(catalogue.Pairs, pair) {
+		_, inForce := live.BlockSizes[pair]
+		if _, listed := catalogue.Listing(pair); repeated || !listed && !inForce && !slices.Contains(catalogue.Pairs, pair) {
 			return nil, fmt.Errorf("block_sizes.%s must name a pair that the house clears, and that no other key names", name)
 		}
 		sizes[pair] = r.BlockSizes[name].Decimal

@@ -13,11 +13,14 @@ type runsSection struct {
 	CloseWaitMinutes int      `toml:"close_wait_minutes"`
 }
 
-var filedRuns = book.NewCell[*run.Timetable]("filed_runs")
+var (
+	filedRuns      = book.NewCell[*run.Timetable]("filed_runs")
+	filedCloseWait = book.NewCell[*int]("filed_close_wait")
+)
 
-func (r *runsSection) reset() {
-	r.Times, r.CloseWaitMinutes = nil, run.DefaultCloseWait
-	for _, minute := range run.DefaultTimetable().Minutes {
+func (r *runsSection) load(from *book.State) {
+	r.Times, r.CloseWaitMinutes = nil, run.CloseWaitOf(from)
+	for _, minute := range run.TimetableOf(from).Minutes {
 		r.Times = append(r.Times, fmt.Sprintf("%02d:%02d", minute/60, minute%60))
 	}
 }
@@ -31,8 +34,8 @@ close_wait_minutes = {{.CloseWaitMinutes}}
 `
 }
 
-func (r *runsSection) adopt(tx *book.Tx) error {
-	if err := run.SetCloseWait(tx, r.CloseWaitMinutes); err != nil {
+func (r *runsSection) adopt(a *adoption) error {
+	if err := adoptValue(a, filedCloseWait, r.CloseWaitMinutes, run.SetCloseWait); err != nil {
 		return err
 	}
 	var timetable run.Timetable
@@ -43,5 +46,5 @@ func (r *runsSection) adopt(tx *book.Tx) error {
 		}
 		timetable.Minutes = append(timetable.Minutes, 60*at.Hour()+at.Minute())
 	}
-	return adoptChanges(tx, filedRuns, run.TimetableOf(tx.State), timetable, run.SetTimetable)
+	return adoptChanges(a, filedRuns, run.TimetableOf(a.State), timetable, run.SetTimetable)
 }

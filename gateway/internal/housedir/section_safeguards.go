@@ -41,7 +41,7 @@ func (s *safeguardsSection) all() []safeguard {
 	}
 }
 
-func (s *safeguardsSection) reset() { *s = safeguardsSection{} }
+func (s *safeguardsSection) load(from *book.State) { *s = safeguardsSection(from.Safeguards()) }
 
 func (s *safeguardsSection) turnAllOn() {
 	for _, guard := range s.all() {
@@ -59,7 +59,7 @@ func (s *safeguardsSection) template() string {
 }
 
 // adopt takes the section whole: only the file can change a safeguard.
-func (s *safeguardsSection) adopt(tx *book.Tx) error { //nolint:unparam // Every section has this signature.
-	tx.SetSafeguards(book.Safeguards(*s))
+func (s *safeguardsSection) adopt(a *adoption) error { //nolint:unparam // Every section has this signature.
+	a.SetSafeguards(book.Safeguards(*s))
 	return nil
 }

@@ -10,8 +10,10 @@ type transferSection struct {
 	ObjectionPeriod period `toml:"objection_period"`
 }
 
-func (t *transferSection) reset() {
-	d := transfer.DefaultSettings()
+var filedTransfer = book.NewCell[*transfer.Settings]("filed_transfer")
+
+func (t *transferSection) load(from *book.State) {
+	d := transfer.SettingsOf(from)
 	*t = transferSection{period{d.TimeLimit}, period{d.ObjectionPeriod}}
 }
 
@@ -23,7 +25,7 @@ objection_period = "{{.ObjectionPeriod}}"
 `
 }
 
-// adopt need not remember the file, since nothing else changes these values.
-func (t *transferSection) adopt(tx *book.Tx) error {
-	return transfer.SetSettings(tx, transfer.Settings{TimeLimit: t.TimeLimit.Duration, ObjectionPeriod: t.ObjectionPeriod.Duration})
+func (t *transferSection) adopt(a *adoption) error {
+	now := transfer.Settings{TimeLimit: t.TimeLimit.Duration, ObjectionPeriod: t.ObjectionPeriod.Duration}
+	return adoptChanges(a, filedTransfer, transfer.SettingsOf(a.State), now, transfer.SetSettings)
 }

@@ -17,8 +17,8 @@ type treasurySection struct {
 
 var filedTreasury = book.NewCell[*treasury.Settings]("filed_treasury")
 
-func (t *treasurySection) reset() {
-	d := treasury.DefaultSettings()
+func (t *treasurySection) load(from *book.State) {
+	d := treasury.SettingsOf(from)
 	*t = treasurySection{
 		dollars{d.HouseSpread},
 		dollars{d.ClientSpread},
@@ -43,10 +43,10 @@ flat_fee = "{{.FlatFee}}"
 `
 }
 
-func (t *treasurySection) adopt(tx *book.Tx) error {
+func (t *treasurySection) adopt(a *adoption) error {
 	now := treasury.Settings{
 		HouseSpread: t.HouseSpread.Decimal, ClientSpread: t.ClientSpread.Decimal, SecuritiesCharge: t.SecuritiesCharge.Decimal,
 		FeePerMillion: t.FeePerMillion.Decimal, OptionFeePerMillion: t.OptionFeePerMillion.Decimal, FlatFee: t.FlatFee.Decimal,
 	}
-	return adoptChanges(tx, filedTreasury, treasury.SettingsOf(tx.State), now, treasury.SetSettings)
+	return adoptChanges(a, filedTreasury, treasury.SettingsOf(a.State), now, treasury.SetSettings)
 }

@@ -12,6 +12,7 @@ import (
 
 	"github.com/pelletier/go-toml/v2"
 
+	"github.com/novate-fx/novate/registrar/book"
 	"github.com/novate-fx/novate/spec/sheet"
 )
 
@@ -68,8 +69,9 @@ func defaultSettings() (s Settings) {
 	s.Log.Level, s.Log.Format = defaultLogLevel, logFormat{}
 	s.Redis.Prefix, s.Redis.Lease = "novate", period{3 * time.Second}
 	s.Limits, s.Mail, s.Archive = defaultLimits, defaultMail, defaultArchive
+	unfounded := book.NewState()
 	for _, section := range s.sections() {
-		section.reset()
+		section.load(unfounded)
 	}
 	return s
 }

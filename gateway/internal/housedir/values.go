@@ -134,6 +134,15 @@ func (p packageSize) String() string { return strconv.Itoa(p.trades) }
 
 type dollars struct{ decimal.Decimal }
 
+// byName returns amounts by currency or by pair as a file has them.
+func byName[Key comparable](amounts map[Key]decimal.Decimal) map[string]dollars {
+	named := map[string]dollars{}
+	for key, amount := range amounts {
+		named[fmt.Sprint(key)] = dollars{amount}
+	}
+	return named
+}
+
 func (d *dollars) UnmarshalText(text []byte) (err error) {
 	if d.Decimal, err = spec.ParseDecimal(strings.ReplaceAll(string(text), "_", "")); err == nil && d.IsNegative() {
 		return fmt.Errorf("the amount %s must be zero or more", text)
