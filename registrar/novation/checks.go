@@ -91,7 +91,7 @@ func checkEach(tx *book.Tx, registrations []*registration, stages ...stage) *ref
 
 func checkOpeningHours(tx *book.Tx, _ *registration) *spec.Reason {
 	if spec.IsOpen(tx.Now) {
-		return nil
+		return tx.CheckClosures(tx.Now)
 	}
 	return spec.ServiceClosed.Because("it is %s in London; the service is open from Sunday 20:00 to Saturday 01:00, except on 25 December and 1 January",
 		tx.Now.In(spec.London).Format("Monday "+time.DateTime))

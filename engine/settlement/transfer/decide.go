@@ -86,9 +86,9 @@ func (r Request) asksTheSameAs(other Request) bool {
 	return firstErr == nil && secondErr == nil && bytes.Equal(first, second)
 }
 
-func checkOpen(now time.Time) *spec.Reason {
+func checkOpen(view *book.State, now time.Time) *spec.Reason {
 	if spec.IsOpen(now) {
-		return nil
+		return view.CheckClosures(now)
 	}
 	return spec.ServiceClosed.Because("it is %s in London, and no transfer is asked for or agreed to while the service is closed", now.In(spec.London).Format("Monday "+time.DateTime))
 }
@@ -96,7 +96,7 @@ func checkOpen(now time.Time) *spec.Reason {
 // admit checks all but cover and limits, which count only at the end, and finds whose answers are needed.
 func (c clerk) admit(t *Transfer, by *spec.Party) (*plan, *spec.Reason) {
 	p, _, reason := t.prepare(c.view, c.now)
-	if reason = cmp.Or(checkOpen(c.now), reason); reason != nil {
+	if reason = cmp.Or(checkOpen(c.view, c.now), reason); reason != nil {
 		return nil, reason
 	}
 	if reason := p.checkFree(c.view); reason != nil {
@@ -146,7 +146,7 @@ func (t *Transfer) hear(party *spec.Party) {
 func (c clerk) answer(by *spec.Party, id ID, grant bool) (decision, error) {
 	t, err := c.find(id)
 	d := decision{row: t}
-	switch closed := checkOpen(c.now); {
+	switch closed := checkOpen(c.view, c.now); {
 	case err != nil:
 		return d, err
 	case t.ID == "" || !t.concerns(by):

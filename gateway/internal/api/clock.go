@@ -30,7 +30,7 @@ type ClockMove struct {
 
 func getClock(c *call, _ None) (Clock, error) {
 	now := c.house.Now()
-	return Clock{now, spec.BusinessDate(now), spec.IsOpen(now)}, nil
+	return Clock{now, spec.BusinessDate(now), c.house.IsOpen(now)}, nil
 }
 
 func postClock(c *call, in With[ClockMove]) (Clock, error) {

@@ -22,6 +22,11 @@ const lastYear = 2099
 // way are the house's own, so this row is what puts the operator in the journal.
 var clockTarget = book.NewCell[time.Time]("clock_target")
 
+// IsOpen reports whether trades are taken at an instant, by the service's hours and its temporary closures.
+func (h *House) IsOpen(at time.Time) bool {
+	return spec.IsOpen(at) && h.View().CheckClosures(at) == nil
+}
+
 // MoveClock moves a sandbox's business time on, and returns when all that fell due has run.
 func (h *House) MoveClock(ctx context.Context, by spec.PartyCode, to time.Time) error {
 	to = to.UTC()
