@@ -16,36 +16,44 @@ import (
 	"github.com/novate-fx/novate/spec"
 )
 
-// anEditSendsOnlyWhatChanged has someone else change each record while its dialog is open.
-func anEditSendsOnlyWhatChanged(u *user) {
-	const path = "/v1/parties/KES"
-	u.arrive(rig.Operator, "party?code=KES")
-	u.press("Change")
-	u.fill("name", "Kestrelholm AB", "venues", "venue")
-	u.tick("NDO")
-	u.call(rig.Operator, http.MethodPatch, path, `{"suspended": true, "products": ["NDF", "NDO", "SPOT"], "venues": ["SEF"]}`)
-	u.press("Change KES")
-	u.sees("Change KES: done.")
-	party := read[spec.Party](u, rig.Operator, path)
-	u.same("the name, suspension, products and venues", []any{party.Name, party.Suspended, party.Products, party.Venues}, "[Kestrelholm AB true [NDF SPOT] []]")
+// isStale presses a dialog's button after someone else has changed its record.
+func (u *user) isStale(button string) {
+	u.press(button)
+	u.sees("This has changed since you opened it, so nothing was done.")
+	u.press("Go back")
+}
 
-	u.press("Set an exposure limit")
-	u.fill("currency", "gbp", "limit", "7000000")
-	u.call(rig.Operator, http.MethodPatch, path, `{"settlement_limits": {"EUR": "1000000"}}`)
-	u.press("Set an exposure limit")
+// aStaleEditIsRefused has someone else change each record while its dialog is open.
+func aStaleEditIsRefused(u *user) {
+	const path = "/v1/parties/KES"
+	edit := func() {
+		u.press("Change")
+		u.fill("name", "Kestrelholm AB", "venues", "venue")
+		u.tick("NDO")
+	}
+	u.arrive(rig.Operator, "party?code=KES")
+	edit()
+	u.call(rig.Operator, http.MethodPatch, path, `{"suspended": true, "products": ["NDF", "NDO", "SPOT"], "venues": ["SEF"]}`)
+	u.isStale("Change KES")
+	u.sees("NDF NDO SPOT")
+	edit()
+	u.press("Change KES")
+	u.sees("Change KES: done.", "Kestrelholm AB")
+	party := read[spec.Party](u, rig.Operator, path)
+	u.same("the name, suspension, products and venues", []any{party.Name, party.Suspended, party.Products, party.Venues}, "[Kestrelholm AB true [NDF SPOT] [VENUE]]")
+
+	u.confirm("Set an exposure limit", "Set an exposure limit", "currency", "gbp", "limit", "7000000")
 	u.sees("Set an exposure limit: done.")
-	limits := read[spec.Party](u, rig.Operator, path).SettlementLimits
-	u.same("the EUR and GBP limits", []any{limits["EUR"], limits["GBP"]}, "[1000000 7000000]")
+	u.same("the GBP limit", read[spec.Party](u, rig.Operator, path).SettlementLimits["GBP"], "7000000")
 
 	u.press("Change choices")
 	u.tick("securities_first")
 	u.call("KES", http.MethodPost, "/v1/members/KES/cover", `{"tolerance": true}`)
-	u.press("Change choices")
-	u.sees("Change choices: done.")
+	u.isStale("Change choices")
 	u.same("the choices", read[struct {
 		Tolerance       bool
 		SecuritiesFirst bool `json:"securities_first"`
-	}](u, "KES", "/v1/members/KES/cover"), "{true true}")
+	}](u, "KES", "/v1/members/KES/cover"), "{true false}")
 
 	settlementLimitsAreNotOverwritten(u)
 }
@@ -57,13 +65,16 @@ func settlementLimitsAreNotOverwritten(u *user) {
 	u.pressBeside("AUD", "Change")
 	u.fill("mandatory_swap", "2000")
 	u.call(rig.Operator, http.MethodPost, path, `{"currency": "AUD", "position": "3000"}`)
+	u.isStale("Set")
+	u.sees("3,000.00")
+	u.pressBeside("AUD", "Change")
+	u.fill("mandatory_swap", "2000")
 	u.press("Set")
 	u.sees("2,000.00")
 	u.pressBeside("AUD", "Approve")
 	u.sees("KES asks for USD 900.00 in AUD.")
 	u.call("KES", http.MethodPost, path+"/request", `{"currency": "AUD", "position": "9"}`)
-	u.press("Approve")
-	u.sees("KES has since asked for USD 9.00 instead.")
+	u.isStale("Approve")
 	type limit struct {
 		Currency, Position, Requested string
 		Swap                          string `json:"mandatory_swap"`

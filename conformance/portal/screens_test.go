@@ -34,7 +34,7 @@ func TestScreensTellTheTruth(t *testing.T) {
 		{"rates", ratesAreTheHouses},
 		{"refusals", aRejectionIsNotDone},
 		{"two tabs", aTabNeverShowsAnothersBook},
-		{"edits", anEditSendsOnlyWhatChanged},
+		{"edits", aStaleEditIsRefused},
 		{"new secret", anOperatorKeepsItsNewSecret},
 		{"lost secret", aLostSecretCanBeAskedForAgain},
 		{"held back", aMemberSeesWhatIsHeldBack},

@@ -14,11 +14,11 @@ import (
 // The routes of client certificates.
 var (
 	GetCertificates = declare(http.MethodGet, "/v1/parties/{code}/certificates", anyParty.on(namedParty).with(people.View),
-		"List the client certificates that are tied to a party", getCertificates)
+		"List the client certificates that are tied to a party", getCertificates, versioned(certificatesRecord))
 	PostCertificate = declare(http.MethodPost, "/v1/parties/{code}/certificates", operators.on(namedParty).with(people.Admin),
-		"Tie a client certificate to a party", postCertificate, needsApproval)
+		"Tie a client certificate to a party", postCertificate, needsApproval, versioned(certificatesRecord))
 	DeleteCertificate = declare(http.MethodDelete, "/v1/parties/{code}/certificates/{fingerprint}", operators.on(namedParty).with(people.Admin),
-		"Withdraw a party's client certificate", deleteCertificate, needsApproval)
+		"Withdraw a party's client certificate", deleteCertificate, needsApproval, versioned(certificatesRecord))
 )
 
 // Certificates are those of which a party must show one. With none, its secret is enough.

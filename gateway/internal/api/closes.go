@@ -11,13 +11,13 @@ import (
 // The routes of each day's close.
 var (
 	GetCloses = declare(http.MethodGet, "/v1/market/closes", membersAndOperators.on(narrowed).with(people.View),
-		"List the latest closes without their prices, newest first", getCloses)
+		"List the latest closes without their prices, newest first", getCloses, versioned(closesRecord))
 	GetClose = declare(http.MethodGet, "/v1/market/closes/{date}", membersAndOperators.on(narrowed).with(people.View),
-		"Show a day's close and its prices", getClose)
+		"Show a day's close and its prices", getClose, versioned(closesRecord))
 	PostCloseRelease = declare(http.MethodPost, "/v1/market/closes/{date}/release", operators.with(people.Risk),
-		"Release a held close, and run its end of day", postCloseRelease, needsApproval)
+		"Release a held close, and run its end of day", postCloseRelease, needsApproval, versioned(closesRecord))
 	PostCloseCorrection = declare(http.MethodPost, "/v1/market/closes/{date}/corrections", operators.with(people.Risk),
-		"Correct prices of a close, held or used", postCloseCorrection, needsApproval)
+		"Correct prices of a close, held or used", postCloseCorrection, needsApproval, versioned(closesRecord))
 )
 
 // Closes are the closes that the house keeps.

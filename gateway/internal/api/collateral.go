@@ -25,9 +25,9 @@ var (
 	GetMovements = declare(http.MethodGet, "/v1/collateral/movements", membersAndOperators.on(memberFilter).with(people.View),
 		"List lodgements and withdrawals, newest first", getMovements)
 	GetSecurities = declare(http.MethodGet, "/v1/securities", membersAndOperators.on(shared).with(people.View),
-		"List the eligible securities", getSecurities)
+		"List the eligible securities", getSecurities, versioned(securitiesRecord))
 	PostSecurity = declare(http.MethodPost, "/v1/securities", operators.with(people.Risk),
-		"Make a security eligible, or change its price or haircut", postSecurity, needsApproval)
+		"Make a security eligible, or change its price or haircut", postSecurity, needsApproval, versioned(securitiesRecord))
 )
 
 // Collateral is the cover distribution of a member's accounts, or for an operator everyone's.

@@ -17,13 +17,13 @@ import (
 // The routes of compression and margin reduction.
 var (
 	GetCompression = declare(http.MethodGet, "/v1/compression", membersAndOperators.on(memberFilter).with(people.View),
-		"Show the orders for compression, and a day's results", getCompression)
+		"Show the orders for compression, and a day's results", getCompression, versioned(compressionRecord))
 	PostCompression = declare(http.MethodPost, "/v1/compression", members.on(caller).with(people.Trade),
-		"Ask for an account to be compressed, today or every day", postCompression)
+		"Ask for an account to be compressed, today or every day", postCompression, versioned(compressionRecord))
 	GetMarginReduction = declare(http.MethodGet, "/v1/margin-reduction", membersAndOperators.on(narrowed).with(people.View),
-		"Show the trades that the last cycle proposed", getMarginReduction)
+		"Show the trades that the last cycle proposed", getMarginReduction, versioned(reductionRecord))
 	PostMarginReduction = declare(http.MethodPost, "/v1/margin-reduction", members.on(caller).with(people.Trade),
-		"Opt in to the margin reduction service, or out", postMarginReduction)
+		"Opt in to the margin reduction service, or out", postMarginReduction, versioned(reductionRecord))
 	PostMarginReductionCycle = declare(http.MethodPost, "/v1/margin-reduction/cycles", operators.with(people.Risk),
 		"Search for trades that lower members' margin", postMarginReductionCycle)
 )

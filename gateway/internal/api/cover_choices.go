@@ -15,13 +15,13 @@ import (
 // The routes of a member's choices of cover.
 var (
 	GetChoices = declare(http.MethodGet, "/v1/members/{code}/cover", membersAndOperators.on(namedMember).with(people.View),
-		"Show a member's choices of cover, tolerance and buffer", getChoices)
+		"Show a member's choices of cover, tolerance and buffer", getChoices, versioned(coverRecord))
 	PostChoices = declare(http.MethodPost, "/v1/members/{code}/cover", membersAndOperators.on(namedMember).with(people.Treasury),
-		"Change a member's choices of cover, tolerance and buffer", postChoices, needsApproval)
+		"Change a member's choices of cover, tolerance and buffer", postChoices, needsApproval, versioned(coverRecord))
 	PostToleranceLimit = declare(http.MethodPost, "/v1/members/{code}/tolerance-limit", operators.on(namedMember).with(people.Risk),
-		"Lower a member's tolerance limit, or restore it", postToleranceLimit, needsApproval)
+		"Lower a member's tolerance limit, or restore it", postToleranceLimit, needsApproval, versioned(coverRecord))
 	PostBank = declare(http.MethodPost, "/v1/members/{code}/bank", operators.on(namedMember).with(people.Admin),
-		"Switch a sandbox member's bank off or on", postBank)
+		"Switch a sandbox member's bank off or on", postBank, versioned(coverRecord))
 )
 
 // CoverChoices are a member's choices, with the tolerance limit in USD that follows from them.

@@ -22,15 +22,15 @@ var (
 	GetSettlementEvents = declare(http.MethodGet, "/v1/settlement-events", membersAndOperators.on(memberFilter).with(people.View),
 		"List settlement events, newest first", getSettlementEvents)
 	GetSettlementLimits = declare(http.MethodGet, "/v1/members/{code}/settlement-limits", membersAndOperators.on(namedMember).with(people.View),
-		"Show a member's settlement limits", getSettlementLimits)
+		"Show a member's settlement limits", getSettlementLimits, versioned(limitsRecord))
 	PostSettlementLimits = declare(http.MethodPost, "/v1/members/{code}/settlement-limits", operators.on(namedMember).with(people.Risk),
-		"Set a member's position limit or mandatory swap limit", postSettlementLimits, needsApproval)
+		"Set a member's position limit or mandatory swap limit", postSettlementLimits, needsApproval, versioned(limitsRecord))
 	PostLimitRequest = declare(http.MethodPost, "/v1/members/{code}/settlement-limits/request", members.on(namedMember).with(people.Risk),
-		"Ask for a lower position limit", postLimitRequest)
+		"Ask for a lower position limit", postLimitRequest, versioned(limitsRecord))
 	PostLimitAnswer = declare(http.MethodPost, "/v1/members/{code}/settlement-limits/answer", operators.on(namedMember).with(people.Risk),
-		"Approve or refuse a request for a lower position limit", postLimitAnswer, needsApproval)
+		"Approve or refuse a request for a lower position limit", postLimitAnswer, needsApproval, versioned(limitsRecord))
 	PostReductionService = declare(http.MethodPost, "/v1/members/{code}/reduction-service", membersAndOperators.on(namedMember).with(people.Trade),
-		"Opt in to the settlement reduction service, or out", postReductionService, needsApproval)
+		"Opt in to the settlement reduction service, or out", postReductionService, needsApproval, versioned(limitsRecord))
 )
 
 // Ladder is what is still to be netted, by member, date and currency.

@@ -15,9 +15,9 @@ import (
 // The routes of email.
 var (
 	GetEmail = declare(http.MethodGet, "/v1/parties/{code}/email", membersAndOperators.on(namedParty).with(people.View),
-		"Show the addresses that get a party's email", getEmail)
+		"Show the addresses that get a party's email", getEmail, versioned(emailRecord))
 	PutEmail = declare(http.MethodPut, "/v1/parties/{code}/email", operators.on(namedParty).with(people.Admin),
-		"Replace the addresses that get a party's email", putEmail, needsApproval)
+		"Replace the addresses that get a party's email", putEmail, needsApproval, versioned(emailRecord))
 )
 
 // Recipients are all the addresses that get a party's email.

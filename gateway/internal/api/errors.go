@@ -48,6 +48,8 @@ func statusOf(code spec.Code) int {
 		return http.StatusMethodNotAllowed
 	case spec.Conflict, alreadyDone, spec.DuplicateID, spec.NoConsentAwaited, spec.NotCancellable, spec.TooLateToCancel:
 		return http.StatusConflict
+	case staleCopy:
+		return http.StatusPreconditionFailed
 	case tooLarge:
 		return http.StatusRequestEntityTooLarge
 	case tooMany:

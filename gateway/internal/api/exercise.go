@@ -25,17 +25,17 @@ var (
 	PostAbandon = declare(http.MethodPost, "/v1/options/{id}/abandon", membersAndAgents.on(byRule("The option's buyer and its agents")).with(people.Trade),
 		"Let a bought option expire at its cut", postAbandon)
 	GetExerciseChoices = declare(http.MethodGet, "/v1/members/{code}/exercise", membersAndOperators.on(namedMember).with(people.View),
-		"Show a member's agents, and whether its offsetting options expire", getExerciseChoices)
+		"Show a member's agents, and whether its offsetting options expire", getExerciseChoices, versioned(exerciseRecord))
 	PostOffsetting = declare(http.MethodPost, "/v1/members/{code}/exercise", membersAndOperators.on(namedMember).with(people.Trade),
-		"Opt in to or out of the expiry of offsetting options", postOffsetting, needsApproval)
+		"Opt in to or out of the expiry of offsetting options", postOffsetting, needsApproval, versioned(exerciseRecord))
 	PutAgent = declare(http.MethodPut, "/v1/members/{code}/agents/{agent}", membersAndOperators.on(namedMember).with(people.Admin),
-		"Let a party instruct for a member", changeAgent("name agent", settlement.NameAgent), needsApproval)
+		"Let a party instruct for a member", changeAgent("name agent", settlement.NameAgent), needsApproval, versioned(exerciseRecord))
 	DeleteAgent = declare(http.MethodDelete, "/v1/members/{code}/agents/{agent}", membersAndOperators.on(namedMember).with(people.Admin),
-		"Withdraw an agent", changeAgent("withdraw agent", settlement.WithdrawAgent), needsApproval)
+		"Withdraw an agent", changeAgent("withdraw agent", settlement.WithdrawAgent), needsApproval, versioned(exerciseRecord))
 	GetExpiryPrices = declare(http.MethodGet, "/v1/expiry-prices", membersAndOperators.on(shared).with(people.View),
-		"List a day's expiry reference prices", getExpiryPrices)
+		"List a day's expiry reference prices", getExpiryPrices, versioned(expiryPricesRecord))
 	PostExpiryPrice = declare(http.MethodPost, "/v1/expiry-prices", operators.with(people.Risk),
-		"Load or correct an expiry reference price", postExpiryPrice, needsApproval)
+		"Load or correct an expiry reference price", postExpiryPrice, needsApproval, versioned(expiryPricesRecord))
 )
 
 // OpenOption is a deliverable option that has not expired.

@@ -14,17 +14,17 @@ import (
 // The routes of fixings.
 var (
 	GetFixings = declare(http.MethodGet, "/v1/fixings", membersAndOperators.on(narrowed).with(people.View),
-		"List settlement rates, and those that are due or missing", getFixings)
+		"List settlement rates, and those that are due or missing", getFixings, versioned(fixingsRecord))
 	PostFixing = declare(http.MethodPost, "/v1/fixings", operators.with(people.Risk),
-		"Post or correct a settlement rate, and fix its contracts", postFixing, needsApproval)
+		"Post or correct a settlement rate, and fix its contracts", postFixing, needsApproval, versioned(fixingsRecord))
 	PostFixingsImport = declare(http.MethodPost, "/v1/fixings/import", operators.with(people.Risk),
-		"Post a CSV file of settlement rates, all or nothing", postFixingsImport, takes(csvMedia), needsApproval)
+		"Post a CSV file of settlement rates, all or nothing", postFixingsImport, takes(csvMedia), needsApproval, versioned(fixingsRecord))
 	GetFixedContracts = declare(http.MethodGet, "/v1/fixings/settlements", membersAndOperators.on(narrowed).with(people.View),
 		"List the fixed contracts with their net settlement amounts", getFixedContracts)
 	GetRateOptions = declare(http.MethodGet, "/v1/rate-options", membersAndOperators.on(shared).with(people.View),
-		"List each currency's rate option, and the replacements to come", getRateOptions)
+		"List each currency's rate option, and the replacements to come", getRateOptions, versioned(rateOptionsRecord))
 	PostRateOption = declare(http.MethodPost, "/v1/rate-options", operators.with(people.Risk),
-		"Replace a discontinued rate option from a date", postRateOption, needsApproval)
+		"Replace a discontinued rate option from a date", postRateOption, needsApproval, versioned(rateOptionsRecord))
 )
 
 // Fixings are the rates of a period, and whatever the caller's contracts still wait for.

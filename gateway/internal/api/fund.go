@@ -17,19 +17,19 @@ import (
 // The routes of the default fund.
 var (
 	GetFund = declare(http.MethodGet, "/v1/fund", operators.with(people.View),
-		"Show the default fund and every contribution to it", getFund)
+		"Show the default fund and every contribution to it", getFund, versioned(fundTermsRecord))
 	GetFundContributions = declare(http.MethodGet, "/v1/fund/contributions", membersAndOperators.on(narrowed).with(people.View),
-		"Show the default fund and the contributions that the caller may see", getFund)
+		"Show the default fund and the contributions that the caller may see", getFund, versioned(fundTermsRecord))
 	PostFundCurrency = declare(http.MethodPost, "/v1/members/{code}/fund-currency", membersAndOperators.on(namedMember).with(people.Treasury),
-		"Switch a contribution between USD and EUR", postFundCurrency, needsApproval)
+		"Switch a contribution between USD and EUR", postFundCurrency, needsApproval, versioned(fundTermsRecord))
 	PostFundSupplement = declare(http.MethodPost, "/v1/members/{code}/fund-supplement", operators.on(namedMember).with(people.Risk),
-		"Set what a new member pays on top of the minimum", postFundSupplement, needsApproval)
+		"Set what a new member pays on top of the minimum", postFundSupplement, needsApproval, versioned(fundTermsRecord))
 	GetStressTest = declare(http.MethodGet, "/v1/stress/results", membersAndOperators.on(narrowed).with(people.View),
 		"Show a day's stress test, and the last 30 days' losses", getStressTest)
 	GetStressScenarios = declare(http.MethodGet, "/v1/stress/scenarios", membersAndOperators.on(shared).with(people.View),
-		"List the daily stress scenarios", getStressScenarios)
+		"List the daily stress scenarios", getStressScenarios, versioned(scenariosRecord))
 	PostStressScenarios = declare(http.MethodPost, "/v1/stress/scenarios", operators.with(people.Risk),
-		"Replace the hypothetical scenarios from a CSV file", postStressScenarios, needsApproval)
+		"Replace the hypothetical scenarios from a CSV file", postStressScenarios, needsApproval, versioned(scenariosRecord))
 )
 
 // DefaultFund is the fund as it was last set, in USD. A member sees its own contribution only.

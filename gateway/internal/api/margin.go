@@ -21,11 +21,11 @@ import (
 // The routes of initial margin.
 var (
 	GetMargin = declare(http.MethodGet, "/v1/margin", membersAndOperators.on(namedAccount).with(people.View),
-		"Explain an account's initial margin", getMargin)
-	PostAdditionalMargin = declare(http.MethodPost, "/v1/margin/additional", operators.with(people.Risk),
-		"Set an account's additional margin", postAdditionalMargin, needsApproval)
-	PostGrade = declare(http.MethodPost, "/v1/margin/grades", operators.with(people.Risk),
-		"Set a member's credit grade", postGrade, needsApproval)
+		"Explain an account's initial margin", getMargin, versioned(marginTermsRecord))
+	PostAdditionalMargin = declare(http.MethodPost, "/v1/margin/additional", operators.on(memberInBody).with(people.Risk),
+		"Set an account's additional margin", postAdditionalMargin, needsApproval, versioned(marginTermsRecord))
+	PostGrade = declare(http.MethodPost, "/v1/margin/grades", operators.on(memberInBody).with(people.Risk),
+		"Set a member's credit grade", postGrade, needsApproval, versioned(marginTermsRecord))
 	PostWhatIf = declare(http.MethodPost, "/v1/what-if", membersAndOperators.on(namedAccount).with(people.View),
 		"Show margin with some trades, and whether they would register", postWhatIf, takes(xmlMedia, fixMedia, csvMedia), onlyReads)
 )

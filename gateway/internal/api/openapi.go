@@ -118,6 +118,12 @@ func (s *schemas) parameters(route Route) (all []namedValue) {
 			Description: "A repeat with the same key does not act again, and gets the first answer.",
 		})
 	}
+	if route.record != nil && route.Method != http.MethodGet {
+		all = append(all, namedValue{
+			Name: IfMatchHeader, In: "header", Schema: schema{Type: "string"},
+			Description: "The ETag of the copy from which this change was made.",
+		})
+	}
 	return all
 }
 
@@ -138,14 +144,22 @@ func (s *schemas) parameter(field reflect.StructField) schema {
 	return described
 }
 
+func answerHeaders(route Route) map[string]namedValue {
+	all := map[string]namedValue{}
+	if route.takesKey() {
+		all[replayedHeader] = namedValue{Description: "True if this is the kept answer to an earlier request", Schema: schema{Type: "boolean"}}
+	}
+	if route.record != nil {
+		all[ETagHeader] = namedValue{Description: "The version of " + route.record.name + ", for If-Match", Schema: schema{Type: "string"}}
+	}
+	return all
+}
+
 func (s *schemas) responses(route Route) map[string]payload {
 	failure := func(description string) payload {
 		return payload{Description: description, Content: s.inJSON(reflect.TypeFor[Failure](), inAnswer)}
 	}
-	success := payload{Description: "The answer", Content: s.answerContent(route)}
-	if route.takesKey() {
-		success.Headers = map[string]namedValue{replayedHeader: {Description: "True if this is the kept answer to an earlier request", Schema: schema{Type: "boolean"}}}
-	}
+	success := payload{Description: "The answer", Content: s.answerContent(route), Headers: answerHeaders(route)}
 	all := map[string]payload{
 		"200":     success,
 		"400":     failure("A parameter or the body is wrong"),
@@ -163,6 +177,9 @@ func (s *schemas) responses(route Route) map[string]payload {
 	if route.takesKey() {
 		all["409"] = failure("The present state rules the request out, or it has been done already")
 		all["422"] = failure("A rule refuses the request, or the key was used for another")
+	}
+	if route.record != nil && route.Method != http.MethodGet {
+		all["412"] = failure("The record has changed since the copy in If-Match was read")
 	}
 	switch route.Response {
 	case reflect.TypeFor[fpmlAnswer]():

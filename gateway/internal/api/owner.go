@@ -9,6 +9,7 @@ import (
 
 	"github.com/novate-fx/novate/engine/settlement"
 	"github.com/novate-fx/novate/engine/settlement/transfer"
+	"github.com/novate-fx/novate/registrar"
 	"github.com/novate-fx/novate/registrar/book"
 	"github.com/novate-fx/novate/spec"
 )
@@ -153,12 +154,18 @@ func (o Owner) fieldIn(request reflect.Type) []int {
 	panic("api: " + request.String() + " has no parameter " + o.parameter + " to name its owner")
 }
 
+// visibleMembers is the caller's scope before any filter narrows it.
+func visibleMembers(c *call) scope { return scope{c.party.Role == spec.RoleOperator, c.party.Code} }
+
+// caused tells the caller's own commands from the timers that fire while it waits.
+func (c *call) caused(command registrar.Command) bool { return command.By == c.party.Code }
+
 // checkOwner is the one place where a caller is kept to its own business.
 func (c *call) checkOwner(route *Route, request reflect.Value) error {
 	if c.party == nil {
 		return nil
 	}
-	c.scope = scope{c.party.Role == spec.RoleOperator, c.party.Code}
+	c.scope = visibleMembers(c)
 	switch {
 	case route.Owner.check != nil:
 		return route.Owner.check(c, request.FieldByIndex(route.ownerField).String())

@@ -2,6 +2,7 @@ package api
 
 import (
 	"errors"
+	"net/http"
 	"os"
 	"path/filepath"
 	"reflect"
@@ -40,6 +41,21 @@ func TestNoHandlerJudgesItsCaller(t *testing.T) {
 		}
 		if found := byHand.Find(source); found != nil && !slices.Contains([]string{"access.go", "owner.go", "owner_test.go"}, name) {
 			t.Errorf("%s has %q; declare an owner, and use the call's scope", name, found)
+		}
+	}
+}
+
+func TestEachEditableRecordCanBeReadWithItsTag(t *testing.T) {
+	shown := map[string]bool{}
+	for _, route := range Routes() {
+		if route.Method == http.MethodGet && route.record != nil {
+			shown[route.record.name] = true
+		}
+	}
+	for _, route := range Routes() {
+		edits := route.Method == http.MethodPut || route.Method == http.MethodPatch
+		if route.record == nil && edits || route.record != nil && !shown[route.record.name] {
+			t.Errorf("%s %s must be versioned, as must the route that shows its record", route.Method, route.Path)
 		}
 	}
 }

@@ -18,9 +18,9 @@ var (
 	PostParty = declare(http.MethodPost, "/v1/parties", operators.with(people.Admin),
 		"Add a party", postParty, needsApproval)
 	GetParty = declare(http.MethodGet, "/v1/parties/{code}", anyParty.on(namedParty).with(people.View),
-		"Show one party", getParty)
+		"Show one party", getParty, versioned(partyRecord))
 	PatchParty = declare(http.MethodPatch, "/v1/parties/{code}", operators.on(namedParty).with(people.Admin),
-		"Change the given fields of a party", patchParty, needsApproval)
+		"Change the given fields of a party", patchParty, needsApproval, versioned(partyRecord))
 	PostSecret = declare(http.MethodPost, "/v1/parties/{code}/secret", anyParty.on(namedParty).with(people.Admin),
 		"Replace a party's secret, and show the new one once", postSecret, needsApproval)
 )

@@ -16,13 +16,13 @@ import (
 // The routes of calendars.
 var (
 	GetCalendars = declare(http.MethodGet, "/v1/calendars", membersAndOperators.on(shared).with(people.View),
-		"Show the calendars in force, with one year's holidays", getCalendars)
+		"Show the calendars in force, with one year's holidays", getCalendars, versioned(calendarsRecord))
 	GetCalendarChanges = declare(http.MethodGet, "/v1/calendars/changes", membersAndOperators.on(shared).with(people.View),
 		"List the changes to the calendars", getCalendarChanges)
 	PostCalendarChange = declare(http.MethodPost, "/v1/calendars/changes", operators.with(people.Risk),
-		"Preview or make a change of holidays, re-dating open contracts", postCalendarChange, needsApproval)
+		"Preview or make a change of holidays, re-dating open contracts", postCalendarChange, needsApproval, versioned(calendarsRecord))
 	PostCalendarImport = declare(http.MethodPost, "/v1/calendars/import", operators.with(people.Risk),
-		"Preview or load a CSV file of holidays, re-dating open contracts", postCalendarImport, takes(csvMedia), needsApproval)
+		"Preview or load a CSV file of holidays, re-dating open contracts", postCalendarImport, takes(csvMedia), needsApproval, versioned(calendarsRecord))
 	GetDateAdjustments = declare(http.MethodGet, "/v1/calendars/adjustments", membersAndOperators.on(narrowed).with(people.View),
 		"List the contracts that new holidays have re-dated", getDateAdjustments)
 )

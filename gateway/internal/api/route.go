@@ -40,6 +40,8 @@ type Route struct {
 	media []string
 	// waits says that the call's view has no half-applied bulk work of the caller's. It is the default for a GET with a token.
 	waits bool
+	// record is what the route shows or edits, if that has an ETag.
+	record *editable
 	// ownerField locates, in Request, the parameter that names the owner.
 	ownerField []int
 	serve      func(*call, http.ResponseWriter, *http.Request) error
@@ -123,6 +125,8 @@ type call struct {
 	// scope and named are what the route's Owner has found.
 	scope scope
 	named named
+	// etag is that of the route's record, as the answer shows it.
+	etag *string
 }
 
 // begin does all that comes between the role check and the handler.
@@ -135,7 +139,10 @@ func (c *call) begin(route *Route, w http.ResponseWriter, r *http.Request, reque
 			return err
 		}
 	}
-	return c.checkOwner(route, request)
+	if err := c.checkOwner(route, request); err != nil {
+		return err
+	}
+	return c.checkVersion(route, r)
 }
 
 func (c *call) wholeView() (*book.State, error) { return c.house.WholeView(c.ctx, c.party) }
@@ -159,6 +166,9 @@ type responder interface {
 }
 
 func (c *call) answer(w http.ResponseWriter, response any) error {
+	if c.etag != nil {
+		w.Header().Set(ETagHeader, *c.etag)
+	}
 	if own, is := response.(responder); is {
 		return own.respond(w)
 	}

@@ -22,9 +22,9 @@ var (
 	GetTrialBalance = declare(http.MethodGet, "/v1/ledger/balances", operators.with(people.View),
 		"Show the trial balance", getTrialBalance)
 	GetCharges = declare(http.MethodGet, "/v1/charges", membersAndOperators.on(memberFilter).with(people.View),
-		"Show interest and fees accrued so far, and past invoices", getCharges)
+		"Show interest and fees accrued so far, and past invoices", getCharges, versioned(tariffRecord))
 	PostTariff = declare(http.MethodPost, "/v1/members/{code}/tariff", operators.with(people.Admin),
-		"Set a member's tariff", postTariff, needsApproval)
+		"Set a member's tariff", postTariff, needsApproval, versioned(tariffRecord))
 	GetConversions = declare(http.MethodGet, "/v1/conversions", membersAndOperators.on(memberFilter).with(people.View),
 		"List the conversions to STM that are waiting", getConversions)
 	PostConversion = declare(http.MethodPost, "/v1/conversions", members.on(caller).with(people.Treasury),

@@ -38,6 +38,7 @@ type client struct {
 	// key is the idempotency key, if there is one, and keyed counts the requests sent under it.
 	key   string
 	keyed int
+	etags etags
 }
 
 // asClient gives a command the flags that find a house, and runs it with a client.
@@ -50,8 +51,9 @@ func asClient(cmd *cobra.Command, run func(c *client, args []string) error) *cob
 	key := flags.String("idempotency-key", "", "a `KEY` of your own for what this command changes, so that running it again cannot act twice")
 	var files tlsFiles
 	files.addFlags(cmd)
+	tags := newETags(cmd)
 	cmd.RunE = func(cmd *cobra.Command, args []string) (err error) {
-		c := &client{output: output{cmd.OutOrStdout(), *asJSON}, ctx: cmd.Context(), key: *key}
+		c := &client{output: output{cmd.OutOrStdout(), *asJSON}, ctx: cmd.Context(), key: *key, etags: *tags}
 		if c.secret, err = findSecret(housedir.Dir(*dir), spec.PartyCode(strings.ToUpper(*party))); err != nil {
 			return err
 		}
@@ -127,6 +129,7 @@ func (c *client) open(ctx context.Context, asked api.Request) (*http.Response, e
 	if c.key != "" && asked.Method != http.MethodGet {
 		request.Header.Set(api.KeyHeader, c.nextKey())
 	}
+	c.etags.send(request)
 	response, err := c.web.Do(request)
 	if err != nil && c.ctx.Err() != nil {
 		return nil, c.ctx.Err()
@@ -135,6 +138,7 @@ func (c *client) open(ctx context.Context, asked api.Request) (*http.Response, e
 		return nil, c.unreached(err)
 	}
 	if response.StatusCode == http.StatusOK || strings.HasPrefix(response.Header.Get("Content-Type"), "application/xml") {
+		c.etags.receive(response)
 		return response, nil
 	}
 	defer response.Body.Close()

@@ -26,7 +26,7 @@ async function exchange(method, path, { body, headers } = {}) {
       method, body: raw ? body : JSON.stringify(body), signal: method === 'GET' ? AbortSignal.timeout(readingTime) : null,
       headers: { Accept: 'application/json', 'Novate-CSRF-Token': session.csrf, ...headers },
     });
-    return { ok: response.ok, status: response.status, party: response.headers.get('Novate-Party'), answer: await response.json() };
+    return { ok: response.ok, status: response.status, party: response.headers.get('Novate-Party'), etag: response.headers.get('ETag'), answer: await response.json() };
   } catch (error) {
     throw new Error(error.name === 'TimeoutError' ? 'The house has not answered.' : 'The house cannot be reached.');
   }
@@ -51,10 +51,10 @@ function signedOut(why) {
 
 // request never returns what the house said to another party than this tab's.
 export async function request(method, path, options) {
-  const { party: own, csrf } = session, { ok, status, party, answer } = await exchange(method, path, options);
+  const { party: own, csrf } = session, { ok, status, party, etag, answer } = await exchange(method, path, options);
   if (own && own !== session.party) throw new Error(`${own} has signed out.`);
   if (own && party && party !== own) throw signedOut(`This browser has since signed in as ${party}, so ${own} is signed out. A browser holds one login at a time.`);
-  if (ok) return answer;
+  if (ok) return etag ? { ...answer, etag } : answer;
   if (own && (status === 401 || status === 403) && await isRenewed(csrf)) return request(method, path, options);
   throw own && own === session.party && status === 401 ? signedOut('Your login has ended. Sign in again.') : new Refusal(status, answer.error);
 }

@@ -59,14 +59,17 @@ const newKey = () => [...crypto.getRandomValues(new Uint32Array(4))].join('-');
 // afterwards, alone or first in a list of warnings. Warnings, its own or the
 // house's, stay on the screen. A refusal stays in the dialog, unless the action
 // rejects something on purpose. The idempotency key changes only after a
-// refusal, so trying again after a lost answer cannot act twice.
-export function ask({ title, about, fields = [], verb = title, grave, rejects }, act) {
+// refusal, so trying again after a lost answer cannot act twice. etag is that
+// of the answer that filled the fields, so that a change made meanwhile is not undone.
+export function ask({ title, about, fields = [], verb = title, grave, rejects, etag }, act) {
   let key = newKey(), remarks = [];
 
   async function send(path, body, method = 'POST') {
-    const answer = await request(method, path, { body, headers: { 'Idempotency-Key': key } }).catch(error => {
+    const answer = await request(method, path, { body, headers: { 'Idempotency-Key': key, ...etag && { 'If-Match': etag } } }).catch(error => {
       if (error instanceof Refusal && error.status < 500) key = newKey();
-      throw error;
+      if (error.code !== 'STALE_COPY') throw error;
+      refreshPanels();
+      throw new Error('This has changed since you opened it, so nothing was done. Go back, look at it as it is now, and try again.');
     });
     const refusal = !rejects && refusalIn(answer);
     if (refusal) {

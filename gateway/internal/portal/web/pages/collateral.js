@@ -81,6 +81,7 @@ export function coverChoices(member) {
       ['Opted out of the buffer', yesNo(chosen.no_buffer)], ['Securities used before cash', yesNo(chosen.securities_first)],
     ]),
     foot(action('Change choices', () => ({
+      etag: chosen.etag,
       fields: [
         check('tolerance', 'Use tolerance', chosen.tolerance), check('no_buffer', 'Opt out of the buffer', chosen.no_buffer),
         check('securities_first', 'Use securities before cash', chosen.securities_first),

@@ -17,12 +17,12 @@ export function fund() {
         ['Tolerance', amount(size.tolerance)], ['Combined loss', amount(size.combined_loss), 'The highest of 30 business days'],
       ]),
     ]),
-    panel('Contributions, in USD', () => get('fund/contributions'), ({ contributions }) => [
+    panel('Contributions, in USD', () => get('fund/contributions'), ({ contributions, etag }) => [
       table([
         text('Member', 'member'), text('Status', c => badge(c.defaulter ? 'In default' : c.new ? 'New' : 'Active')),
         dollars('Stress loss', 'stress_loss'), dollars('Tolerance', 'tolerance'), dollars('Contribution', 'amount'), dollars('Held', 'held'),
         text('Paid in', 'currency'), figure('Called', c => amount(c.called)), figure('Interest to come', c => c.interest.map(money).join('; ')),
-        actions(c => !c.defaulter && [switchCurrency(c), isOperator() && c.new && supplement(c)]),
+        actions(c => !c.defaulter && [switchCurrency(c), isOperator() && c.new && supplement(c, etag)]),
       ], contributions, 'There is no member yet.'),
       isOperator() && bars('Held for each member', contributions.map(c => ({ label: c.member, value: Number(c.held) })), { wide: true, mostLabels: 30 }),
     ], { every: 5000 }),
@@ -36,6 +36,6 @@ function switchCurrency({ member, currency }) {
   }), (_, send) => send(`members/${member}/fund-currency`, { currency: other }));
 }
 
-const supplement = c => action('Supplement', () => ({
-  about: `What ${c.member} pays on top of the minimum while it is new.`, fields: [needed('amount', 'Amount, USD', { value: c.supplement })],
+const supplement = (c, etag) => action('Supplement', () => ({
+  etag, about: `What ${c.member} pays on top of the minimum while it is new.`, fields: [needed('amount', 'Amount, USD', { value: c.supplement })],
 }), (values, send) => send(`members/${c.member}/fund-supplement`, values));

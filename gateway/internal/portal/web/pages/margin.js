@@ -21,7 +21,7 @@ export async function margin(parameters) {
     filters('margin', choice('account', 'Account', names, account)),
     explained.unvalued && notice(explained.unvalued.text, 'warn'),
     card(`Initial margin on the market of ${explained.as_of ?? 'no date'}`,
-      table([text('Part', 'name'), dollars('USD', part => explained.margin[part.field])], parts), { half: true, tools: isOperator() && setAdditional(account) }),
+      table([text('Part', 'name'), dollars('USD', part => explained.margin[part.field])], parts), { half: true, tools: isOperator() && setAdditional(account, explained.etag) }),
     panel('History', () => get('runs', { limit: 70 }), ({ runs }) => history(runs.toReversed(), account), { half: true }),
     explained.portfolios.map(portfolio),
     explained.proxies.length > 0 && card('Stand-ins for missing data', table([text('Proxy', proxy => proxy)], explained.proxies)),
@@ -58,6 +58,6 @@ function histogram({ distribution = [], worst }) {
     counts.map((value, i) => ({ label: compact(least + (i + 0.5) * width), value, series: i >= tail ? 2 : 0 })), { legend: [[2, 'Holds the worst']], mostLabels: 7 });
 }
 
-const setAdditional = account => action('Set additional margin', () => ({
-  about: `Replaces what is asked of ${account}. Zero removes it. The member reads the reason.`, fields: [needed('amount', 'Amount, USD'), reason()],
+const setAdditional = (account, etag) => action('Set additional margin', () => ({
+  etag, about: `Replaces what is asked of ${account}. Zero removes it. The member reads the reason.`, fields: [needed('amount', 'Amount, USD'), reason()],
 }), (values, send) => send('margin/additional', { ...splitAccount(account), ...values }).then(() => dispatchEvent(new Event('hashchange'))));

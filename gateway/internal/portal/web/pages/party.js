@@ -32,11 +32,8 @@ function showParty(p) {
 
 const codesIn = typed => typed.toUpperCase().split(/[\s,]+/).filter(Boolean);
 
-// The house takes a list whole, so what the user added and removed is applied to the list as it is now.
-const amended = (now, before, after) => [...now.filter(item => after.includes(item) || !before.includes(item)), ...after.filter(item => !before.includes(item))];
-
 const change = p => action('Change', () => ({
-  title: `Change ${p.code}`,
+  title: `Change ${p.code}`, etag: p.etag,
   fields: [
     input('name', 'Name', { value: p.name }), input('fix', 'FIX version: FIX.4.4 or FIXT.1.1', { value: p.fix }),
     ['member', 'source'].includes(p.role) && input('venues', 'Venues', { value: p.venues?.join(' ') }),
@@ -44,13 +41,13 @@ const change = p => action('Change', () => ({
     check('suspended', 'Suspended: no new trade registers', p.suspended ?? false),
   ],
 }), async (values, send, changes) => {
-  const path = `parties/${p.code}`, { name, fix, suspended, venues } = someOf(changes), edit = { name, fix, suspended }, now = await get(path);
-  if (venues !== undefined) edit.venues = amended(now.venues ?? [], p.venues ?? [], codesIn(venues));
-  if (products.some(product => product in changes)) edit.products = amended(now.products ?? [], p.products ?? [], products.filter(product => values[product]));
-  await send(path, edit, 'PATCH');
+  const { name, fix, suspended, venues } = someOf(changes), edit = { name, fix, suspended };
+  if (venues !== undefined) edit.venues = codesIn(venues);
+  if (products.some(product => product in changes)) edit.products = products.filter(product => values[product]);
+  await send(`parties/${p.code}`, edit, 'PATCH');
 });
 
-const exposureLimit = p => action('Set an exposure limit', () => ({ fields: [needed('currency', 'Currency'), needed('limit', 'The most payable on one day, USD')] }),
+const exposureLimit = p => action('Set an exposure limit', () => ({ etag: p.etag, fields: [needed('currency', 'Currency'), needed('limit', 'The most payable on one day, USD')] }),
   ({ currency, limit }, send) => send(`parties/${p.code}`, { settlement_limits: { [currency]: limit } }, 'PATCH'));
 
 const newSecret = code => action('New secret', () => ({ about: `${code}'s present secret stops working at once, for FIX, the API and the portal.`, grave: true }), async () => {

@@ -3,7 +3,7 @@ import { action } from '../kit/dialog.js';
 import { foot, link } from '../kit/dom.js';
 import { choice, filters, input, needed, reference, someOf } from '../kit/form.js';
 import { amount, badge, gauge, instant, signed, tradeLink } from '../kit/format.js';
-import { panel, refreshPanels } from '../kit/panel.js';
+import { panel } from '../kit/panel.js';
 import { actions, dollars, figure, table, text } from '../kit/table.js';
 
 const mostRows = 60;
@@ -42,26 +42,20 @@ const confirmPayIn = ({ date, member, currency, outstanding }) => action('Confir
 
 export function settlementLimits(member) {
   const path = `members/${member}/settlement-limits`;
-  const change = ({ currency, position, mandatory_swap: swap }) => action('Change', () => ({
-    title: `${member}'s limits in ${currency}`, verb: 'Set',
+  const change = ({ currency, position, mandatory_swap: swap }, etag) => action('Change', () => ({
+    title: `${member}'s limits in ${currency}`, verb: 'Set', etag,
     fields: [needed('position', 'Position limit, USD', { value: position }), needed('mandatory_swap', 'Mandatory swap limit, USD', { value: swap })],
   }), (_, send, changes) => send(path, { currency, ...someOf(changes) }));
-  const askForLess = ({ currency, position }) => action('Ask for less', () => ({
-    title: `${member}'s limits in ${currency}`, verb: 'Ask', fields: needed('position', 'Position limit, USD', { value: position }),
+  const askForLess = ({ currency, position }, etag) => action('Ask for less', () => ({
+    title: `${member}'s limits in ${currency}`, verb: 'Ask', etag, fields: needed('position', 'Position limit, USD', { value: position }),
   }), async (values, send) => {
     await send(path + '/request', { currency, ...values });
     return 'The house has been asked. The limit stays as it is until an operator approves.';
   });
-  const answer = ({ currency, requested }, label, approve) => action(label, () => ({ about: `${member} asks for USD ${amount(requested)} in ${currency}.` }), async (_, send) => {
-    const now = (await get(path)).limits.find(row => row.currency === currency).requested ?? requested;
-    if (now !== requested) {
-      refreshPanels();
-      throw new Error(`${member} has since asked for USD ${amount(now)} instead. Go back, and answer that.`);
-    }
-    await send(path + '/answer', { currency, approve });
-  });
-  return panel('Settlement limits, in USD', () => get(path), ({ limits }) => table([
+  const answer = ({ currency, requested }, etag, label, approve) => action(label, () => ({ etag, about: `${member} asks for USD ${amount(requested)} in ${currency}.` }),
+    (_, send) => send(path + '/answer', { currency, approve }));
+  return panel('Settlement limits, in USD', () => get(path), ({ limits, etag }) => table([
     text('Currency', 'currency'), dollars('Exposure', 'exposure'), dollars('Position', 'position'), dollars('Asked for', 'requested'), dollars('Mandatory swaps', 'mandatory_swap'),
-    actions(row => [isOperator() && row.requested != null && [answer(row, 'Approve', true), answer(row, 'Decline', false)], isOperator() ? change(row) : askForLess(row)]),
+    actions(row => [isOperator() && row.requested != null && [answer(row, etag, 'Approve', true), answer(row, etag, 'Decline', false)], (isOperator() ? change : askForLess)(row, etag)]),
   ], limits, 'This member has no settlement limits.'));
 }

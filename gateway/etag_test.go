@@ -1,0 +1,107 @@
+package gateway_test
+
+import (
+	"fmt"
+	"io"
+	"net/http"
+	"strings"
+	"sync"
+	"sync/atomic"
+	"testing"
+
+	"github.com/novate-fx/novate/gateway"
+)
+
+func (h *house) etag(party, path string) string {
+	h.Helper()
+	r := h.call(party, http.MethodGet, path, "")
+	if r.header.Get("ETag") == "" {
+		h.Fatalf("%s has no ETag: %d %s", path, r.status, r.body)
+	}
+	return r.header.Get("ETag")
+}
+
+// callIf takes a route as "METHOD /path".
+func (h *house) callIf(party, route, body, etag string) reply {
+	method, path, _ := strings.Cut(route, " ")
+	request := h.request(party, method, path, body)
+	request.Header.Set("If-Match", etag)
+	response := must(http.DefaultClient.Do(request))
+	defer response.Body.Close()
+	return reply{response.StatusCode, response.Header, string(must(io.ReadAll(response.Body)))}
+}
+
+func TestAChangeFromAStaleCopyIsRefused(t *testing.T) {
+	h := newHouse(t).serve("--clock", monday)
+	// Each body is sent with its first value, and then with its second from the same copy.
+	edits := []struct{ party, read, route, body, first, second string }{
+		{"OPS", "/v1/parties/CCC", "PATCH /v1/parties/CCC", `{"name": "%s"}`, "One", "Two"},
+		{"OPS", "/v1/parties/CCC/email", "PUT /v1/parties/CCC/email", `{"addresses": ["%s@example.com"]}`, "one", "two"},
+		{"AAA", "/v1/members/AAA/cover", "POST /v1/members/AAA/cover", `{"tolerance": %s}`, "true", "false"},
+		{"AAA", "/v1/members/AAA/exercise", "POST /v1/members/AAA/exercise", `{"expire_offsetting": %s}`, "false", "true"},
+		{"OPS", "/v1/members/AAA/settlement-limits", "POST /v1/members/AAA/settlement-limits", `{"currency": "EUR", "position": "%s"}`, "100", "200"},
+		{"OPS", "/v1/margin?account=BBB/H", "POST /v1/margin/additional", `{"member": "BBB", "account": "H", "amount": "%s", "reason": "Watch"}`, "100", "200"},
+		{"AAA", "/v1/fund/contributions", "POST /v1/members/AAA/fund-currency", `{"currency": "%s"}`, "EUR", "USD"},
+		{"OPS", "/v1/charges?member=AAA", "POST /v1/members/AAA/tariff", `{"tariff": "%s"}`, "flat", "by trade"},
+		{"AAA", "/v1/compression", "POST /v1/compression", `{"account": "H", "standing": %s}`, "true", "false"},
+		{"AAA", "/v1/margin-reduction", "POST /v1/margin-reduction", `{"opt_in": %s}`, "true", "false"},
+		{"OPS", "/v1/securities", "POST /v1/securities", `{"isin": "US0378331005", "name": "A bond", "currency": "USD", "price": "%s", "haircut": "0.1"}`, "99", "98"},
+		{"OPS", "/v1/stress/scenarios", "POST /v1/stress/scenarios", "scenario,factor,move\nFall,INR,%s\n", "0.1", "0.2"},
+		{"OPS", "/v1/calendars", "POST /v1/calendars/import?reason=Election", "centre,date,name\nINMU,%s,Election\n", "2026-09-08", "2026-09-09"},
+		{"OPS", "/v1/fixings", "POST /v1/fixings", `{"currency": "INR", "date": "2026-06-12", "rate": "%s", "reason": "Typo"}`, "95.8", "95.9"},
+		{"OPS", "/v1/expiry-prices", "POST /v1/expiry-prices", `{"pair": "EUR/USD", "date": "2026-06-15", "cut": "TOKYO", "price": "%s"}`, "1.139", "1.14"},
+	}
+	for _, e := range edits {
+		copied := h.etag(e.party, e.read)
+		made := h.callIf(e.party, e.route, fmt.Sprintf(e.body, e.first), copied)
+		now := h.etag(e.party, e.read)
+		if made.status != http.StatusOK || now == copied || made.header.Get("ETag") != now {
+			t.Errorf("%s: %d %s; the tag went from %s to %s, and the answer has %s", e.route, made.status, made.body, copied, now, made.header.Get("ETag"))
+		}
+		stale := h.callIf(e.party, e.route, fmt.Sprintf(e.body, e.second), copied)
+		if stale.status != http.StatusPreconditionFailed || !strings.Contains(stale.body, "STALE_COPY") || h.etag(e.party, e.read) != now {
+			t.Errorf("%s from a stale copy: %d %s", e.route, stale.status, stale.body)
+		}
+	}
+
+	own := h.etag("AAA", "/v1/compression")
+	h.call("BBB", http.MethodPost, "/v1/compression", `{"account": "H"}`)
+	h.stop()
+	if h.serve("--clock", monday); h.etag("AAA", "/v1/compression") != own {
+		t.Error("another member's order, or a restart, has changed AAA's tag")
+	}
+	contains(t, h.callIf("OPS", "POST /v1/runs", "", own).body, "edits no record that has an ETag")
+}
+
+func TestOfManyChangesFromOneCopyOneIsMade(t *testing.T) {
+	h := newHouse(t).serve("--clock", monday)
+	copied := h.etag("OPS", "/v1/parties/CCC")
+	var made atomic.Int32
+	var editors sync.WaitGroup
+	for n := range 20 {
+		editors.Go(func() {
+			if h.callIf("OPS", "PATCH /v1/parties/CCC", fmt.Sprintf(`{"name": "Name %d"}`, n), copied).status == http.StatusOK {
+				made.Add(1)
+			}
+		})
+	}
+	if editors.Wait(); made.Load() != 1 {
+		t.Errorf("%d changes were made", made.Load())
+	}
+
+	var shown strings.Builder
+	command := gateway.Command()
+	command.SetArgs(h.as("OPS", "parties", "CCC", "--show-etag"))
+	command.SetOut(io.Discard)
+	command.SetErr(&shown)
+	if err := command.ExecuteContext(t.Context()); err != nil {
+		t.Fatal(err)
+	}
+	tag := strings.Trim(strings.TrimPrefix(shown.String(), "ETag: "), "\"\n")
+	for _, step := range []struct {
+		tag, want string
+		code      int
+	}{{"", "changed after your copy was read", 1}, {tag, "Renamed", 0}, {tag, "changed after your copy was read", 1}} {
+		expect(t, step.code, h.as("OPS", "parties", "change", "CCC", `{"name": "Renamed"}`, "--if-match", step.tag), step.want)
+	}
+}

@@ -1,0 +1,137 @@
+package api
+
+import (
+	"cmp"
+	"crypto/sha256"
+	"encoding/json"
+	"fmt"
+	"net/http"
+	"slices"
+	"strings"
+
+	"github.com/novate-fx/novate/registrar"
+	"github.com/novate-fx/novate/registrar/book"
+	"github.com/novate-fx/novate/spec"
+)
+
+// The headers that keep one edit from undoing another unseen.
+const (
+	ETagHeader    = "ETag"
+	IfMatchHeader = "If-Match"
+
+	staleCopy spec.Code = "STALE_COPY"
+)
+
+// editable is a record that one route shows and others edit.
+type editable struct {
+	// name is its subject in a refusal.
+	name string
+	// version is whatever differs once the record has changed.
+	version func(*call, *book.State) []byte
+	// counted says that the version is made of revisions.
+	counted bool
+}
+
+// revisions count the edits of each record that has no row of its own in memory, by its name and its member.
+var revisions = book.NewTable[uint64]("revision")
+
+// stored is a record that the open book holds, and that files or timers may change too.
+func stored[Record any](name string, read func(*call, *book.State) Record) editable {
+	return editable{name: name, version: func(c *call, s *book.State) []byte {
+		data, _ := json.Marshal(read(c, s)) // It is made of rows, which are stored as JSON.
+		return data
+	}}
+}
+
+// counted is a record that only its routes change. Its version covers the members that whose gives.
+func counted(name string, whose func(*call) scope) editable {
+	return editable{name: name, counted: true, version: func(c *call, s *book.State) (data []byte) {
+		prefix := name + "/" + whose(c).prefix()
+		for key, edits := range revisions.From(s, prefix) {
+			if !strings.HasPrefix(key, prefix) {
+				break
+			}
+			data = fmt.Appendf(data, "%s %d\n", key, edits)
+		}
+		return data
+	}}
+}
+
+// versioned is for the route that shows a record, and for each that edits it.
+func versioned(record editable) option { return func(r *Route) { r.record = &record } }
+
+func (e *editable) tag(c *call, s *book.State) string {
+	sum := sha256.Sum256(slices.Concat([]byte(e.name), e.version(c, s)))
+	return fmt.Sprintf(`"%x"`, sum[:8])
+}
+
+// check takes a tag with its quotes or without, since a shell drops them, and one that a proxy has marked as weak.
+func (e *editable) check(c *call, s *book.State, ifMatch string) error {
+	present := strings.Trim(e.tag(c, s), `"`)
+	for given := range strings.SplitSeq(ifMatch, ",") {
+		if given = strings.Trim(strings.TrimPrefix(strings.TrimSpace(given), "W/"), `"`); given == present || given == "*" {
+			return nil
+		}
+	}
+	return staleCopy.Because("%s changed after your copy was read, so nothing was done; read again, and repeat your change if it is still right", e.name)
+}
+
+// checkVersion gives a read its tag, and has an edit refused if its tag is not the present one.
+func (c *call) checkVersion(route *Route, r *http.Request) error {
+	given, conditional := r.Header[IfMatchHeader]
+	switch record, ifMatch := route.record, strings.Join(given, ","); {
+	case r.Method == http.MethodGet:
+		if record != nil {
+			c.etag = new(record.tag(c, c.view))
+		}
+	case record != nil && conditional:
+		c.guardEdit(record, ifMatch)
+		return record.check(c, c.view, ifMatch)
+	case record != nil:
+		c.guardEdit(record, "*")
+	case conditional && ifMatch != "*":
+		return spec.Invalid.Because("%s %s edits no record that has an ETag; leave the header %s out", route.Method, route.Path, IfMatchHeader)
+	}
+	return nil
+}
+
+// guardEdit compares the tags on the writer, where no other edit can come between.
+func (c *call) guardEdit(record *editable, ifMatch string) {
+	c.etag = new(record.tag(c, c.view))
+	c.ctx = registrar.WithRider(c.ctx, func(command registrar.Command) registrar.Command {
+		if !c.caused(command) {
+			return command
+		}
+		rule := command.Decide
+		command.Decide = func(tx *book.Tx) error {
+			if err := record.check(c, tx.State, ifMatch); err != nil {
+				return err
+			}
+			if err := rule(tx); err != nil || len(tx.Changes()) == 0 {
+				return err
+			}
+			if record.counted {
+				key := record.name + "/" + string(c.editedMember()) + "/"
+				edits, _ := revisions.Get(tx.State, key)
+				revisions.Put(tx, key, edits+1)
+			}
+			edited := record.tag(c, tx.State)
+			// The request's later commands follow its own change.
+			tx.Then(func() { ifMatch, *c.etag = "*", edited })
+			return nil
+		}
+		return command
+	})
+}
+
+// editedMember is the member that a request names, or else its caller.
+func (c *call) editedMember() spec.PartyCode {
+	if c.named.party != nil {
+		return c.named.party.Code
+	}
+	return cmp.Or(c.named.account.Member, c.party.Code)
+}
+
+func allMembers(*call) scope { return scope{all: true} }
+
+func oneMember(c *call) scope { return scope{party: c.editedMember()} }
