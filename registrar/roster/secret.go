@@ -62,6 +62,11 @@ func SetSecret(tx *book.Tx, party spec.PartyCode, hash SecretHash) error {
 	return nil
 }
 
+// HasSecret reports whether a party has been given a secret.
+func HasSecret(s *book.State, party spec.PartyCode) bool {
+	return byHolder.Count(s, string(party), string(party)) > 0
+}
+
 // Authenticate returns the party whose secret this is, or nil.
 func Authenticate(s *book.State, secret string) *spec.Party { return HashSecret(secret).Holder(s) }
 
@@ -82,7 +87,7 @@ func replaceSecret(tx *book.Tx, secret Secret) ([]Difference, error) {
 // checkOperators refuses a house that nobody could run.
 func checkOperators(s *book.State) *spec.Reason {
 	for operator := range s.PartiesIn(spec.RoleOperator) {
-		if !operator.Suspended && len(slices.Collect(byHolder.Keys(s, string(operator.Code)))) > 0 {
+		if !operator.Suspended && HasSecret(s, operator.Code) {
 			return nil
 		}
 	}

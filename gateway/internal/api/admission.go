@@ -34,14 +34,7 @@ func (c *call) admit(w http.ResponseWriter, r *http.Request) error {
 		return c.refuseLogin(w, r)
 	}
 	c.party = c.view.Party(c.person.Party)
-	if reason := c.connections.claim(c.ctx, c.party.Code); reason != nil {
-		w.Header().Set("Connection", "close")
-		return reason
-	}
-	if !c.pace.Of(c.party.Code).Allow() {
-		return tooMany.Because("%s has made more than %s requests a second, and this one was not taken; send it again shortly", c.party.Code, c.limits.RequestsASecond)
-	}
-	return nil
+	return c.count(w)
 }
 
 // isAdmitted reports whether the caller's credentials are still good in a later state.

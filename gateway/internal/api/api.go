@@ -98,6 +98,7 @@ func (a *API) serve(route Route, w http.ResponseWriter, r *http.Request) error {
 		if err := c.checkAccess(route); err != nil {
 			return err
 		}
+		c.guardCommands(route.Right)
 	}
 	switch acts := route.Method != http.MethodGet; {
 	case acts && !a.house.Ready():
@@ -107,7 +108,7 @@ func (a *API) serve(route Route, w http.ResponseWriter, r *http.Request) error {
 	case acts && r.Header[KeyHeader] != nil:
 		return c.serveOnce(route, w, r)
 	case route.Path == messagesPath:
-		return a.connections.poll(c.party.Code, func() error { return route.serve(c, w, r) })
+		return a.connections.poll(c.person, func() error { return route.serve(c, w, r) })
 	default:
 		return route.serve(c, w, r)
 	}

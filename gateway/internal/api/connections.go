@@ -9,6 +9,7 @@ import (
 	"sync"
 
 	"github.com/novate-fx/novate/gateway/internal/housedir"
+	"github.com/novate-fx/novate/gateway/internal/people"
 	"github.com/novate-fx/novate/spec"
 )
 
@@ -20,12 +21,12 @@ type connections struct {
 	mutex sync.Mutex
 	// pending are oldest first.
 	pending     []net.Conn
-	owners      map[net.Conn]spec.PartyCode
-	held, polls map[spec.PartyCode]int
+	owners      map[net.Conn][]share
+	held, polls tally
 }
 
 func newConnections(limits housedir.Limits) *connections {
-	return &connections{limits: limits, owners: map[net.Conn]spec.PartyCode{}, held: map[spec.PartyCode]int{}, polls: map[spec.PartyCode]int{}}
+	return &connections{limits: limits, owners: map[net.Conn][]share{}, held: tally{}, polls: tally{}}
 }
 
 type connectionKey struct{}
@@ -58,47 +59,78 @@ func (c *connections) closed(conn net.Conn) {
 	c.mutex.Lock()
 	defer c.mutex.Unlock()
 	c.removePending(conn)
-	if owner, owned := c.owners[conn]; owned {
-		c.held[owner]--
-		delete(c.owners, conn)
-	}
+	c.held.add(c.owners[conn], -1)
+	delete(c.owners, conn)
 }
 
 func (c *connections) removePending(conn net.Conn) {
 	c.pending = slices.DeleteFunc(c.pending, func(other net.Conn) bool { return other == conn })
 }
 
-// claim counts a request's connection against the first party that logs in on it.
-func (c *connections) claim(request context.Context, party spec.PartyCode) *spec.Reason {
+// claim counts a request's connection against the first person who logs in on it.
+func (c *connections) claim(request context.Context, person people.Person) *spec.Reason {
 	conn, counted := request.Value(connectionKey{}).(net.Conn)
 	c.mutex.Lock()
 	defer c.mutex.Unlock()
-	switch {
-	case !counted || c.owners[conn] != "":
-	case c.held[party] >= c.limits.PartyConnections.Most:
-		return tooMany.Because("%s has %d HTTP connections, which is the limit; use or close one of those", party, c.held[party])
-	case len(c.owners) >= c.limits.HTTPConnections.Most:
-		return unavailable.Because("the house has %d HTTP connections, which is the limit, and has taken nothing; try again shortly", len(c.owners))
-	default:
-		c.removePending(conn)
-		c.owners[conn] = party
-		c.held[party]++
+	if !counted || c.owners[conn] != nil {
+		return nil
 	}
+	shares := sharesOf(person)
+	if spent, is := c.held.spent(shares, c.limits.PartyConnections.Most); is {
+		return tooMany.Because("%s has %d HTTP connections, which is the limit; use or close one of those", spent.holder(person), c.held[spent])
+	}
+	if len(c.owners) >= c.limits.HTTPConnections.Most {
+		return unavailable.Because("the house has %d HTTP connections, which is the limit, and has taken nothing; try again shortly", len(c.owners))
+	}
+	c.removePending(conn)
+	c.owners[conn] = shares
+	c.held.add(shares, 1)
 	return nil
 }
 
-// poll runs a long poll or an event stream, if the party has room for another.
-func (c *connections) poll(party spec.PartyCode, run func() error) error {
-	defer c.countPolls(party, -1)
-	if most := c.limits.PartyPolls.Most; c.countPolls(party, 1) > most {
-		return tooMany.Because("%s has %d long polls and event streams open, which is the limit; one is enough to read an outbox", party, most)
+// poll runs a long poll or an event stream, if the person has room for another.
+func (c *connections) poll(person people.Person, run func() error) error {
+	shares := sharesOf(person)
+	if reason := c.beginPoll(person, shares); reason != nil {
+		return reason
 	}
+	defer c.endPoll(shares)
 	return run()
 }
 
-func (c *connections) countPolls(party spec.PartyCode, change int) int {
+func (c *connections) beginPoll(person people.Person, shares []share) *spec.Reason {
 	c.mutex.Lock()
 	defer c.mutex.Unlock()
-	c.polls[party] += change
-	return c.polls[party]
+	if spent, is := c.polls.spent(shares, c.limits.PartyPolls.Most); is {
+		return tooMany.Because("%s has %d long polls and event streams open, which is the limit; one is enough to read an outbox", spent.holder(person), c.polls[spent])
+	}
+	c.polls.add(shares, 1)
+	return nil
+}
+
+func (c *connections) endPoll(shares []share) {
+	c.mutex.Lock()
+	defer c.mutex.Unlock()
+	c.polls.add(shares, -1)
+}
+
+// tally is how much of each share is in use.
+type tally map[share]int
+
+// spent returns the first of the shares that has no room left.
+func (t tally) spent(shares []share, limit int) (_ share, found bool) {
+	for _, s := range shares {
+		if t[s] >= s.of(limit) {
+			return s, true
+		}
+	}
+	return share{}, false
+}
+
+func (t tally) add(shares []share, change int) {
+	for _, s := range shares {
+		if t[s] += change; t[s] == 0 {
+			delete(t, s)
+		}
+	}
 }

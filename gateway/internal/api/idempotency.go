@@ -51,10 +51,11 @@ type spentKey struct {
 	Answer *heldAnswer `json:"answer,omitempty"`
 }
 
-// takesKey leaves out the answers that hold a secret or a cookie, since the journal must not.
+// takesKey leaves out the answers that hold a secret, a token or a cookie, since the journal must not.
 func (r Route) takesKey() bool {
 	_, secret := jsonFields(r.Response)["secret"]
-	return r.Method != http.MethodGet && len(r.Roles) > 0 && !secret && r.Path != "/v1/login"
+	_, token := jsonFields(r.Response)["token"]
+	return r.Method != http.MethodGet && len(r.Roles) > 0 && !secret && !token && r.Path != "/v1/login"
 }
 
 // attempt is one arrival of a request that has a key.

@@ -105,8 +105,16 @@ func getMessages(c *call, in MessagesRequest) (Messages, error) {
 	return page, err
 }
 
-// awaitNotices returns nothing if no notice comes in time.
+// awaitNotices returns nothing if no notice comes in time. A caller that is shut out meanwhile gets none that came later.
 func (c *call) awaitNotices(after uint64, limit int, wait time.Duration) ([]spec.Notice, error) {
+	notices, err := c.nextNotices(after, limit, wait)
+	if !c.isAdmitted(c.house.View()) {
+		return nil, errLapsed
+	}
+	return notices, err
+}
+
+func (c *call) nextNotices(after uint64, limit int, wait time.Duration) ([]spec.Notice, error) {
 	party := c.party.Code
 	if c.house.View().LastNotice(party) > after {
 		return c.house.Notices(c.ctx, party, after, limit)
@@ -114,6 +122,7 @@ func (c *call) awaitNotices(after uint64, limit int, wait time.Duration) ([]spec
 	patience, stop := context.WithTimeout(c.ctx, wait)
 	defer stop()
 	defer context.AfterFunc(c.waiting, stop)()
+	go c.untilLapse(patience, stop)
 	notices, err := c.house.Notices(patience, party, after, limit)
 	if patience.Err() != nil {
 		return nil, nil // A wait that runs out is an empty answer.
@@ -148,7 +157,7 @@ func (n nextInFpML) respond(w http.ResponseWriter) error {
 	return answer.respond(w)
 }
 
-// eventStream sends messages as server-sent events until the client or the house goes.
+// eventStream sends messages as server-sent events until the client or the house goes, or the caller lapses.
 type eventStream struct {
 	*call
 	after uint64
@@ -166,8 +175,7 @@ func (s eventStream) respond(w http.ResponseWriter) error {
 func (s eventStream) run(w http.ResponseWriter) error {
 	const keepAlive = 15 * time.Second
 	var notices []spec.Notice
-	// A stream outlives its request's check, so a secret that is withdrawn must end it.
-	for s.ctx.Err() == nil && s.waiting.Err() == nil && s.isAdmitted(s.house.View()) {
+	for s.ctx.Err() == nil && s.waiting.Err() == nil && !s.hasLapsed() {
 		if err := sendEvents(w, notices); err != nil {
 			return err
 		}

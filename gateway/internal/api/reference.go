@@ -54,16 +54,16 @@ func postReference(c *call, in ReferenceRequest) (Loaded, error) {
 	// The files stay out of the cause, because they may hold hashes. The record has every row that they changed.
 	changes, err := c.house.ChangeRoster(c.ctx, house.RosterChange{
 		Cause: c.cause("load reference data", strings.Join(names, ", ")), Load: load, DryRun: in.DryRun,
-		Check: func(*book.State) *spec.Reason { return c.checkOwnSecret(load) },
+		Check: func(s *book.State) *spec.Reason { return c.checkOwnSecret(s, load) },
 	})
 	return Loaded{in.DryRun, append([]roster.Difference{}, changes...), ignored}, err
 }
 
 // checkOwnSecret keeps an operator from locking itself out with a hash whose secret nobody has.
-func (c *call) checkOwnSecret(load roster.Load) *spec.Reason {
+func (c *call) checkOwnSecret(s *book.State, load roster.Load) *spec.Reason {
 	own := c.party.Code
 	for _, row := range load.Secrets {
-		if row.Edit.Party == own && row.Edit.Hash != c.credentials.Secret {
+		if holder := row.Edit.Hash.Holder(s); row.Edit.Party == own && (holder == nil || holder.Code != own) {
 			return spec.Conflict.Because("%s: a load cannot replace the secret of %s, who is making it; remove the row, and use novate secret",
 				row.Source, own)
 		}

@@ -14,12 +14,18 @@ import (
 
 func meCommand() *cobra.Command {
 	cmd := &cobra.Command{
-		Use: "me", Short: "Show who the house takes you for, and its business time", Example: "  novate me --house sandbox --as AAA", Args: arguments(0, 0, "no argument"),
+		Use: "me", Aliases: []string{"whoami"}, Short: "Show who the house takes you for, your rights, and its business time",
+		Example: "  novate me --house sandbox --as AAA", Args: arguments(0, 0, "no argument"),
 	}
 	return asList(cmd, api.GetCaller, func(c *client, me api.Caller) {
 		t := newTable("PARTY", "NAME", "ROLE", "HOUSE", "BUSINESS TIME", "OPEN", "FIX")
 		t.add(string(me.Party.Code), me.Party.Name, string(me.Party.Role), string(me.House.Code), instant(me.BusinessTime), fmt.Sprint(me.Open), me.FIXAddress)
 		t.print(c)
+		if me.User == nil {
+			c.line("You hold the party's own secret, which has every right.")
+		} else {
+			c.line("You are %s (%s), with the rights %s.", me.User.Name, me.User.ID, me.Rights)
+		}
 	})
 }
 

@@ -17,7 +17,7 @@ var subjects = []struct{ title, commands string }{
 	{"Settlement", "fixings options funding ladder settlement-limits settlement-events liquidity-fund calendars"},
 	{"Portfolios and reports", "compress compressions transfer transfers report"},
 	{"Defaults", "default auctions fund drill"},
-	{"Parties", "me parties secret certificates open-account load"},
+	{"Parties", "me parties users tokens secret fix-secret certificates open-account load"},
 }
 
 func groupBySubject(root *cobra.Command) {

@@ -67,12 +67,16 @@ func (s *submission) readFIX(files []tradeFile, party api.Party) (messages []fix
 }
 
 func (s *submission) logOn(me api.Caller) (*fixclient.Client, error) {
+	password, err := s.fixPassword(me)
+	if err != nil {
+		return nil, err
+	}
 	_, port, _ := net.SplitHostPort(me.FIXAddress)
 	address := cmp.Or(s.fixAddress, net.JoinHostPort(s.url.Hostname(), port))
 	ctx, cancel := context.WithTimeout(s.ctx, patience)
 	defer cancel()
 	session, err := fixclient.Dial(ctx, address, fixclient.Options{
-		Party: me.Party.Code, Password: s.secret, House: me.House.Code, Version: me.Party.FIX, Reset: true, TLS: s.tls,
+		Party: me.Party.Code, Password: password, House: me.House.Code, Version: me.Party.FIX, Reset: true, TLS: s.tls,
 	})
 	if err != nil {
 		return nil, fmt.Errorf("cannot log on to FIX at %s as %s: %w; check the address, and that the party is not logged on elsewhere", address, me.Party.Code, err)

@@ -6,6 +6,7 @@ import (
 	"crypto/x509"
 
 	"github.com/novate-fx/novate/fix"
+	"github.com/novate-fx/novate/gateway/internal/people"
 	"github.com/novate-fx/novate/registrar/book"
 	"github.com/novate-fx/novate/registrar/roster"
 	"github.com/novate-fx/novate/spec"
@@ -31,7 +32,7 @@ type fixHouse struct {
 }
 
 func (h fixHouse) Admit(code spec.PartyCode, password string) (spec.Party, bool) {
-	party := roster.Authenticate(h.View(), password)
+	party := people.LogsOn(h.View(), roster.HashSecret(password))
 	if party == nil || party.Code != code {
 		return spec.Party{}, false
 	}

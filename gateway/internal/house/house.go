@@ -23,6 +23,7 @@ import (
 	"github.com/novate-fx/novate/gateway/internal/mailer"
 	"github.com/novate-fx/novate/gateway/internal/mark"
 	"github.com/novate-fx/novate/gateway/internal/monitor"
+	"github.com/novate-fx/novate/gateway/internal/people"
 	"github.com/novate-fx/novate/registrar"
 	"github.com/novate-fx/novate/registrar/book"
 	"github.com/novate-fx/novate/registrar/journal"
@@ -53,6 +54,8 @@ type House struct {
 	*engine.Engine
 	Monitor *monitor.Monitor
 	Keeper  *archive.Keeper
+	// TokenUses are stored by the leader, now and then and as it closes.
+	TokenUses people.Uses
 
 	options  Options
 	store    store.Store
@@ -159,6 +162,7 @@ func (h *House) Identity() spec.House { return h.View().Rules().House }
 
 // Close finishes what is queued, unless ctx ends first, and closes the store.
 func (h *House) Close(ctx context.Context) error {
+	h.storeTokenUses(ctx, time.Now())
 	h.stopWorking()
 	err := h.Engine.Close(ctx)
 	h.background.Wait()

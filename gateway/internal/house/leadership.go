@@ -38,6 +38,7 @@ func (h *House) Lead(ctx context.Context) error {
 	}
 	h.background.Go(func() { h.Schedule.Run(h.working) })
 	h.background.Go(func() { h.Keeper.Run(h.working) })
+	h.background.Go(h.keepTokenUses)
 	if h.mail != nil {
 		sender := &mailer.Mailer{House: h.Registrar, Server: h.mail, Monitor: h.Monitor, Log: h.Log}
 		h.background.Go(func() { sender.Run(h.working) })

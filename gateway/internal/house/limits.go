@@ -66,10 +66,13 @@ type Pace struct {
 func (h *House) NewPace() *Pace { return &Pace{perSecond: h.Settings().Limits.RequestsASecond.Most} }
 
 // Of returns the allowance of a party that has logged in.
-func (p *Pace) Of(party spec.PartyCode) *rate.Limiter {
-	limiter, known := p.parties.Load(party)
+func (p *Pace) Of(party spec.PartyCode) *rate.Limiter { return p.OfShare(string(party), p.perSecond) }
+
+// OfShare returns the allowance under a key, such as one user's part of its party's.
+func (p *Pace) OfShare(key string, perSecond int) *rate.Limiter {
+	limiter, known := p.parties.Load(key)
 	if !known {
-		limiter, _ = p.parties.LoadOrStore(party, rate.NewLimiter(rate.Limit(p.perSecond), p.perSecond))
+		limiter, _ = p.parties.LoadOrStore(key, rate.NewLimiter(rate.Limit(perSecond), perSecond))
 	}
 	return limiter.(*rate.Limiter)
 }

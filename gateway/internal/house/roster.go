@@ -25,7 +25,7 @@ func (h *House) ChangeRoster(ctx context.Context, change RosterChange) ([]roster
 	}
 	var logouts sync.WaitGroup
 	for _, difference := range differences {
-		if acceptor := h.acceptor.Load(); acceptor != nil && difference.EndsSession() {
+		if acceptor := h.acceptor.Load(); acceptor != nil && h.endsSession(difference) {
 			logouts.Go(func() { acceptor.Disconnect(spec.PartyCode(difference.Subject)) })
 		}
 	}

@@ -3,6 +3,7 @@ package people
 
 import (
 	"iter"
+	"strings"
 	"time"
 
 	"github.com/novate-fx/novate/registrar/book"
@@ -37,6 +38,26 @@ var usersByParty = book.NewIndex(Users, func(terms []string, user *User) []strin
 	return append(terms, string(user.Party))
 })
 
+var usersByEmail = book.NewIndex(Users, func(terms []string, user *User) []string {
+	if !user.Removed.IsZero() || user.Email == "" {
+		return terms
+	}
+	return append(terms, emailTerm(user.Party, user.Email))
+})
+
+func emailTerm(party spec.PartyCode, email string) string {
+	return string(party) + "/" + strings.ToLower(email)
+}
+
+// usersByDay has removed users too, under the business date on which they were added.
+var usersByDay = book.NewIndex(Users, func(terms []string, user *User) []string {
+	return append(terms, dayTerm(user.Party, user.Added))
+})
+
+func dayTerm(party spec.PartyCode, at time.Time) string {
+	return string(party) + "/" + spec.BusinessDate(at).String()
+}
+
 // Find returns a user who has not been removed, or nil.
 func Find(s *book.State, id UserID) *User {
 	if user, found := Users.Get(s, string(id)); found && user.Removed.IsZero() {
@@ -50,7 +71,15 @@ func Of(s *book.State, party spec.PartyCode) iter.Seq[*User] {
 	return usersByParty.Under(s, string(party), "")
 }
 
-// Add stores a user under a new ID.
+// WithEmail returns the party's user who has an address, in any letter case, or nil.
+func WithEmail(s *book.State, party spec.PartyCode, email string) *User {
+	for user := range usersByEmail.Under(s, emailTerm(party, email), "") {
+		return user
+	}
+	return nil
+}
+
+// Add stores a user under a new ID. Enrol is Add with the checks.
 func Add(tx *book.Tx, user User) *User {
 	user.ID, user.Added = UserID("U"+book.Serial(tx.Next("user"))), tx.Now
 	Users.Put(tx, string(user.ID), &user)
