@@ -1,6 +1,7 @@
 package reports
 
 import (
+	"github.com/novate-fx/novate/engine/internal/repricing"
 	"github.com/novate-fx/novate/registrar/book"
 	"github.com/novate-fx/novate/spec"
 )
@@ -12,6 +13,8 @@ const (
 	born    change = "NEW"
 	amended change = "MODIFY"
 	ended   change = "TERMINATE"
+	// compensated moves cash, and leaves the contract as it was.
+	compensated change = "compensated"
 )
 
 // event is a notice that tells a member of its side of a trade, or of a contract.
@@ -64,6 +67,10 @@ func (d *day) events(member spec.PartyCode, visit func(event) error) error {
 // changeOf knows a birth as the first word of a contract that the house has just made.
 func changeOf(n *spec.Notice, newest spec.ContractID) change {
 	switch c := n.Contract; {
+	case n.Event.Name == repricing.SettlementCorrected:
+		return amended
+	case n.Event.Name == repricing.ExpiryCompensated:
+		return compensated
 	case !c.EndedAt.IsZero():
 		return ended
 	case c.Origin != spec.FromRegistration && c.RegisteredAt.Equal(n.At) && c.ID > newest:

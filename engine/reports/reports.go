@@ -40,7 +40,7 @@ type emit func(Row) error
 // catalogue is every report. A new one needs only its entry here.
 var catalogue = []Report{
 	openContracts, cancelledTrades, rejectedTrades, transferredTrades,
-	fixings, settlementsToday, settlingTomorrow,
+	fixings, settlementsToday, settlingTomorrow, correctedContracts,
 	liabilities, contractValues, marketData, scenarioShifts,
 	settlementLimits, funding, dateAdjustments, compressionResults,
 	cashStatement, corrections, dailyVolumes, monthlyVolumes, fundContribution, defaultShares, repository,

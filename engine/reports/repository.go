@@ -19,6 +19,8 @@ var repository = Report{
 		compressed := sync.OnceValues(func() (map[spec.ContractID][]spec.ContractID, error) { return d.replacedByCompression(member) })
 		return d.events(member, func(e event) error {
 			switch {
+			case e.change == compensated:
+				return nil
 			case e.Contract != nil && e.change == born && e.Contract.Origin == spec.FromCompression:
 				replaced, err := compressed()
 				if err != nil {

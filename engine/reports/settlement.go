@@ -5,6 +5,7 @@ import (
 
 	"github.com/shopspring/decimal"
 
+	"github.com/novate-fx/novate/engine/internal/repricing"
 	"github.com/novate-fx/novate/engine/settlement/delivery"
 	"github.com/novate-fx/novate/engine/settlement/fixing"
 	"github.com/novate-fx/novate/spec"
@@ -27,10 +28,23 @@ var fixings = Report{
 	Name: "fixings", Title: "Fixings", Summary: "The non-deliverables that were fixed during the day, or whose fixing was corrected",
 	Columns: columns(fixedColumns, Text.named("event"), Time.named("at")),
 	rows: fromEvents(func(e event) Row {
-		if e.change != amended || e.Event.Name != "fixed" && e.Event.Name != "fixing corrected" {
+		if e.change != amended || e.Event.Name != "fixed" && e.Event.Name != "fixing corrected" && e.Event.Name != repricing.SettlementCorrected {
 			return nil
 		}
 		return fixedCells(e.Contract, e.Trade, e.Event.Name, instant(e.At))
+	}),
+}
+
+var correctedContracts = Report{
+	Name: "corrected-contracts", Title: "Corrected contracts", Summary: "What the correction of a fixing or an expiry price paid on each contract that had ended",
+	Columns: columns(contractColumns, Text.named("product pair"), Date.named("valuation_date"), Text.named("correction currency"), Amount.named("difference"), Time.named("at")),
+	rows: fromEvents(func(e event) Row {
+		if e.Contract == nil || e.change != compensated && e.Event.Name != repricing.SettlementCorrected {
+			return nil
+		}
+		t, paid := e.Contract.Terms, *e.Event.Money
+		return append(contractCells(e.Contract, e.Trade),
+			string(t.Product), t.Pair.String(), t.ValuationDate.String(), e.Event.Reference, string(paid.Currency), money(paid), instant(e.At))
 	}),
 }
 

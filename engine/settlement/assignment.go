@@ -126,7 +126,7 @@ func decide(s *book.State, option *spec.Contract, price *ReferencePrice) outcome
 	if election, stands := Elections.Get(s, string(option.ID)); stands {
 		return outcome{Option: option.ID, Part: election.Exercised, Why: "on the instruction of " + string(election.By)}
 	}
-	o := outcome{Option: option.ID, Why: "automatically at " + price.basis()}
+	o := outcome{Option: option.ID, Why: automaticallyAt + price.basis()}
 	if SettingsOf(s).exercises(option.Terms, price.Price) {
 		o.Part = option.Terms.Leg
 	}

@@ -32,8 +32,8 @@ func offsetting(s *book.State, options []*spec.Contract) (outcomes []outcome) {
 		bought, sold := bySide(alike)
 		for i := range min(len(bought), len(sold)) {
 			outcomes = append(outcomes,
-				outcome{Option: bought[i].ID, Why: "together with " + string(sold[i].ID) + ", which offsets it", Early: true},
-				outcome{Option: sold[i].ID, Why: "together with " + string(bought[i].ID) + ", which offsets it", Last: true})
+				outcome{Option: bought[i].ID, Why: togetherWith + string(sold[i].ID) + ", which offsets it", Early: true},
+				outcome{Option: sold[i].ID, Why: togetherWith + string(bought[i].ID) + ", which offsets it", Last: true})
 		}
 	}
 	return outcomes

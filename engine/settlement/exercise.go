@@ -16,6 +16,9 @@ import (
 	"github.com/novate-fx/novate/spec"
 )
 
+// The events with which an option ends.
+const expiredEvent, exercisedEvent = "expired", "exercised"
+
 // outcome is how one option ends.
 type outcome struct {
 	Option spec.ContractID `json:"option"`
@@ -87,12 +90,12 @@ func (o outcome) conclude(tx *book.Tx, option *spec.Contract) decimal.Decimal {
 		Money: returned, Reference: string(option.ID),
 	})
 	if o.Part.BaseAmount.IsZero() {
-		tx.ConcludeContract(*option, spec.Expired, spec.Event{Name: "expired", Date: terms.ValuationDate, Text: "Expired " + o.Why + "."})
+		tx.ConcludeContract(*option, spec.Expired, spec.Event{Name: expiredEvent, Date: terms.ValuationDate, Text: "Expired " + o.Why + "."})
 		return returned.Amount
 	}
 	base, quote := spec.Money{Currency: terms.Pair.Base, Amount: o.Part.BaseAmount}, spec.Money{Currency: terms.Pair.Quote, Amount: o.Part.QuoteAmount}
 	tx.ConcludeContract(*option, spec.Exercised, spec.Event{
-		Name: "exercised", Date: terms.ValuationDate, Text: fmt.Sprintf("Exercised for %s against %s %s.", base, quote, o.Why),
+		Name: exercisedEvent, Date: terms.ValuationDate, Text: fmt.Sprintf("Exercised for %s against %s %s.", base, quote, o.Why),
 	})
 	tx.BegetContract(o.exchange(tx.State, option, carried), spec.Event{
 		Name: "born of exercise", Date: terms.SettlementDate, Text: fmt.Sprintf("Replaces option %s, and exchanges %s and %s at its strike.", option.ID, base, quote),

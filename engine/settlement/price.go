@@ -69,7 +69,7 @@ func LoadPrice(tx *book.Tx, price ReferencePrice) error {
 		if standing.Price.Equal(price.Price) {
 			return nil
 		}
-		return spec.Conflict.Because("the options in %s have expired on the price %s, which can no longer change", price.words(), standing.Price)
+		return spec.Conflict.Because("the options in %s have expired on the price %s, which can no longer change; if it was wrong, compensate for it", price.words(), standing.Price)
 	}
 	if reason := price.judge(tx); reason != nil {
 		return reason

@@ -2,10 +2,12 @@ package settlement
 
 import (
 	"cmp"
+	"maps"
 	"time"
 
 	"github.com/shopspring/decimal"
 
+	"github.com/novate-fx/novate/engine/internal/repricing"
 	"github.com/novate-fx/novate/registrar/book"
 	"github.com/novate-fx/novate/spec"
 )
@@ -25,7 +27,10 @@ func DefaultSettings() Settings {
 	return Settings{Threshold: decimal.NewFromInt(1), PriceWait: 15 * time.Minute}
 }
 
-var settings = book.NewCell[*Settings]("exercise_settings")
+var (
+	settings       = book.NewCell[*Settings]("exercise_settings")
+	formerSettings = repricing.NewFormer[Settings]("former_exercise_settings")
+)
 
 // SettingsOf returns the settings in force.
 func SettingsOf(s *book.State) Settings { return *cmp.Or(settings.Value(s), new(DefaultSettings())) }
@@ -35,6 +40,9 @@ func SetSettings(tx *book.Tx, next Settings) error {
 	const longestWait = 4 * time.Hour
 	if next.PriceWait > longestWait {
 		return spec.Invalid.Because("price_wait is %s; it must be at most 4h, so that options expire before end of day", next.PriceWait)
+	}
+	if old := SettingsOf(tx.State); !old.Threshold.Equal(next.Threshold) || !maps.EqualFunc(old.Thresholds, next.Thresholds, decimal.Decimal.Equal) {
+		formerSettings.Keep(tx, old)
 	}
 	settings.Set(tx, &next)
 	return nil

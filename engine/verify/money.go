@@ -7,6 +7,7 @@ import (
 
 	"github.com/shopspring/decimal"
 
+	"github.com/novate-fx/novate/engine/internal/repricing"
 	"github.com/novate-fx/novate/engine/internal/rounding"
 	"github.com/novate-fx/novate/engine/internal/unfunded"
 	"github.com/novate-fx/novate/engine/variation"
@@ -39,7 +40,7 @@ func (w *moneyWatch) follow(s *book.State, record journal.Record) {
 	for _, change := range record.Changes {
 		var entry book.Entry
 		switch {
-		case change.Table == book.EndedContracts.Key("").Table:
+		case change.Table == book.EndedContracts.Key("").Table, change.Table == repricing.Amended.Key("").Table:
 			w.amounts += perContract
 		case change.Table == book.Entries.Key("").Table && bytes.Contains(change.Value, []byte(book.Bank)) && json.Unmarshal(change.Value, &entry) == nil:
 			w.checkPayout(s, entry)

@@ -133,7 +133,11 @@ func (p Posting) record(tx *book.Tx, judge *slip.Judge, all map[string]Rate, now
 		}
 		return Receipt{Rate: held, Outcome: Unchanged}, nil
 	}
-	if refused := p.judge(judge); refused != nil {
+	of := p.Date
+	if p.Source != Published {
+		of = 0 // A fallback is a rate of the day on which it is entered.
+	}
+	if refused := p.judge(judge, of); refused != nil {
 		return Receipt{}, refused
 	}
 	receipt := Receipt{Rate: Rate{p.Currency, p.Date, p.Rate, p.Source, tx.Now, by, nil}, Outcome: Recorded, Note: p.note(tx.State, now, known)}
@@ -162,7 +166,7 @@ func (p Posting) note(s *book.State, now time.Time, corrects bool) string {
 	case fellBack && p.Source == Published:
 		return fmt.Sprintf("Contracts that took the fallback of %s keep it. To correct that, post a rate with the source %s and a reason.", fallback.Rate, HouseRate)
 	case corrects:
-		return "Open contracts are fixed again. Any that have settled are final: they keep the old rate, and no cash moves for them."
+		return "Open contracts are fixed again. Any that have settled are final: they keep the old rate, and no cash moves for them, unless you correct the settled fixing too."
 	}
 	return ""
 }
@@ -205,15 +209,14 @@ func findListing(s *book.State, currency spec.Currency) (spec.Listing, *spec.Rea
 	return spec.Listing{}, spec.Invalid.Because("currency is %.20q; it must be one of %s", currency, strings.Join(listed, ", "))
 }
 
-// judge catches a slipped decimal point, a rate quoted the other way round, and one that is unusual.
-func (p Posting) judge(j *slip.Judge) *spec.Reason {
+// judge catches a slipped decimal point, a rate quoted the other way round, and one that is unusual. It may be the rate of a past day.
+func (p Posting) judge(j *slip.Judge, of spec.Date) *spec.Reason {
 	j.Confirmed = p.Confirm
 	pair, tolerance := spec.MarketPair(spec.USD, p.Currency), SettingsOf(j.State).RateTolerance
 	spot := j.Spot(pair)
-	rate := slip.Rate{Pair: pair, Value: p.Rate.InexactFloat64(), Tolerance: slip.Within(spot.Value*tolerance.InexactFloat64()/100, spot, tolerance.String()+"%")}
-	// A fallback is a rate of the day on which it is entered.
+	rate := slip.Rate{Pair: pair, Value: p.Rate.InexactFloat64(), Date: of, Tolerance: slip.Within(spot.Value*tolerance.InexactFloat64()/100, spot, tolerance.String()+"%")}
 	if p.Source == Published {
-		rate.Date, rate.Unpublished = p.Date, seriesOf(j.State, p.Currency).holidayOn(p.Date)
+		rate.Unpublished = seriesOf(j.State, p.Currency).holidayOn(p.Date)
 	}
 	if err := j.CheckRate(rate); err != nil {
 		return spec.Invalid.Because("rate %v", err)

@@ -5,6 +5,7 @@ import (
 
 	"github.com/shopspring/decimal"
 
+	"github.com/novate-fx/novate/engine/internal/repricing"
 	"github.com/novate-fx/novate/registrar/book"
 	"github.com/novate-fx/novate/spec"
 )
@@ -20,7 +21,10 @@ type Settings struct {
 // DefaultSettings returns the settings with which a new house starts.
 func DefaultSettings() Settings { return Settings{RateTolerance: decimal.NewFromInt(20)} }
 
-var settings = book.NewCell[*Settings]("fixing_settings")
+var (
+	settings       = book.NewCell[*Settings]("fixing_settings")
+	formerSettings = repricing.NewFormer[Settings]("former_fixing_settings")
+)
 
 // SettingsOf returns the settings in force.
 func SettingsOf(s *book.State) Settings {
@@ -36,6 +40,9 @@ func SetSettings(tx *book.Tx, s Settings) error {
 		return spec.Invalid.Because("rate_tolerance is %s; it must be a percentage above zero", s.RateTolerance)
 	case s.NDOThreshold.IsNegative() || s.NDOThreshold.GreaterThan(decimal.NewFromInt(whole)):
 		return spec.Invalid.Because("ndo_threshold is %s; it must be from 0 to %d basis points", s.NDOThreshold, whole)
+	}
+	if old := SettingsOf(tx.State); !old.NDOThreshold.Equal(s.NDOThreshold) {
+		formerSettings.Keep(tx, old)
 	}
 	settings.Set(tx, &s)
 	return nil

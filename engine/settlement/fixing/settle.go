@@ -146,6 +146,9 @@ func (a Agent) settleDay(ctx context.Context, turn schedule.Turn) error {
 	})
 }
 
+// The events with which a contract settles. A correction finds it by them, so they must not change.
+const settledEvent, expiredEvent = "settled", "expired"
+
 func settle(date spec.Date, tx *book.Tx, c spec.Contract) {
 	if c.OwesPremium() {
 		c = payPremium(tx, c, date)
@@ -153,9 +156,9 @@ func settle(date spec.Date, tx *book.Tx, c spec.Contract) {
 	due, cash := settlementOf(tx.State, &c), book.Cash(c.Account)
 	tx.Post(book.Entry{Kind: "settlement amount", Date: date, From: book.Clearing, To: cash, Money: spec.Dollars(due.Amount), Reference: string(c.ID)})
 	variation.Return(tx, &c, cash, date)
-	status, name, net := spec.Settled, "settled", spec.Dollars(due.Net)
+	status, name, net := spec.Settled, settledEvent, spec.Dollars(due.Net)
 	if c.Terms.Option != nil && due.Amount.IsZero() {
-		status, name = spec.Expired, "expired"
+		status, name = spec.Expired, expiredEvent
 	}
 	tx.ConcludeContract(c, status, spec.Event{
 		Name: name, Money: &net, Date: date,

@@ -189,9 +189,25 @@ type ExpiryPrice struct {
 	Confirm bool `json:"confirm,omitempty"`
 }
 
+func (p ExpiryPrice) reference(by spec.PartyCode) settlement.ReferencePrice {
+	cut := spec.Cut(strings.ReplaceAll(capitals(string(p.Cut)), " ", "_"))
+	return settlement.ReferencePrice{
+		Expiry: settlement.Expiry{Date: p.Date, Cut: cmp.Or(cut, spec.NewYorkCut), Pair: p.Pair},
+		Price:  p.Price, By: by, Confirmed: p.Confirm,
+	}
+}
+
 // ExpiryPrices are one day's reference prices.
 type ExpiryPrices struct {
-	Prices []ReferencePrice `json:"prices"`
+	Prices []ListedPrice `json:"prices"`
+}
+
+// ListedPrice is a reference price as it was loaded.
+type ListedPrice struct {
+	ReferencePrice
+	// CorrectedPrice is the price on which its options have since been compensated, by Correction.
+	CorrectedPrice *decimal.Decimal `json:"corrected_price,omitempty"`
+	Correction     string           `json:"correction,omitempty"`
 }
 
 // ExpiryPricesRequest names an expiry date.
@@ -200,23 +216,25 @@ type ExpiryPricesRequest struct {
 }
 
 func getExpiryPrices(c *call, in ExpiryPricesRequest) (ExpiryPrices, error) {
-	day, date := ExpiryPrices{[]ReferencePrice{}}, cmp.Or(in.Date, spec.BusinessDate(c.house.Now()))
+	day, date := ExpiryPrices{[]ListedPrice{}}, cmp.Or(in.Date, spec.BusinessDate(c.house.Now()))
 	for price, err := range settlement.ReferencePrices.Scan(c.ctx, c.house.Archives(), book.Prefix(date.String())) {
 		if err != nil {
 			return ExpiryPrices{}, err
 		}
-		day.Prices = append(day.Prices, ReferencePrice(*price))
+		listed := ListedPrice{ReferencePrice: ReferencePrice(*price)}
+		if right, err := price.ReadRightPrice(c.ctx, c.house.Archives()); err != nil {
+			return ExpiryPrices{}, err
+		} else if right != nil {
+			listed.CorrectedPrice, listed.Correction = &right.Price, right.Correction
+		}
+		day.Prices = append(day.Prices, listed)
 	}
 	return day, nil
 }
 
 // postExpiryPrice answers once the options that waited for the price have expired.
 func postExpiryPrice(c *call, in With[ExpiryPrice]) (ExpiryPrices, error) {
-	cut := spec.Cut(strings.ReplaceAll(capitals(string(in.Body.Cut)), " ", "_"))
-	price := settlement.ReferencePrice{
-		Expiry: settlement.Expiry{Date: in.Body.Date, Cut: cmp.Or(cut, spec.NewYorkCut), Pair: in.Body.Pair},
-		Price:  in.Body.Price, By: c.party.Code, Confirmed: in.Body.Confirm,
-	}
+	price := in.Body.reference(c.party.Code)
 	err := c.house.Do(c.ctx, registrar.Command{
 		Cause:  c.cause("load expiry price", price.Pair.String()),
 		Decide: func(tx *book.Tx) error { return settlement.LoadPrice(tx, price) },

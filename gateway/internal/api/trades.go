@@ -64,6 +64,9 @@ type Contract struct {
 	EndedAt time.Time   `json:"ended_at,omitzero"`
 	// SettlementAmount is null until the contract is fixed, and then positive if the member receives.
 	SettlementAmount *decimal.Decimal `json:"settlement_amount"`
+	// OriginalSettlementAmount is what it settled at, if Corrections have been made since. They are oldest first.
+	OriginalSettlementAmount *decimal.Decimal `json:"original_settlement_amount,omitempty"`
+	Corrections              []Amendment      `json:"corrections,omitempty"`
 }
 
 // ClearedTrade is a trade with its contracts as they stand now.
@@ -131,15 +134,16 @@ func (c *call) withContracts(seen ...*spec.Trade) ([]ClearedTrade, error) {
 	if err != nil {
 		return nil, err
 	}
+	var all []*Contract
 	for _, trade := range cleared {
 		for i := range trade.Contracts {
 			if err := trade.Contracts[i].fill(rows[0], rows[1]); err != nil {
 				return nil, err
 			}
-			rows = rows[2:]
+			rows, all = rows[2:], append(all, &trade.Contracts[i])
 		}
 	}
-	return cleared, nil
+	return cleared, c.amend(all...)
 }
 
 // fill takes a contract's standing from whichever of its two rows there is.

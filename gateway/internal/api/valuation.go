@@ -119,7 +119,9 @@ func getContract(c *call, _ ByID[spec.ContractID]) (ValuedContract, error) {
 	if _, open := book.Contracts.Get(c.view, string(c.named.contract.ID)); open {
 		return newValuer(c.view).open(c.named.contract), nil
 	}
-	return withoutValue(c.named.contract), nil
+	ended := withoutValue(c.named.contract)
+	err := c.amend(&ended.Contract)
+	return ended, err
 }
 
 // contract returns the open or ended contract with an ID or a UTI, whoever's it is, or nil.
@@ -141,7 +143,7 @@ func (c *call) contract(name string) (_ *spec.Contract, err error) {
 func withoutValue(c *spec.Contract) ValuedContract {
 	holder := Holder{c.Side, c.Account.Member, c.Account.Name, c.SubAccount, c.UTI}
 	return ValuedContract{
-		Contract:   Contract{c.ID, holder, c.Status, c.EndedAt, c.SettlementAmount},
+		Contract:   Contract{ID: c.ID, Holder: holder, Status: c.Status, EndedAt: c.EndedAt, SettlementAmount: c.SettlementAmount},
 		ClearingID: c.Trade, RegisteredAt: c.RegisteredAt, Terms: c.Terms,
 	}
 }

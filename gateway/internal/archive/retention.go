@@ -23,6 +23,8 @@ var retentions = map[string]retention{
 	"expiry_price":    always,
 	"fixing":          always,
 	"latest_receipt":  always,
+	// These go with expiry_price.
+	"right_expiry_price": always,
 	// These are few too, and each close reads the latest.
 	"correction":         always,
 	"correction_subject": always,
@@ -48,6 +50,7 @@ var retentions = map[string]retention{
 	"complete_delivery_day": keepDays,
 	"compression":           keepDays,
 	"compression_page":      keepDays,
+	"contract_amendment":    keepDays,
 	"correction_leg":        keepDays,
 	"date_adjustment":       keepDays,
 	"delivery_reference":    keepDays,

@@ -26,7 +26,7 @@ func exerciseCommands() []*cobra.Command {
   novate options offsetting AAA on --house sandbox --as AAA
   novate options prices --date 2026-07-15 --house sandbox`,
 	}
-	cmd.AddCommand(instructCommand(), abandonCommand(), agentCommand(), offsettingCommand(), expiryPriceCommand(), expiryPricesCommand())
+	cmd.AddCommand(instructCommand(), abandonCommand(), agentCommand(), offsettingCommand(), expiryPriceCommand(), expiryPricesCommand(), compensateCommand())
 	return []*cobra.Command{asList(cmd, api.GetOptions, (*client).showOptions)}
 }
 
@@ -85,17 +85,25 @@ func offsettingCommand() *cobra.Command {
 
 func expiryPriceCommand() *cobra.Command {
 	cmd := &cobra.Command{Use: "price PAIR DATE PRICE", Short: "Load or correct an expiry reference price", Args: arguments(3, 3, "a pair, a date and a price")}
-	cut := cmd.Flags().String("cut", string(spec.NewYorkCut), "the `CUT`: NEW_YORK or TOKYO")
-	confirm := confirmFlag(cmd)
+	cut, confirm := cutFlag(cmd), confirmFlag(cmd)
 	return asClient(cmd, func(c *client, args []string) error {
-		pair, pairErr := spec.ParsePair(args[0])
-		date, dateErr := spec.ParseDate(args[1])
-		price, priceErr := spec.ParseDecimal(args[2])
-		if err := cmp.Or(pairErr, dateErr, priceErr); err != nil {
+		price, err := parseExpiryPrice(args, *cut, *confirm)
+		if err != nil {
 			return usageError{cmd, err}
 		}
-		return ask(c, api.PostExpiryPrice, with(api.ExpiryPrice{Pair: pair, Date: date, Cut: spec.Cut(*cut), Price: price, Confirm: *confirm}), c.showExpiryPrices)
+		return ask(c, api.PostExpiryPrice, with(price), c.showExpiryPrices)
 	})
+}
+
+func cutFlag(cmd *cobra.Command) *string {
+	return cmd.Flags().String("cut", string(spec.NewYorkCut), "the `CUT`: NEW_YORK or TOKYO")
+}
+
+func parseExpiryPrice(args []string, cut string, confirm bool) (api.ExpiryPrice, error) {
+	pair, pairErr := spec.ParsePair(args[0])
+	date, dateErr := spec.ParseDate(args[1])
+	price, priceErr := spec.ParseDecimal(args[2])
+	return api.ExpiryPrice{Pair: pair, Date: date, Cut: spec.Cut(cut), Price: price, Confirm: confirm}, cmp.Or(pairErr, dateErr, priceErr)
 }
 
 func expiryPricesCommand() *cobra.Command {
@@ -148,6 +156,9 @@ func (o output) showExpiryPrices(day api.ExpiryPrices) {
 		used := "not yet"
 		if p.Used {
 			used = "yes"
+		}
+		if p.CorrectedPrice != nil {
+			used += fmt.Sprintf("; compensated at %s by %s", p.CorrectedPrice, p.Correction)
 		}
 		t.add(p.Date.String(), string(p.Cut), p.Pair.String(), p.Price.String(), cmp.Or(string(p.By), "the house's spot"), used)
 	}

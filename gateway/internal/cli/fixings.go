@@ -16,7 +16,7 @@ func fixingsCommands() []*cobra.Command {
 		Use: "fixings", Short: "Show, post or correct the rates that fix non-deliverables", Args: arguments(0, 0, "no arguments"),
 		Example: "  novate fixings --house sandbox\n  novate fixings post INR 2026-07-15 97.0 --house sandbox",
 	}
-	cmd.AddCommand(postFixingCommand(), importFixingsCommand(), fixedContractsCommand(), rateOptionsCommand(), replaceRateOptionCommand())
+	cmd.AddCommand(postFixingCommand(), correctFixingCommand(), importFixingsCommand(), fixedContractsCommand(), rateOptionsCommand(), replaceRateOptionCommand())
 	return []*cobra.Command{asList(cmd, api.GetFixings, (*client).printFixings)}
 }
 

@@ -93,6 +93,9 @@ func (o output) printContracts(contracts []api.Contract) {
 	}
 	o.line("")
 	t.print(o)
+	for _, c := range contracts {
+		o.printAmendments(c)
+	}
 }
 
 func (o output) printDeal(deal spec.Deal) {

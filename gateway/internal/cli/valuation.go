@@ -88,6 +88,7 @@ func (o output) printValuedContract(c api.ValuedContract) {
 	if option := terms.Option; option != nil {
 		o.line("  %s on %s for %s, expiring on %s", option.Right, terms.Pair.Base, option.Premium, terms.ValuationDate)
 	}
+	o.printAmendments(c.Contract)
 	if c.Mark != nil {
 		o.line("  mark %s, received so far", c.Mark)
 	}

@@ -1,10 +1,11 @@
-import { get, isOperator } from '../kit/api.js';
+import { get, isOperator, session } from '../kit/api.js';
 import { action } from '../kit/dialog.js';
-import { foot } from '../kit/dom.js';
-import { filters, input } from '../kit/form.js';
-import { amount, booking, minute, rate, tradeLink } from '../kit/format.js';
+import { foot, link } from '../kit/dom.js';
+import { filters, input, needed } from '../kit/form.js';
+import { amount, booking, minute, rate, tradeLink, yesNo } from '../kit/format.js';
 import { panel } from '../kit/panel.js';
 import { actions, figure, table, text } from '../kit/table.js';
+import { reprice } from './repricing.js';
 
 export function exercise({ expiry }) {
   return [
@@ -18,8 +19,17 @@ export function exercise({ expiry }) {
       ], options, 'There is no such option open.'),
       count > options.length && foot(`These are ${options.length} of ${count}. Choose an expiry to see others.`),
     ]),
+    (isOperator() || session.me.party.role === 'member') && panel('Reference prices', () => get('expiry-prices', { date: expiry }), ({ prices }) => table([
+      text('Date', 'date'), text('Cut', 'cut'), text('Pair', 'pair'), figure('Price', 'price'), text('From', p => p.by ?? "The house's spot"), text('Used', p => yesNo(p.used)),
+      figure('Compensated at', 'corrected_price'), text('Correction', p => p.correction && link(p.correction, 'correction', { id: p.correction })),
+      isOperator() && actions(p => p.used && compensate(p)),
+    ], prices, expiry ? 'That day has no reference price.' : 'Today has no reference price. Choose an expiry to see another day.')),
   ];
 }
+
+const compensate = ({ pair, date, cut }) => reprice('Compensate', 'expiry-prices/corrections', { pair, date, cut },
+  `Options in ${pair} that were exercised or expired automatically at the ${cut} cut of ${date} are not undone. Whoever lost by the wrong price is paid by whoever gained.`,
+  () => needed('price', 'The right price'));
 
 function instruction({ side, instruction: given }) {
   if (!given) return side === 'BUY' ? 'Automatic' : '';

@@ -5,6 +5,7 @@ import { check, input, needed, pick } from '../kit/form.js';
 import { badge, counted, instant, number } from '../kit/format.js';
 import { panel } from '../kit/panel.js';
 import { actions, figure, prose, table, text } from '../kit/table.js';
+import { reprice } from './repricing.js';
 
 export function fixings() {
   return [
@@ -13,7 +14,7 @@ export function fixings() {
       text('Date', 'date'), text('Currency', 'currency'), figure('Rate', 'rate'), text('Source', 'source'), text('Posted, London', rate => instant(rate.at)),
       prose('Corrections', rate => rate.corrections?.map(c => `Was ${c.was}: ${c.reason}`).join('; ')),
     ], page.fixings.toSorted((a, b) => b.date.localeCompare(a.date)).slice(0, 100), 'No rate has been posted lately.'),
-    { tools: isOperator() && [post('Post or correct a rate', {}), importFile()] }),
+    { tools: isOperator() && [post('Post or correct a rate', {}), importFile(), correct()] }),
   ];
 }
 
@@ -47,6 +48,12 @@ const post = (label, wait) => action(label, () => ({
     receipt.contracts === 0 && 'No open contract is fixed at this rate.',
   ];
 });
+
+const correct = () => reprice('Correct a settled fixing', 'fixings/corrections', {},
+  'Contracts that have settled on the rate pay or receive the difference at once, and open ones are fixed again.', () => [
+    needed('currency', 'Currency'), needed('date', 'Date of the rate', { type: 'date' }), needed('rate', 'The right rate, as the market quotes it'),
+    pick('source', 'Source', ['published', 'survey', 'house'], 'published'),
+  ]);
 
 const importFile = () => action('Import', () => ({ fields: [needed('file', 'A CSV file of rates', { type: 'file' }), confirmation()] }), async ({ file, ...rest }, send) => {
   const { fixings: receipts } = await send('fixings/import' + query({ name: file.name, ...rest }), file);

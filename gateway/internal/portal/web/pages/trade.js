@@ -1,6 +1,6 @@
 import { get, isOperator, segment } from '../kit/api.js';
 import { action } from '../kit/dialog.js';
-import { foot, h, notice } from '../kit/dom.js';
+import { foot, h, link, notice } from '../kit/dom.js';
 import { confirmPrice, reason } from '../kit/form.js';
 import { badge, instant, signed, words } from '../kit/format.js';
 import { LIVE, panel } from '../kit/panel.js';
@@ -18,6 +18,7 @@ export async function trade({ id = '' }) {
     panel('Checks, in order', () => get(path + '/checks'), ({ checks }) =>
       table([text('Check', check => words(check.name)), text('Result', check => badge(check.result)), prose('Detail', 'detail')], checks), { half: true, ...live }),
     panel('Sides and contracts', load, showSides, live),
+    panel('Corrections since it ended', load, showCorrections, { ...live, onlyIf: trade => correctionsOf(trade).length > 0 }),
     panel('Timeline', load, ({ timeline }) =>
       table([text('London time', step => instant(step.at)), text('Status', step => badge(step.status)), figure('Journal record', 'record'), prose('Note', 'note')], timeline), live),
     panel(isOperator() ? 'Messages' : 'Your messages', () => get(path + '/messages'), ({ messages }) => table([
@@ -48,6 +49,14 @@ function showSides({ sides = [], contracts = [] }) {
     figure('Settlement amount, USD', row => signed(row.settlement_amount)),
   ], rows, 'No side was booked to a member.');
 }
+
+const correctionsOf = ({ contracts }) => (contracts ?? []).flatMap(contract => (contract.corrections ?? []).map(made => ({ ...contract, ...made })));
+
+const showCorrections = trade => table([
+  text('Contract', 'contract_id'), text('Correction', row => link(row.correction, 'correction', { id: row.correction })), figure('Price', 'price'),
+  text('Currency', row => row.difference.currency), figure('Difference', row => signed(row.difference.amount, row.difference.currency)),
+  figure('Settled at first, USD', row => signed(row.original_settlement_amount)),
+], correctionsOf(trade), 'No price has been corrected.');
 
 const manual = [
   ['register', 'Register', ['PENDING CONSENT', 'PENDING PACKAGE', 'REJECTED'], 'Novates the trade without the checks that held it up.'],
