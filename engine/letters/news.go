@@ -21,6 +21,12 @@ var defaultEvents = []string{
 // closeEvents are too: a held close or a failed step asks for an answer within the hour.
 var closeEvents = []string{"close held", "doubtful close used", "close corrected", "step failed", "step recovered", "proof of flatness failed"}
 
+// noticeEvents are too: notice of a change is owed by email.
+var noticeEvents = []string{
+	"change announced", "change withdrawn", "change applied", "change failed", "emergency change", "file edit ignored",
+	"closure announced", "closure withdrawn", "service closed", "closure ended",
+}
+
 // OnOverrun copies the alert that the command has gone over the writer's budget. It follows any OnCalls.
 func OnOverrun(tx *book.Tx) {
 	for _, notice := range tx.Notices() {
@@ -39,7 +45,7 @@ func OnCalls(tx *book.Tx) {
 			write(tx, notice.Party, fmt.Sprintf("%s %s on %s", event.Name, event.Reference, event.Account), event.Text+"\n")
 		case event.Name == "account short":
 			write(tx, notice.Party, fmt.Sprintf("%s is short of cover", event.Account), event.Text+"\n")
-		case slices.Contains(defaultEvents, event.Name), slices.Contains(closeEvents, event.Name), event.Name == correction.EventName:
+		case slices.Contains(defaultEvents, event.Name), slices.Contains(closeEvents, event.Name), slices.Contains(noticeEvents, event.Name), event.Name == correction.EventName:
 			write(tx, notice.Party, fmt.Sprintf("%s (%s)", event.Name, event.Reference), event.Text+"\n")
 		}
 	}

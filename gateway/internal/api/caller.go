@@ -35,7 +35,7 @@ func getCaller(c *call, _ None) (Caller, error) {
 	view, now := c.view, c.house.Now()
 	me := Caller{
 		Party: Party(*c.party), Rights: c.person.Rights(), House: view.Rules().House, Sandbox: view.Rules().Sandbox,
-		BusinessTime: now, BusinessDate: spec.BusinessDate(now), Open: spec.IsOpen(now),
+		BusinessTime: now, BusinessDate: spec.BusinessDate(now), Open: c.house.IsOpen(now),
 		FIXAddress: c.house.FIXAddress(), FIXSecret: people.HasFIXSecret(view, c.party.Code), LastMessage: view.LastNotice(c.party.Code),
 	}
 	if c.person.User != nil {

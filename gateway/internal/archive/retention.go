@@ -29,6 +29,8 @@ var retentions = map[string]retention{
 	"correction":         always,
 	"correction_subject": always,
 	"member_correction":  always,
+	// These are few, and are listed beside those that are pending.
+	"past_change": always,
 	// Bulk work deletes what it has staged.
 	"bulk_batch": always,
 	// Each snapshot of the book deletes the one before.

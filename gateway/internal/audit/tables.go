@@ -13,6 +13,7 @@ var (
 	contractKind = &kind{label: "contract", owners: words("account"), moves: true, rank: contracts, omit: words("id registered_at since")}
 	callKind     = &kind{label: "call", owners: words("account"), moves: true, rank: money, omit: words("id at"), key: lastPart}
 	transferKind = &kind{label: "transfer", owners: words("from to"), moves: true, omit: words("id at paged"), narrow: narrowTransfer}
+	changeKind   = &kind{label: "change", moves: true, omit: words("id at announced_at ended_at")}
 	fixingKind   = &kind{label: "fixing", moves: true, omit: words("at currency date")}
 	deliveryKind = &kind{label: "delivery day", moves: true, omit: words("date")}
 )
@@ -67,6 +68,9 @@ var kinds = map[string]*kind{
 	"default_page": {label: "default page", rank: money},
 	"auction":      {label: "auction", narrow: narrowAuction, shared: true, omit: words("id at fingerprint")},
 
+	"pending_change": changeKind, "past_change": changeKind,
+	"closure": {label: "closure", omit: words("id")},
+
 	"rules":               {label: "rules"},
 	"safeguards":          {label: "safeguards"},
 	"calendar":            {label: "calendar", omit: words("centre")},
@@ -83,7 +87,7 @@ var bookkeeping = setOf(words(`
 	trade_id party_trade unclaimed_trade real_trade_id package member_entry member_transfer opening_balance receipt latest_receipt
 	lookup_bucket lookup_progress movement_by_time movements_listed archive_index archive_newest archive_segment bulk_batch
 	recovery told_findings opening_files filed_calendar filed_collateral filed_default filed_delivery filed_exercise filed_fixing filed_fund
-	filed_margin filed_market filed_registration filed_registration_limits filed_rules filed_runs filed_treasury
+	filed_margin filed_market filed_registration filed_registration_limits filed_rules filed_runs filed_treasury filed_close_wait filed_compression filed_transfer
 	schedule_close schedule_failure schedule_late schedule_pause schedule_snapshot schedule_snapshot_page flatness_proof
 	report_day report_page report_progress report_shifts ledger_balance ledger_checkpoint ledger_surveyed volume volume_counted accrual draft_invoice
 	collateral_withdrawal mer_buffer reported_shortfall security_close uncovered_stress stress_day stress_result fund_accrual

@@ -16,6 +16,7 @@ var subjects = []struct{ title, commands string }{
 	{"Collateral and money", "calls collateral securities cover deposit corrections ledger trial-balance rounding charges tariff convert"},
 	{"Settlement", "fixings options funding ladder settlement-limits settlement-events liquidity-fund calendars"},
 	{"Portfolios and reports", "compress compressions transfer transfers report"},
+	{"Notices", "changes closures"},
 	{"Defaults", "default auctions fund drill"},
 	{"Parties", "me parties users tokens secret fix-secret certificates open-account load"},
 }

@@ -19,6 +19,7 @@ import (
 	"github.com/novate-fx/novate/engine/letters"
 	"github.com/novate-fx/novate/fix"
 	"github.com/novate-fx/novate/gateway/internal/archive"
+	"github.com/novate-fx/novate/gateway/internal/changes"
 	"github.com/novate-fx/novate/gateway/internal/housedir"
 	"github.com/novate-fx/novate/gateway/internal/mailer"
 	"github.com/novate-fx/novate/gateway/internal/mark"
@@ -56,6 +57,7 @@ type House struct {
 	Keeper  *archive.Keeper
 	// TokenUses are stored by the leader, now and then and as it closes.
 	TokenUses people.Uses
+	Changes   *changes.Desk
 
 	options  Options
 	store    store.Store
@@ -114,6 +116,7 @@ func Open(ctx context.Context, options Options) (*House, error) {
 		return nil, errors.Join(err, h.closeStore())
 	}
 	h.Keeper = archive.NewKeeper(archive.Keeping{Archive: old, House: h.Registrar, Trimmer: h.store.(store.Trimmer), KeepDays: h.Settings().Archive.KeepDays.Days})
+	h.Changes = changes.NewDesk(h.Engine)
 	h.Runs.Ran = h.Monitor.Ran
 	h.working, h.stopWorking = context.WithCancel(context.Background())
 	h.watch()

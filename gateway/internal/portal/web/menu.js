@@ -1,6 +1,7 @@
 import { auction, auctions } from './pages/auctions.js';
 import { audit } from './pages/audit.js';
 import { cash } from './pages/cash.js';
+import { change, changes } from './pages/changes.js';
 import { collateral } from './pages/collateral.js';
 import { compression } from './pages/compression.js';
 import { connections } from './pages/connections.js';
@@ -58,6 +59,8 @@ export const pages = [
   { group: 'Contracts', name: 'compression', title: 'Compression', roles: clearers, draw: compression },
   { group: 'Contracts', name: 'transfers', title: 'Transfers', roles: clearers, draw: transfers },
   { group: 'House', name: 'reports', title: 'Reports', roles: clearers, draw: reports },
+  { group: 'House', name: 'changes', title: 'Changes and closures', roles: clearers, draw: changes },
+  { under: 'changes', name: 'change', title: 'Change', roles: clearers, draw: change },
   { group: 'House', name: 'connections', title: 'Connections', draw: connections },
   { group: 'House', name: 'parties', title: 'Parties and limits', roles: operators, draw: parties },
   { under: 'parties', name: 'party', title: 'Party', roles: operators, draw: party },
