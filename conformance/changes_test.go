@@ -84,6 +84,10 @@ func TestAChangeChargesWhatItsPreviewShowed(t *testing.T) {
 	house, ctx := changesHouse(t, ""), rigtest.Context(t)
 	first := changesAnnounce(t, house, "2026-06-16", `"margin.client_holding_days": "28"`)
 	second := changesAnnounce(t, house, "2026-06-16", `"margin.tail": "3", "margin.holding_days": "6", "margin.emerging_liquidity_threshold": "1000000"`)
+	t.Log("a drill's copy of the house goes past a change and a closure")
+	must(rig.Post[struct{}](ctx, house, rig.Operator, "/v1/closures", `{"from": "2026-06-15 12:00", "to": "2026-06-17 12:00", "reason": "repairs"}`))(t)
+	readDrill(t, novate(t, 0, drilling(house, "--member AAA --shock INR=-5% --json")...))
+
 	// The day's close has moved the market, and nothing else does before midnight.
 	check(t, house.MoveClock(ctx, changesTuesday.Add(-time.Second)))
 

@@ -18,6 +18,7 @@ import (
 
 	"github.com/novate-fx/novate/engine"
 	"github.com/novate-fx/novate/engine/verify"
+	"github.com/novate-fx/novate/gateway/internal/changes"
 	"github.com/novate-fx/novate/registrar"
 	"github.com/novate-fx/novate/registrar/backup"
 	"github.com/novate-fx/novate/registrar/book"
@@ -78,6 +79,7 @@ func rehearse(ctx context.Context, scratch store.Store, plan Plan) (Report, erro
 	if err != nil {
 		return Report{}, err
 	}
+	changes.NewDesk(e) // What has been announced falls due on the copy too.
 	r := &rehearsal{Engine: e, ctx: ctx, plan: plan}
 	if err := errors.Join(r.play(), e.Close(context.WithoutCancel(ctx))); err != nil {
 		return Report{}, err
