@@ -1,143 +1,153 @@
 package api
 
 import (
-	"iter"
+	"bytes"
+	"cmp"
+	"encoding/csv"
 	"net/http"
-	"slices"
-	"time"
+	"strings"
 
-	"github.com/novate-fx/novate/engine/schedule"
-	"github.com/novate-fx/novate/engine/treasury"
-	"github.com/novate-fx/novate/gateway/internal/lookup"
-	"github.com/novate-fx/novate/gateway/internal/mailer"
+	"github.com/novate-fx/novate/gateway/internal/audit"
 	"github.com/novate-fx/novate/gateway/internal/people"
-	"github.com/novate-fx/novate/registrar/journal"
-	"github.com/novate-fx/novate/registrar/novation"
-	"github.com/novate-fx/novate/registrar/roster"
 	"github.com/novate-fx/novate/spec"
 )
 
 // GetAudit is the route of the audit trail.
-var GetAudit = declare(http.MethodGet, "/v1/audit", operators.with(people.View),
-	"List who changed what, newest first", getAudit, atOnce)
+var GetAudit = declare(http.MethodGet, "/v1/audit", anyParty.on(narrowed).with(people.View),
+	"List who changed what, newest first, or export it as CSV", getAudit, atOnce)
 
-// Audit is a page of the journal.
+// Audit is a page of the audit trail.
 type Audit struct {
 	Records []AuditRecord `json:"records"`
 	// Next is the value of before with which to read on. It is absent at the journal's start.
 	Next uint64 `json:"next,omitempty"`
+
+	// export, if it is set, sends every match in place of the page.
+	export func(http.ResponseWriter) error
 }
 
-// AuditRecord is a journal record without its message and its values.
-type AuditRecord struct {
-	Record uint64    `json:"record"`
-	At     time.Time `json:"at"`
-	journal.Cause
-	Changed []ChangedTable `json:"changed"`
-}
+// AuditRecord is one act, with who did it and each field before and after.
+type AuditRecord audit.Record
 
-// ChangedTable counts the rows that changed in one table, and lists the first keys unless they are secret.
-type ChangedTable struct {
-	Table string   `json:"table"`
-	Rows  int      `json:"rows"`
-	Keys  []string `json:"keys,omitempty"`
-}
-
-// AuditRequest selects a page of the journal.
+// AuditRequest selects a page of the audit trail.
 type AuditRequest struct {
 	Before uint64         `query:"before" min:"1" help:"only records before this NUMBER"`
-	Limit  int            `query:"limit" default:"100" min:"1" max:"1000" help:"the largest NUMBER to show"`
+	Limit  int            `query:"limit" default:"100" min:"1" max:"1000" help:"the largest NUMBER to show; CSV has all"`
 	By     spec.PartyCode `query:"by" help:"only what the party with this CODE did"`
-	All    bool           `query:"all" help:"include trade and session traffic, and the batches of bulk work"`
+	All    bool           `query:"all" help:"include the house's timers, trade and session traffic, and the batches of bulk work"`
 	From   spec.Date      `query:"from" help:"only records of this business DATE or later"`
 	To     spec.Date      `query:"to" help:"only records of this business DATE or earlier"`
+	User   string         `query:"user" help:"only what this PERSON did or approved: an ID, a name or an email, or a party's code for its secret"`
+	Party  spec.PartyCode `query:"party" help:"only what the party with this CODE did, or what concerned it"`
+	Action string         `query:"action" help:"only this ACTION, such as \"change party\""`
+	Format string         `query:"format" oneof:"json,csv"`
 }
 
-// traffic is the everyday business that would bury the rest.
-var traffic = []string{
-	"session", "present", "cancel", "consent", "move clock", keepAnswer, novation.ConsentTimer, novation.PackageTimer, mailer.SentAction, lookup.Action,
-	schedule.SnapshotAction, treasury.CheckpointAction,
-}
-
-// isBatch goes by the rows, because a cause's note can be anyone's words. The record that commits the house to the work is none.
-func isBatch(record journal.Record) bool {
-	return slices.ContainsFunc(record.Changes, func(change journal.Change) bool { return change.Table == "bulk_batch" && change.Key != "order" })
-}
-
-func (r AuditRequest) wants(record journal.Record) bool {
-	cause := record.Cause
-	return (r.All || !slices.Contains(traffic, cause.Action) && !isBatch(record)) && (r.By == "" || capitals(r.By) == cause.By)
-}
-
-func getAudit(c *call, in AuditRequest) (_ Audit, err error) {
-	// One page looks at a bounded stretch, however little of it is wanted.
-	const mostLookedAt = 10_000
-	page, looked := Audit{Records: []AuditRecord{}, Next: c.view.Record + 1}, 0
-	if in.Before != 0 {
-		page.Next = min(page.Next, in.Before)
+func (a Audit) respond(w http.ResponseWriter) error {
+	if a.export != nil {
+		return a.export(w)
 	}
-	if in.To != 0 {
-		if page.Next, err = firstAfter(in.To, page.Next-1, c.recordDate); err != nil {
-			return Audit{}, err
-		}
+	return writeJSON(w, http.StatusOK, a)
+}
+
+func getAudit(c *call, in AuditRequest) (Audit, error) {
+	// One page takes a bounded number of steps, however little they find.
+	const mostSteps = 10_000
+	search, err := c.auditSearch(in)
+	if err != nil || in.Format == "csv" {
+		return Audit{export: func(w http.ResponseWriter) error { return c.exportAudit(w, search) }}, err
 	}
-	for record, err := range c.recordsBefore(page.Next) {
+	page, steps := Audit{Records: []AuditRecord{}}, 0
+	for step, err := range search.Steps(c.ctx) {
 		if err != nil {
 			return Audit{}, err
 		}
-		if spec.BusinessDate(record.At()) < in.From {
+		if step.Found != nil {
+			page.Records = append(page.Records, AuditRecord(*step.Found))
+		}
+		if steps++; step.Number > 1 && (len(page.Records) == in.Limit || steps == mostSteps) {
+			page.Next = step.Number
 			break
 		}
-		if in.wants(record) {
-			page.Records = append(page.Records, AuditRecord{record.Number, record.At(), record.Cause, changedTables(record.Changes)})
-		}
-		if looked++; record.Number > 1 && (len(page.Records) == in.Limit || looked == mostLookedAt) {
-			page.Next = record.Number
-			return page, nil
-		}
 	}
-	page.Next = 0
 	return page, nil
 }
 
-// recordsBefore yields the journal's records below a number, newest first.
-func (c *call) recordsBefore(number uint64) iter.Seq2[journal.Record, error] {
-	const firstChunk, largestChunk = 16, 200
-	return func(yield func(journal.Record, error) bool) {
-		for left, chunk := number-1, uint64(firstChunk); left > 0; chunk = min(2*chunk, largestChunk) {
-			count := min(chunk, left)
-			left -= count
-			stored, err := c.house.Archives().Records(c.ctx, left, int(count))
-			if err != nil {
-				yield(journal.Record{}, err)
-				return
-			}
-			for _, sealed := range slices.Backward(stored) {
-				if record, _, err := journal.Open(sealed); !yield(record, err) {
-					return
-				}
-			}
-		}
+func (c *call) auditSearch(in AuditRequest) (s audit.Search, err error) {
+	s = audit.Search{
+		Store: c.house.Archives(), View: c.view, Viewer: c.scope.member(), Before: c.view.Record + 1, From: in.From,
+		By: capitals(in.By), Party: capitals(in.Party), Action: strings.TrimSpace(in.Action), All: in.All,
 	}
+	switch {
+	case s.By != "" && !c.scope.has(s.By) || s.Party != "" && !c.scope.has(s.Party):
+		return s, spec.Forbidden.Because("%s may see only its own acts; leave by and party out", c.party.Code)
+	case s.Party != "" && c.view.Party(s.Party) == nil:
+		return s, spec.NotFound.Because("the parameter party: there is no party %.40q", s.Party)
+	}
+	if s.People, err = c.peopleCalled(strings.TrimSpace(in.User)); err != nil {
+		return s, err
+	}
+	if in.Before != 0 {
+		s.Before = min(s.Before, in.Before)
+	}
+	if in.To != 0 {
+		s.Before, err = firstAfter(in.To, s.Before-1, c.recordDate)
+	}
+	return s, err
 }
 
-func changedTables(changes []journal.Change) []ChangedTable {
-	const mostKeys = 100
-	tables, seen := []ChangedTable{}, map[[2]string]bool{}
-	for _, change := range changes {
-		row := [2]string{change.Table, change.Key}
-		if seen[row] {
-			continue
-		}
-		seen[row] = true
-		at := slices.IndexFunc(tables, func(t ChangedTable) bool { return t.Table == change.Table })
-		if at < 0 {
-			at, tables = len(tables), append(tables, ChangedTable{Table: change.Table})
-		}
-		table := &tables[at]
-		if table.Rows++; table.Rows <= mostKeys && !roster.KeysAreSecret(change.Table) {
-			table.Keys = append(table.Keys, change.Key)
+// peopleCalled finds removed users too, and so may find one person more than once.
+func (c *call) peopleCalled(text string) (found []people.Person, _ error) {
+	const most = 100
+	if text == "" {
+		return nil, nil
+	}
+	if code := capitals(spec.PartyCode(text)); c.scope.has(code) && c.view.Party(code) != nil {
+		return []people.Person{{Party: code}}, nil
+	}
+	for _, user := range people.Users.All(c.view) {
+		if c.scope.has(user.Party) && (strings.EqualFold(text, string(user.ID)) || strings.EqualFold(text, user.Name) || strings.EqualFold(text, user.Email)) {
+			found = append(found, people.Person{Party: user.Party, User: user})
 		}
 	}
-	return tables
+	switch {
+	case len(found) == 0:
+		return nil, spec.NotFound.Because("the parameter user: %s knows of nobody with the ID, the whole name or the email %.80q", c.party.Code, text)
+	case len(found) > most:
+		return nil, spec.Invalid.Because("the parameter user: %d people have been called %.80q; give the ID of one", len(found), text)
+	}
+	return found, nil
+}
+
+// exportAudit holds back the headers until there is a first chunk, so that an early failure is a plain error.
+func (c *call) exportAudit(w http.ResponseWriter, search audit.Search) (err error) {
+	const chunk = 64 << 10
+	var pending bytes.Buffer
+	file, started := csv.NewWriter(&pending), false
+	flush := func() error {
+		w.Header().Set("Content-Type", "text/csv; charset=utf-8")
+		w.Header().Set("Content-Disposition", `attachment; filename="audit.csv"`)
+		started = true
+		return send(w, pending.Next(pending.Len()))
+	}
+	_ = file.WriteAll([][]string{audit.Columns()}) // Writing to memory cannot fail.
+	for step, failed := range search.Steps(c.ctx) {
+		if err = cmp.Or(failed, c.ctx.Err()); err == nil && step.Found != nil {
+			if _ = file.WriteAll(step.Found.Lines()); pending.Len() >= chunk {
+				err = flush()
+			}
+		}
+		if err != nil {
+			break
+		}
+	}
+	switch {
+	case err == nil:
+		_ = flush() // A client that has gone can be told nothing.
+	case started:
+		c.cutShort(w, err)
+	default:
+		return err
+	}
+	return nil
 }

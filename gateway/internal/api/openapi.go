@@ -112,6 +112,9 @@ func (s *schemas) parameters(route Route) (all []namedValue) {
 			}
 		}
 	}
+	if route.Method != http.MethodGet && len(route.Roles) > 0 {
+		all = append(all, namedValue{Name: ReasonHeader, In: "header", Schema: schema{Type: "string"}, Description: "Why, for the audit trail. It may be percent-encoded."})
+	}
 	if route.takesKey() {
 		all = append(all, namedValue{
 			Name: KeyHeader, In: "header", Schema: schema{Type: "string", Pattern: keyPattern.String()},

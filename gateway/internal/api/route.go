@@ -134,6 +134,9 @@ func (c *call) begin(route *Route, w http.ResponseWriter, r *http.Request, reque
 	if err := decode(w, r, request); err != nil {
 		return err
 	}
+	if err := c.recordActs(r, request); err != nil {
+		return err
+	}
 	if c.view = c.house.View(); route.waits {
 		if c.view, err = c.wholeView(); err != nil {
 			return err

@@ -37,6 +37,9 @@ var retentions = map[string]retention{
 	"schedule_snapshot_page": always,
 	// A search reads one bucket across the house's whole life.
 	"lookup_bucket": always,
+	// So does a search of the audit trail, whose entries are read from the journal and replace each other here.
+	"audit_index": always,
+	"audit_entry": always,
 	// The way to all that is sealed.
 	"archive_index":   always,
 	"archive_newest":  always,

@@ -69,7 +69,7 @@ func TestNoSecretIsShown(t *testing.T) {
 	unlisted.Put(tx, "key", struct{ Code string }{"123456"})
 	expect(t, Changes(tx, nil), "AAA|secret||a new one")
 	for _, table := range []string{"credential", "retired_credential", "user_token", unlisted.Name()} {
-		if ShowsKeys(table) {
+		if showsKeys(table) {
 			t.Errorf("the keys of %s are shown", table)
 		}
 	}

@@ -108,10 +108,10 @@ func without(list, others []string) string {
 	return strings.Join(append([]string{"…"}, slices.DeleteFunc(slices.Clone(list), func(item string) bool { return known[item] })...), ", ")
 }
 
-func clipped(text string) string {
+func clipped(text string, longest int) string {
 	count := 0
 	for at := range text {
-		if count++; count > longestText {
+		if count++; count > longest {
 			return text[:at] + "…"
 		}
 	}

@@ -4,6 +4,8 @@ import (
 	"reflect"
 	"regexp"
 	"strings"
+
+	"github.com/novate-fx/novate/registrar/roster"
 )
 
 // Three things keep a credential out of the trail, each enough by itself: a table that is not listed is hidden unless its rows
@@ -36,16 +38,14 @@ func hidden(c Change) Change {
 			return hashText.ReplaceAllString(text, cover)
 		}
 	}
-	return Change{
-		clipped(hashText.ReplaceAllString(c.Subject, cover)), clipped(hashText.ReplaceAllString(c.Field, cover)),
-		clipped(value(c.From)), clipped(value(c.To)),
-	}
+	name := func(text string) string { return clipped(hashText.ReplaceAllString(text, cover), longestText) }
+	return Change{name(c.Subject), name(c.Field), clipped(value(c.From), longestText), clipped(value(c.To), longestText)}
 }
 
-// ShowsKeys reports whether the keys of a table's rows may be listed. Those of a table that is not known here might be hashes of secrets.
-func ShowsKeys(table string) bool {
+// showsKeys reports whether the keys of a table's rows may be listed. Those of a table that is not known here might be hashes of secrets.
+func showsKeys(table string) bool {
 	if k := kinds[table]; k != nil {
-		return !k.secretKey
+		return !k.secretKey && !roster.KeysAreSecret(table)
 	}
 	return bookkeeping[table]
 }

@@ -39,6 +39,8 @@ type client struct {
 	key   string
 	keyed int
 	etags etags
+	// why is sent with each request that acts.
+	why statedReason
 }
 
 // asClient gives a command the flags that find a house, and runs it with a client.
@@ -53,7 +55,7 @@ func asClient(cmd *cobra.Command, run func(c *client, args []string) error) *cob
 	files.addFlags(cmd)
 	tags := newETags(cmd)
 	cmd.RunE = func(cmd *cobra.Command, args []string) (err error) {
-		c := &client{output: output{cmd.OutOrStdout(), *asJSON}, ctx: cmd.Context(), key: *key, etags: *tags}
+		c := &client{output: output{cmd.OutOrStdout(), *asJSON}, ctx: cmd.Context(), key: *key, etags: *tags, why: reasonOf(cmd)}
 		if c.secret, err = findSecret(housedir.Dir(*dir), spec.PartyCode(strings.ToUpper(*party))); err != nil {
 			return err
 		}
@@ -130,6 +132,7 @@ func (c *client) open(ctx context.Context, asked api.Request) (*http.Response, e
 		request.Header.Set(api.KeyHeader, c.nextKey())
 	}
 	c.etags.send(request)
+	c.why.addTo(request)
 	response, err := c.web.Do(request)
 	if err != nil && c.ctx.Err() != nil {
 		return nil, c.ctx.Err()

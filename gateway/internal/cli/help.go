@@ -41,6 +41,7 @@ func equip(parent *cobra.Command) {
 				return !strings.Contains(line, cmd.CommandPath()+" ")
 			}), "\n")
 		}
+		offerReason(cmd)
 		offerCompletions(cmd)
 		equip(cmd)
 	}

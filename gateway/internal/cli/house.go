@@ -9,19 +9,6 @@ import (
 	"github.com/novate-fx/novate/gateway/internal/api"
 )
 
-func auditCommand() *cobra.Command {
-	cmd := &cobra.Command{Use: "audit", Short: "List who changed what, newest first", Example: "  novate audit --house sandbox --by OPS", Args: arguments(0, 0, "no argument")}
-	return asList(cmd, api.GetAudit, func(c *client, page api.Audit) {
-		t := newTable(">RECORD", "TIME", "BY", "ACTION", "NOTE")
-		for _, r := range page.Records {
-			t.add(fmt.Sprint(r.Record), instant(r.At), string(r.By), r.Action, r.Note)
-		}
-		if t.print(c); page.Next != 0 {
-			c.line("For older records, add --before %d.", page.Next)
-		}
-	})
-}
-
 func clockCommand() *cobra.Command {
 	cmd := &cobra.Command{
 		Use: "clock [RFC3339]", Short: "Show the business time, or move a sandbox's on",

@@ -6,6 +6,7 @@ import (
 	"crypto/x509"
 
 	"github.com/novate-fx/novate/fix"
+	"github.com/novate-fx/novate/gateway/internal/audit"
 	"github.com/novate-fx/novate/gateway/internal/people"
 	"github.com/novate-fx/novate/registrar/book"
 	"github.com/novate-fx/novate/registrar/roster"
@@ -54,7 +55,7 @@ func (h fixHouse) Submit(ctx context.Context, request spec.Request, done func(er
 			return err
 		}
 	}
-	return h.Take(ctx, request, done)
+	return h.Take(audit.OverFIX(ctx, &request), request, done)
 }
 
 // FIXAddress returns where the acceptor listens, or nothing on a standby.

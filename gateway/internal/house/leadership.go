@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"time"
 
+	"github.com/novate-fx/novate/gateway/internal/audit"
 	"github.com/novate-fx/novate/gateway/internal/mailer"
 	"github.com/novate-fx/novate/registrar/store"
 )
@@ -41,20 +42,21 @@ func (h *House) Lead(ctx context.Context) error {
 	h.background.Go(h.keepTokenUses)
 	if h.mail != nil {
 		sender := &mailer.Mailer{House: h.Registrar, Server: h.mail, Monitor: h.Monitor, Log: h.Log}
-		h.background.Go(func() { sender.Run(h.working) })
+		h.background.Go(func() { sender.Run(audit.OfTheHouse(h.working, mailer.SentAction)) })
 	}
 	return nil
 }
 
 // takeOver is all that a new leader journals before it takes any other command.
 func (h *House) takeOver(ctx context.Context) error {
-	recovered, err := h.journalRecovery(ctx)
+	recovered, err := h.journalRecovery(audit.OfTheHouse(ctx))
 	if err != nil {
 		return err
 	}
 	if err := h.Bulk.Resume(ctx); err != nil {
 		return err
 	}
+	ctx = audit.OfTheHouse(ctx)
 	if err := h.loadFiles(ctx, h.options.Dir, h.options.Standing); err != nil {
 		return err
 	}

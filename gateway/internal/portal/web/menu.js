@@ -64,5 +64,5 @@ export const pages = [
   { group: 'House', name: 'connections', title: 'Connections', draw: connections },
   { group: 'House', name: 'parties', title: 'Parties and limits', roles: operators, draw: parties },
   { under: 'parties', name: 'party', title: 'Party', roles: operators, draw: party },
-  { group: 'House', name: 'audit', title: 'Audit trail', roles: operators, draw: audit },
+  { group: 'House', name: 'audit', title: 'Audit trail', draw: audit },
 ];

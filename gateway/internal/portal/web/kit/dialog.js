@@ -2,6 +2,7 @@ import { Refusal, request, sentence } from './api.js';
 import { button, h, notice, present } from './dom.js';
 import { changesOf, check, submitter } from './form.js';
 import { refreshPanels } from './panel.js';
+import { askWhy } from './reason.js';
 
 export function toast(text) {
   const place = document.querySelector('.toast');
@@ -65,7 +66,7 @@ export function ask({ title, about, fields = [], verb = title, grave, rejects, e
   let key = newKey(), remarks = [];
 
   async function send(path, body, method = 'POST') {
-    const answer = await request(method, path, { body, headers: { 'Idempotency-Key': key, ...etag && { 'If-Match': etag } } }).catch(error => {
+    const answer = await request(method, path, { body, headers: { 'Idempotency-Key': key, ...why(), ...etag && { 'If-Match': etag } } }).catch(error => {
       if (error instanceof Refusal && error.status < 500) key = newKey();
       if (error.code !== 'STALE_COPY') throw error;
       refreshPanels();
@@ -97,6 +98,7 @@ export function ask({ title, about, fields = [], verb = title, grave, rejects, e
   }));
   const dialog = open(title, about, { onsubmit }, fields, fault,
     h('div', { class: 'buttons' }, button('Go back', () => dialog.close()), h('button', { class: grave ? 'danger' : 'primary' }, verb)));
+  const why = askWhy(dialog, fault);
 }
 
 // action is a button that opens such a dialog. describe may have to fetch the choices first.

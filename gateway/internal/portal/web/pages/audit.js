@@ -1,21 +1,56 @@
-import { get } from '../kit/api.js';
+import { get, isOperator, sentence } from '../kit/api.js';
+import { h, link, query } from '../kit/dom.js';
 import { check, filters, input } from '../kit/form.js';
-import { instant, words } from '../kit/format.js';
+import { instant } from '../kit/format.js';
 import { pager, panel } from '../kit/panel.js';
 import { figure, prose, table, text } from '../kit/table.js';
 
+// briefChanges is how many of a record's changes show before it is opened.
+const briefChanges = 4;
+
+function person(name, id, party) {
+  if (!name) return party ?? 'The house';
+  return link(id ? `${name} of ${party}` : name, 'audit', { user: id ?? name });
+}
+
+const who = record => [
+  h('div', {}, person(record.user, record.user_id, record.by)),
+  record.approver && h('div', {}, 'Approved by ', person(record.approver, record.approver_id, record.approver_party)),
+];
+
+const what = record => [
+  h('div', {}, h('strong', {}, sentence(record.summary))),
+  record.summary === record.action && record.note !== record.reason && h('div', {}, record.note),
+  record.reason && h('div', {}, `Reason: ${record.reason}`),
+];
+
+const change = ({ subject, field, from, to }) => h('div', {}, h('strong', {}, subject), ` ${field}: `, from && `${from} → `, to || 'nothing');
+
+function changes({ changes: all, more_changes: more, changed }) {
+  if (all.length === 0) return changed.length > 0 && `Rows: ${changed.map(c => `${c.rows} ${c.table}`).join(', ')}`;
+  const rest = all.slice(briefChanges);
+  return [
+    all.slice(0, briefChanges).map(change),
+    rest.length > 0 && h('details', {}, h('summary', {}, `${rest.length} more`), rest.map(change)),
+    Boolean(more) && h('div', {}, `At least ${more} more are only in the journal.`),
+  ];
+}
+
 export function audit(parameters) {
+  const field = (name, label, attributes) => input(name, label, { value: parameters[name], ...attributes });
+  const download = h('a', { href: 'v1/audit' + query({ ...parameters, before: '', format: 'csv' }), download: 'audit.csv' }, 'Export all as CSV');
   return [
     filters('audit', [
-      input('by', 'By', { value: parameters.by }), input('from', 'From', { type: 'date', value: parameters.from }), input('to', 'To', { type: 'date', value: parameters.to }),
-      check('all', 'With trade and session traffic', Boolean(parameters.all)),
+      field('user', 'Person', { placeholder: 'Name, email or ID' }),
+      isOperator() && [field('by', 'By party', { size: 8 }), field('party', 'Concerning', { size: 8 })],
+      field('action', 'Action', { placeholder: 'change party' }), field('from', 'From', { type: 'date' }), field('to', 'To', { type: 'date' }),
+      check('all', isOperator() ? 'With timers and traffic' : 'With the secret’s consents and cancellations', Boolean(parameters.all)),
     ]),
-    panel('Journal records, newest first', () => get('audit', { ...parameters, limit: 50 }), page => [
+    panel('Who did what, newest first', () => get('audit', { ...parameters, limit: 50 }), page => [
       table([
-        figure('Record', 'record'), text('London time', record => instant(record.at)), text('By', record => record.by ?? 'The house'),
-        text('Action', record => words(record.action)), prose('Note', 'note'), prose('Rows changed', record => record.changed?.map(c => `${c.rows} ${c.table}`).join(', ')),
+        figure('Record', 'record'), text('London time', record => instant(record.at)), prose('Who', who), prose('What', what), prose('Before → after', changes),
       ], page.records, page.next ? 'None of these records matches. Older ones may.' : 'No record matches.'),
       pager('audit', parameters, 'before', page.next),
-    ]),
+    ], { tools: download }),
   ];
 }

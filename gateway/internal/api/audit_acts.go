@@ -1,0 +1,70 @@
+package api
+
+import (
+	"cmp"
+	"net/http"
+	"net/url"
+	"reflect"
+	"strings"
+	"unicode/utf8"
+
+	"github.com/novate-fx/novate/gateway/internal/audit"
+	"github.com/novate-fx/novate/registrar/journal"
+	"github.com/novate-fx/novate/spec"
+)
+
+// ReasonHeader says why, on a request that acts and has no reason of its own. It may be percent-encoded.
+const ReasonHeader = "Novate-Reason"
+
+// recordActs has the audit trail name the caller in each command of the call's own.
+// A public route's handler is covered from the moment that it sets the call's person.
+func (c *call) recordActs(r *http.Request, request reflect.Value) error {
+	if r.Method == http.MethodGet {
+		return nil
+	}
+	given, err := reasonHeaderOf(r)
+	if err != nil {
+		return err
+	}
+	c.ctx = audit.With(c.ctx, func(cause journal.Cause) (audit.Act, bool) {
+		// Timers that fire while a call waits are not its own. A secret's trade is all in the journal's cause, and must cost no more.
+		isOwn := c.person.Party != "" && (cause.By == c.person.Party || c.party == nil)
+		if !isOwn || cause.Action == "present" && c.person.User == nil && given == "" {
+			return audit.Act{}, false
+		}
+		act := audit.Act{Person: c.person, Approver: c.approver, Reason: cmp.Or(reasonIn(request), given)}
+		if c.named.party != nil {
+			act.About = c.named.party.Code
+		}
+		return act, true
+	})
+	return nil
+}
+
+func reasonHeaderOf(r *http.Request) (string, error) {
+	values := r.Header[ReasonHeader]
+	if len(values) == 0 {
+		return "", nil
+	}
+	text := values[0]
+	if decoded, err := url.PathUnescape(text); err == nil && utf8.ValidString(decoded) {
+		text = decoded
+	}
+	if text = strings.TrimSpace(text); len(values) > 1 || !utf8.ValidString(text) || !spec.IsLine(text, spec.LongestReason) {
+		return "", spec.Invalid.Because("the header %s must be given once, as one line of at most %d characters of UTF-8", ReasonHeader, spec.LongestReason)
+	}
+	return text, nil
+}
+
+// reasonIn returns the reason that a request has in its body or its query.
+func reasonIn(request reflect.Value) string {
+	for _, in := range []reflect.Value{request.FieldByName("Body"), request} {
+		if in.Kind() != reflect.Struct {
+			continue
+		}
+		if reason := in.FieldByName("Reason"); reason.Kind() == reflect.String {
+			return strings.TrimSpace(reason.String())
+		}
+	}
+	return ""
+}
