@@ -150,8 +150,8 @@ func (c *comparison) fieldsOf(e *edit, row any) fields {
 
 func (c *comparison) noteParties(e *edit, row fields) {
 	names := []string{e.key}
-	for _, path := range slices.Concat(e.owners, []string{"party", "member", "account", "defaulter"}) {
-		names = append(names, row.text(path))
+	for _, path := range slices.Concat(e.owners, []string{"party", "member", "members", "account", "defaulter"}) {
+		names = append(names, row[path]...)
 	}
 	for _, name := range names {
 		if code := partyIn(name); c.state.Party(code) != nil {

@@ -92,5 +92,5 @@ func narrowBulkWork(_ []byte, row fields, _ spec.PartyCode) fields {
 	if row["switched"] == nil {
 		return nil
 	}
-	return fields{"batches_to_follow": row["staged"]}
+	return fields{"batches_to_follow": row["staged"], "members": row["members"]}
 }

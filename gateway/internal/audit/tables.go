@@ -78,7 +78,7 @@ var kinds = map[string]*kind{
 	"close_wait":          {label: "close wait"},
 	"compression_cut_off": {label: "compression cut-off"},
 	"clock_target":        {label: "clock"},
-	"bulk_work":           {label: "bulk work", narrow: narrowBulkWork},
+	"bulk_work":           {label: "bulk work", shared: true, omit: words("members"), narrow: narrowBulkWork},
 }
 
 // bookkeeping is what follows from the rest, or is the house's own machinery. No key here is secret.
