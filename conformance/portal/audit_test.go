@@ -26,7 +26,7 @@ func TestTheAuditTrailInThePortal(t *testing.T) {
 	u.call("KES", http.MethodPost, "/v1/members/KES/cover", `{"tolerance": true}`)
 
 	u.press("Audit trail")
-	u.sees("Rename KES", "Reason: Fusionné, 100%", "→ "+markup, "Suspend CCC", "CCC suspended: false → true", "USD 250.00 from house:bank to AAA/H:cash", "196 more")
+	u.sees("Rename KES", "Reason: Fusionné, 100%", "→ "+markup, "Suspend CCC", "CCC suspended: false → true", "USD 250.00 from house:bank to AAA/H:cash", "→ 2,000,000,250.00", "196 more")
 	u.photograph("audit-operator")
 	u.fill("party", "ccc", "user", "OPS")
 	u.press("Show")

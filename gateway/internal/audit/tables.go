@@ -73,7 +73,7 @@ var kinds = map[string]*kind{
 
 	"rules":               {label: "rules"},
 	"safeguards":          {label: "safeguards"},
-	"calendar":            {label: "calendar", omit: words("centre")},
+	"calendar":            {label: "calendar", rank: markets, omit: words("centre")},
 	"registration_limits": {label: "registration limits"},
 	"close_wait":          {label: "close wait"},
 	"compression_cut_off": {label: "compression cut-off"},

@@ -1,7 +1,7 @@
 import { get, isOperator, sentence } from '../kit/api.js';
 import { h, link, query } from '../kit/dom.js';
 import { check, filters, input } from '../kit/form.js';
-import { instant } from '../kit/format.js';
+import { amount, instant } from '../kit/format.js';
 import { pager, panel } from '../kit/panel.js';
 import { figure, prose, table, text } from '../kit/table.js';
 
@@ -24,7 +24,10 @@ const what = record => [
   record.reason && h('div', {}, `Reason: ${record.reason}`),
 ];
 
-const change = ({ subject, field, from, to }) => h('div', {}, h('strong', {}, subject), ` ${field}: `, from && `${from} → `, to || 'nothing');
+function change({ subject, field, from, to }) {
+  const currency = /^balance\.([A-Z]{3})$/.exec(field)?.[1], shown = value => currency ? amount(value, currency) : value;
+  return h('div', {}, h('strong', {}, subject), ` ${field}: `, from && `${shown(from)} → `, shown(to) || 'nothing');
+}
 
 function changes({ changes: all, more_changes: more, changed }) {
   if (all.length === 0) return changed.length > 0 && `Rows: ${changed.map(c => `${c.rows} ${c.table}`).join(', ')}`;
@@ -41,7 +44,7 @@ export function audit(parameters) {
   const download = h('a', { href: 'v1/audit' + query({ ...parameters, before: '', format: 'csv' }), download: 'audit.csv' }, 'Export all as CSV');
   return [
     filters('audit', [
-      field('user', 'Person', { placeholder: 'Name, email or ID' }),
+      field('user', 'Person', { placeholder: 'Name or email' }),
       isOperator() && [field('by', 'By party', { size: 8 }), field('party', 'Concerning', { size: 8 })],
       field('action', 'Action', { placeholder: 'change party' }), field('from', 'From', { type: 'date' }), field('to', 'To', { type: 'date' }),
       check('all', isOperator() ? 'With timers and traffic' : 'With the secret’s consents and cancellations', Boolean(parameters.all)),
