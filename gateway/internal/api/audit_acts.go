@@ -2,6 +2,7 @@ package api
 
 import (
 	"cmp"
+	"context"
 	"net/http"
 	"net/url"
 	"reflect"
@@ -9,6 +10,8 @@ import (
 	"unicode/utf8"
 
 	"github.com/novate-fx/novate/gateway/internal/audit"
+	"github.com/novate-fx/novate/gateway/internal/people"
+	"github.com/novate-fx/novate/registrar"
 	"github.com/novate-fx/novate/registrar/journal"
 	"github.com/novate-fx/novate/spec"
 )
@@ -17,7 +20,6 @@ import (
 const ReasonHeader = "Novate-Reason"
 
 // recordActs has the audit trail name the caller in each command of the call's own.
-// A public route's handler is covered from the moment that it sets the call's person.
 func (c *call) recordActs(r *http.Request, request reflect.Value) error {
 	if r.Method == http.MethodGet {
 		return nil
@@ -27,9 +29,11 @@ func (c *call) recordActs(r *http.Request, request reflect.Value) error {
 		return err
 	}
 	c.ctx = audit.With(c.ctx, func(cause journal.Cause) (audit.Act, bool) {
+		if c.party == nil {
+			return audit.Act{Person: people.Person{Party: cause.By}, Nameless: true}, cause.By != ""
+		}
 		// Timers that fire while a call waits are not its own. A secret's trade is all in the journal's cause, and must cost no more.
-		isOwn := c.person.Party != "" && (cause.By == c.person.Party || c.party == nil)
-		if !isOwn || cause.Action == "present" && c.person.User == nil && given == "" {
+		if cause.By != c.party.Code || cause.Action == "present" && c.person.User == nil && given == "" {
 			return audit.Act{}, false
 		}
 		act := audit.Act{Person: c.person, Approver: c.approver, Reason: cmp.Or(reasonIn(request), given)}
@@ -39,6 +43,11 @@ func (c *call) recordActs(r *http.Request, request reflect.Value) error {
 		return act, true
 	})
 	return nil
+}
+
+// actingAs is for a command that is no part of the request, such as a sign-in. It has the audit trail's rider and no other.
+func (c *call) actingAs(person people.Person) context.Context {
+	return audit.With(registrar.WithoutRider(c.ctx), func(journal.Cause) (audit.Act, bool) { return audit.Act{Person: person}, true })
 }
 
 func reasonHeaderOf(r *http.Request) (string, error) {

@@ -108,7 +108,7 @@ func loginOf(person people.Person) Login {
 // changeLogins runs a command that has nothing to do with the book, so that nobody waits for bulk work to sign in.
 func (c *call) changeLogins(person people.Person, action string, rule func(*book.Tx) error) error {
 	cause := journal.Cause{By: person.Party, Action: action, Note: person.String()}
-	return c.house.Do(registrar.WithoutRider(c.ctx), registrar.Command{Cause: cause, Alongside: true, Decide: rule})
+	return c.house.Do(c.actingAs(person), registrar.Command{Cause: cause, Alongside: true, Decide: rule})
 }
 
 // storeLogin makes a login that stands for the secret or, with none, for the user. It and the rule take effect together.

@@ -15,6 +15,8 @@ import (
 type Act struct {
 	Person   people.Person
 	Approver *people.Person
+	// Nameless says that only the person's party is known.
+	Nameless bool
 	Reason   string
 	// About is a party that the request named, whether or not any row of its own changes.
 	About spec.PartyCode
@@ -98,6 +100,9 @@ func (a Act) write(tx *book.Tx, cause journal.Cause) {
 	edits := editsOf(tx)
 	all := compare(tx.State, edits, "")
 	e := entry{User: nameOf(a.Person), Reason: clipped(a.Reason, spec.LongestReason), All: all.Diff}
+	if a.Nameless {
+		e.User.Name = ""
+	}
 	if a.Approver != nil {
 		e.Approver = nameOf(*a.Approver)
 	}

@@ -41,7 +41,10 @@ func (e entry) terms(cause journal.Cause, about map[spec.PartyCode]bool) []term 
 		terms = append(terms, listed)
 	}
 	if e.User.Party != "" {
-		terms = append(terms, termOf("by", e.User.Party), e.User.term())
+		terms = append(terms, termOf("by", e.User.Party))
+	}
+	if e.User.Name != "" {
+		terms = append(terms, e.User.term())
 	}
 	if e.Approver.Party != "" {
 		terms, about[e.Approver.Party] = append(terms, e.Approver.term()), true

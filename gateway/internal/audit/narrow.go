@@ -6,6 +6,7 @@ import (
 	"maps"
 	"strings"
 
+	"github.com/novate-fx/novate/gateway/internal/people"
 	"github.com/novate-fx/novate/registrar/book"
 	"github.com/novate-fx/novate/spec"
 )
@@ -25,9 +26,21 @@ func theUser(_ *book.State, _ string, row fields) string {
 	return row.text("name") + " of " + row.text("party")
 }
 
-// narrowSecret says that a party has a new secret, and nothing of the one that goes.
-func narrowSecret(_ []byte, row fields, _ spec.PartyCode) fields {
-	return fields{"party": row[""], "secret": {newSecret}}
+func theToken(s *book.State, _ string, row fields) string {
+	if user, found := people.Users.Get(s, row.text("user")); found {
+		return "token " + row.text("id") + " of " + user.Name
+	}
+	return "token " + row.text("id")
+}
+
+// secretKind is for a table that finds a party by a secret's hash. It says that there is a new secret, and nothing of the one that goes.
+func secretKind(field string) *kind {
+	return &kind{
+		label: field, secretKey: true, owners: []string{""}, omit: words("party"), subject: theParty,
+		narrow: func(_ []byte, row fields, _ spec.PartyCode) fields {
+			return fields{"party": row[""], field: {newSecret}}
+		},
+	}
 }
 
 // narrowTrade shows a party what GET /v1/trades would.

@@ -5,6 +5,7 @@ import (
 	"regexp"
 	"strings"
 
+	"github.com/novate-fx/novate/gateway/internal/people"
 	"github.com/novate-fx/novate/registrar/roster"
 )
 
@@ -45,7 +46,7 @@ func hidden(c Change) Change {
 // showsKeys reports whether the keys of a table's rows may be listed. Those of a table that is not known here might be hashes of secrets.
 func showsKeys(table string) bool {
 	if k := kinds[table]; k != nil {
-		return !k.secretKey && !roster.KeysAreSecret(table)
+		return !k.secretKey && !roster.KeysAreSecret(table) && !people.KeysAreSecret(table)
 	}
 	return bookkeeping[table]
 }

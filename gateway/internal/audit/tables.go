@@ -22,10 +22,13 @@ var (
 var kinds = map[string]*kind{
 	"party":              {label: "party", keyed: true, omit: words("code"), subject: theKey},
 	"account":            {label: "account", keyed: true, omit: words("id"), subject: theKey},
-	"credential":         {label: "secret", secretKey: true, owners: []string{""}, omit: words("party"), subject: theParty, narrow: narrowSecret},
+	"credential":         secretKind("secret"),
+	"fix_credential":     secretKind("fix_secret"),
 	"client_certificate": {label: "certificates", keyed: true},
 	"mailbox":            {label: "email", keyed: true, omit: words("party last done")},
 	"user":               {label: "user", owners: words("party"), omit: words("id added"), subject: theUser},
+	"user_token":         {label: "token", secretKey: true, ends: true, owners: words("party"), omit: words("id user party made"), subject: theToken},
+	"openid_provider":    {label: "provider", keyed: true, omit: words("party")},
 
 	"trade": tradeKind, "pending_trade": tradeKind,
 	"contract": contractKind, "ended_contract": contractKind,
