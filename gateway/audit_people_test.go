@@ -45,6 +45,7 @@ func TestTheAuditTrailNamesPeople(t *testing.T) {
 		}
 	}
 	contains(t, h.trail("AAA", "user=AAA"), "  Ada King of AAA|rights|trade, treasury|treasury\n", "  Ada King of AAA|removed||2026-06-15")
+	h.expectTrail("MATCHER", "action=present", "Eve|present|", "  trade "+id+"|trade_id||TRADE-1", "  trade "+id+"|status||PENDING CONSENT")
 	h.answers(404, "BBB", "GET /v1/audit?user="+string(ada.ID), "")
 	lacks(t, h.seen("MATCHER"), "AAA/FUND", "BBB/H", "contract C", "Ada")
 	lacks(t, h.seen("OPS"), ada.Token, string(roster.HashSecret(ada.Token)), string(roster.HashSecret(h.secrets["AAA"])))

@@ -99,9 +99,19 @@ func TestTheAuditTrailSaysWhoChangedWhatAndWhy(t *testing.T) {
 	}
 	contains(t, strings.Join(cells, "\n"), "user|reason|field|to\n", "OPS|'=1+1|name|'@Cee\n", "OPS|café wire|balance.USD|-", "OPS|Ticket 7: 5% short|suspended|true")
 
+	var many strings.Builder
+	for i := range 300 {
+		fmt.Fprintf(&many, "S%03d,source\n", i)
+	}
+	h.because("onboarding", http.StatusOK, "OPS", http.MethodPost, "/v1/reference", "code,role\n"+many.String())
+	h.expectTrail("OPS", "action=load+reference+data", "OPS|load reference data|onboarding", "  bulk work|batches_to_follow||5")
+
 	h.stop()
+	h.edit("credential-hashes.csv", string(roster.HashSecret(h.secrets["OPS"])), string(roster.HashSecret("another")))
+	h.secrets["OPS"] = "another"
 	h.edit("novate.toml", "sandbox_moves = true", "sandbox_moves = false")
-	h.serve("--clock", monday)
+	h.serve("--clock", monday, "--restore-operator", "OPS")
+	h.expectTrail("OPS", "action=restore+operator", "|restore operator|", "  OPS|secret||a new one")
 	h.expectTrail("OPS", "action=change+settings", "|change settings|", "  market settings|sandbox_moves|true|false")
 	h.expectTrail("OPS", "action=change+party", edits...)
 }

@@ -12,6 +12,7 @@ import (
 
 	"github.com/novate-fx/novate/conformance/internal/rig"
 	"github.com/novate-fx/novate/conformance/internal/rig/rigtest"
+	"github.com/novate-fx/novate/spec"
 )
 
 // expectActs wants a search of the audit trail to find these acts, each as its user and summary.
@@ -41,6 +42,9 @@ func TestTheAuditTrailSpansAReleaseAnArchiveAndARestore(t *testing.T) {
 	}
 	act(http.MethodPut, "/v1/parties/BBB/email", `{"addresses": ["new@example.com"]}`)
 	act(http.MethodPatch, "/v1/parties/SEF", `{"name": "Renamed"}`)
+	line := must(house.Line(ctx, "AAA", spec.FIX50))(t)
+	must(line.Ask(ctx, spec.Instruction{Option: "C999999999999"}))(t)
+	expectActs(t, house, "by=AAA&limit=1", "[{AAA instruct}]")
 	newest := must(rig.Get[struct {
 		Records []struct {
 			Record uint64

@@ -32,8 +32,8 @@ func (c *call) recordActs(r *http.Request, request reflect.Value) error {
 		if c.party == nil {
 			return audit.Act{Person: people.Person{Party: cause.By}, Nameless: true}, cause.By != ""
 		}
-		// Timers that fire while a call waits are not its own. A secret's trade is all in the journal's cause, and must cost no more.
-		if cause.By != c.party.Code || cause.Action == "present" && c.person.User == nil && given == "" {
+		// Timers that fire while a call waits are not its own.
+		if cause.By != c.party.Code || given == "" && c.isFeed(cause) {
 			return audit.Act{}, false
 		}
 		act := audit.Act{Person: c.person, Approver: c.approver, Reason: cmp.Or(reasonIn(request), given)}
@@ -43,6 +43,11 @@ func (c *call) recordActs(r *http.Request, request reflect.Value) error {
 		return act, true
 	})
 	return nil
+}
+
+// isFeed reports whether a command is a system's trade or quotes, of which the journal's cause says all. They must cost no more.
+func (c *call) isFeed(cause journal.Cause) bool {
+	return (cause.Action == "present" || cause.Action == "quote") && c.person.User == nil
 }
 
 // actingAs is for a command that is no part of the request, such as a sign-in. It has the audit trail's rider and no other.

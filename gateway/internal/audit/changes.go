@@ -103,6 +103,32 @@ func compare(s *book.State, edits []*edit, viewer spec.PartyCode) *comparison {
 	return c
 }
 
+// presented is compare for a presentation, which is too frequent to be compared field by field.
+// It names each trade that has changed, with the status that its presenter is told.
+func presented(tx *book.Tx, edits []*edit, by spec.PartyCode) *comparison {
+	c, told := compare(tx.State, nil, by), map[string]spec.Notice{}
+	for _, notice := range tx.Notices() {
+		if notice.Party == by {
+			told[string(notice.ClearingID)] = notice
+		}
+	}
+	for _, e := range edits {
+		if notice, isTold := told[e.key]; isTold && e.kind == tradeKind {
+			c.list(Change{Subject: "trade " + e.key, Field: "trade_id", To: notice.TradeID})
+			c.list(Change{Subject: "trade " + e.key, Field: "status", To: string(notice.Status)})
+		}
+	}
+	return c
+}
+
+func (c *comparison) list(change Change) {
+	if len(c.Changes) == mostChanges {
+		c.More++
+	} else {
+		c.Changes = append(c.Changes, hidden(change))
+	}
+}
+
 func (e *edit) mayBeOf(party spec.PartyCode) bool {
 	return e.keyed && partyIn(e.key) == party || len(e.owners) > 0 || e.shared
 }
@@ -114,13 +140,8 @@ func (c *comparison) add(e *edit) {
 	maps.Copy(both, after)
 	subject, listed := e.subjectOf(c.state, e.key, both), len(c.Changes)+c.More
 	for _, path := range slices.Sorted(maps.Keys(both)) {
-		from, to := difference(before[path], after[path])
-		switch {
-		case from == to || e.omits(path):
-		case len(c.Changes) == mostChanges:
-			c.More++
-		default:
-			c.Changes = append(c.Changes, hidden(Change{subject, e.fieldOf(path), cmp.Or(from, e.absent), cmp.Or(to, e.absent)}))
+		if from, to := difference(before[path], after[path]); from != to && !e.omits(path) {
+			c.list(Change{subject, e.fieldOf(path), cmp.Or(from, e.absent), cmp.Or(to, e.absent)})
 		}
 	}
 	if len(c.Changes)+c.More > listed {

@@ -98,7 +98,11 @@ func hasEntry(tx *book.Tx) bool {
 
 func (a Act) write(tx *book.Tx, cause journal.Cause) {
 	edits := editsOf(tx)
-	all := compare(tx.State, edits, "")
+	describe := func(viewer spec.PartyCode) *comparison { return compare(tx.State, edits, viewer) }
+	if cause.Action == "present" {
+		describe = func(spec.PartyCode) *comparison { return presented(tx, edits, cause.By) }
+	}
+	all := describe("")
 	e := entry{User: nameOf(a.Person), Reason: clipped(a.Reason, spec.LongestReason), All: all.Diff}
 	if a.Nameless {
 		e.User.Name = ""
@@ -107,7 +111,7 @@ func (a Act) write(tx *book.Tx, cause journal.Cause) {
 		e.Approver = nameOf(*a.Approver)
 	}
 	if party := tx.Party(a.Person.Party); party != nil && party.Role != spec.RoleOperator {
-		e.Own = compare(tx.State, edits, party.Code).Diff
+		e.Own = describe(party.Code).Diff
 	}
 	all.parties[a.About] = true
 	for _, notice := range tx.Notices() {

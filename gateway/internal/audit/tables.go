@@ -101,4 +101,4 @@ var bookkeeping = setOf(words(`
 
 func words(text string) []string { return strings.Fields(text) }
 
-func lastPart(key string) string { return key[strings.LastIndex(key, "/")+1:] }
+func lastPart(key string) string { return key[strings.LastIndexAny(key, "/ ")+1:] }
