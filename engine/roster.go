@@ -10,6 +10,8 @@ import (
 
 	"github.com/novate-fx/novate/engine/collateral"
 	"github.com/novate-fx/novate/engine/internal/bulk"
+	"github.com/novate-fx/novate/engine/internal/correction/cash"
+	"github.com/novate-fx/novate/engine/internal/receipts"
 	"github.com/novate-fx/novate/registrar"
 	"github.com/novate-fx/novate/registrar/book"
 	"github.com/novate-fx/novate/registrar/journal"
@@ -26,6 +28,8 @@ type RosterChange struct {
 	Check func(*book.State) *spec.Reason
 	// DryRun finds the differences and keeps none.
 	DryRun bool
+	// Confirmed takes deposits that are far above their accounts' usual sizes.
+	Confirmed bool
 }
 
 // mostEditsAtOnce is how many edits one command makes. A longer load is bulk work.
@@ -69,12 +73,19 @@ func (c RosterChange) enact(tx *book.Tx) ([]roster.Difference, error) {
 			return nil, reason
 		}
 	}
-	before := tx.LastEntry()
-	differences, err := c.Apply(tx)
+	warnings, err := cash.CheckSentAgain(tx, c.Receipts)
 	if err != nil {
 		return nil, err
 	}
-	return append(differences, collateral.MatchDeposits(tx, before)...), nil
+	before := tx.LastEntry()
+	differences, err := c.Apply(tx)
+	if err == nil {
+		err = receipts.Weigh(tx, before, c.Confirmed)
+	}
+	if err != nil {
+		return nil, err
+	}
+	return slices.Concat(differences, collateral.MatchDeposits(tx, before), warnings), nil
 }
 
 // loadInBulk judges the whole load on a copy, since its edits may refer to each other in any order.
@@ -145,7 +156,7 @@ func (s rosterStep) apply(tx *book.Tx) error {
 	case s.Secret != nil:
 		return roster.SetSecret(tx, s.Secret.Party, s.Secret.Hash)
 	case s.Receipt != nil:
-		_, err := RosterChange{Load: roster.Load{Receipts: []roster.Row[roster.Receipt]{{Edit: *s.Receipt}}}}.enact(tx)
+		_, err := RosterChange{Load: roster.Load{Receipts: []roster.Row[roster.Receipt]{{Edit: *s.Receipt}}}, Confirmed: true}.enact(tx)
 		return err
 	default:
 		return nil

@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"time"
 
+	"github.com/novate-fx/novate/engine/internal/correction"
 	"github.com/novate-fx/novate/engine/internal/unfunded"
 	"github.com/novate-fx/novate/engine/variation"
 	"github.com/novate-fx/novate/registrar"
@@ -21,6 +22,7 @@ const heldTimer, trace = "gains held back", "trace"
 
 func (e *Engine) scheduleHeldGains() {
 	e.Schedule.Recur(heldTimer, firstHeldTimer)
+	e.Schedule.OnJob(retraceTimer, e.retrace)
 	e.Schedule.OnJob(heldTimer, func(ctx context.Context, timer book.Timer) error {
 		done := func(tx *book.Tx) {
 			tx.ClearTimer(timer)
@@ -36,6 +38,7 @@ func (e *Engine) scheduleHeldGains() {
 				}
 			}
 			unfunded.Update(tx, date, earlier...)
+			correction.ForgetRepaid(tx)
 			tellHeld(tx)
 			return nil
 		})

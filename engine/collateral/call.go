@@ -1,6 +1,7 @@
 package collateral
 
 import (
+	"cmp"
 	"fmt"
 	"strings"
 	"time"
@@ -45,6 +46,8 @@ type Call struct {
 	Reason   string         `json:"reason,omitempty"`
 	// Warning says that its payment may have been credited as a deposit too.
 	Warning string `json:"warning,omitempty"`
+	// Correction is the ID of the one that made the call, or last reversed its payment.
+	Correction string `json:"correction,omitempty"`
 }
 
 // Parts say what a call is for, in its currency. None is negative.
@@ -126,13 +129,14 @@ func issue(tx *book.Tx, run Run, account spec.AccountID, currency spec.Currency,
 
 func (c Call) send(tx *book.Tx) (id string) {
 	const ukCloses = 16
-	c.ID, c.Amount, c.Status, c.Bank, c.At = "CALL"+book.Serial(tx.Next("call")), c.Parts.total(), Called, "UK", tx.Now
+	c.ID, c.Amount, c.Status, c.At = "CALL"+book.Serial(tx.Next("call")), c.Parts.total(), Called, tx.Now
 	if soonest := tx.Now.Add(SettingsOf(tx.State).TimeToPay); c.Due.Before(soonest) {
 		c.Due = soonest
 	}
-	if tx.Now.In(spec.London).Hour() >= ukCloses {
+	if tx.Now.In(spec.London).Hour() >= ukCloses && c.Bank == "" {
 		c.Bank = "US"
 	}
+	c.Bank = cmp.Or(c.Bank, "UK")
 	c.keepOutstanding(tx)
 	tx.SetTimer(c.dueTimer())
 	if tx.Rules().Sandbox {
@@ -267,11 +271,16 @@ func (c Call) confirmInSandbox(tx *book.Tx) {
 // FallDue marks a call overdue, and says so to the operators and the member.
 func FallDue(tx *book.Tx, timer book.Timer) error {
 	if c, unpaid := outstanding.Get(tx.State, timer.Subject); unpaid {
-		c.Status = Overdue
-		c.keepOutstanding(tx)
-		event := c.event("overdue call", fmt.Sprintf("%s has not paid %s, which was due by %s.", c.Account, c.Money, c.deadline()))
-		tx.Alert(event)
-		tx.Tell(c.Account.Member, event)
+		c.fallOverdue(tx)
 	}
 	return nil
+}
+
+func (c Call) fallOverdue(tx *book.Tx) Call {
+	c.Status = Overdue
+	c.keepOutstanding(tx)
+	event := c.event("overdue call", fmt.Sprintf("%s has not paid %s, which was due by %s.", c.Account, c.Money, c.deadline()))
+	tx.Alert(event)
+	tx.Tell(c.Account.Member, event)
+	return c
 }

@@ -19,7 +19,7 @@ func MatchDeposits(tx *book.Tx, after uint64) (warnings []roster.Difference) {
 		if !toCash {
 			continue
 		}
-		receipt := receipts.Receipt{Account: account, Money: entry.Money, Route: receipts.Deposit, Name: fmt.Sprintf("deposit %q", entry.Reference)}
+		receipt := receipts.OfDeposit(account, entry.Money, entry.Reference)
 		receipt.Record(tx)
 		if warning := matchDeposit(tx, receipt); warning != "" {
 			warnings = append(warnings, roster.Difference{Subject: account.String(), Field: "warning", To: warning})

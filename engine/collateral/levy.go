@@ -73,7 +73,7 @@ func (c Call) creditFund(tx *book.Tx) {
 		PayAsUSD(tx, book.Entry{Kind: c.Levy.Kind, From: own, To: c.Levy.To, Money: c.Money, Reference: c.Levy.Reference}, c.Levy.USD)
 	}
 	if old := c.Levy.Replaces; old != "" {
-		held := spec.Money{Currency: old, Amount: tx.Balance(own, old)}
+		held := spec.Money{Currency: old, Amount: excess(tx.Balance(own, old), decimal.Zero)}
 		tx.Post(book.Entry{Kind: "fund repayment", From: own, To: book.Bank, Money: held, Reference: c.ID})
 	}
 }

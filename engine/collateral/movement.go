@@ -27,9 +27,10 @@ type Instruction struct {
 // MovementStatus says how far an instruction has got.
 type MovementStatus string
 
-// A lodgement is Lodged at once. A withdrawal is Requested, and then Returned or Refused.
+// A lodgement is Lodged at once, and Reversed if it was a mistake. A withdrawal is Requested, and then Returned or Refused.
 const (
 	Lodged    MovementStatus = "LODGED"
+	Reversed  MovementStatus = "REVERSED"
 	Requested MovementStatus = "REQUESTED"
 	Returned  MovementStatus = "RETURNED"
 	Refused   MovementStatus = "REFUSED"
@@ -41,7 +42,7 @@ type Movement struct {
 	Status MovementStatus `json:"status"`
 	// At is when the collateral moves, or was to.
 	At time.Time `json:"at"`
-	// Reason says why a withdrawal was refused when it came to be paid.
+	// Reason says why a withdrawal was refused when it came to be paid, or a lodgement reversed.
 	Reason string `json:"reason,omitempty"`
 }
 
@@ -100,7 +101,8 @@ func (i Instruction) once(tx *book.Tx, status MovementStatus, carryOut func(*Mov
 		return Movement{}, err
 	}
 	if earlier, used := Movements.Get(tx, i.key()); used {
-		if earlier.Account != i.Account || earlier.Asset != i.Asset || !earlier.Amount.Equal(i.Amount) || (earlier.Status == Lodged) != (status == Lodged) {
+		differs := earlier.Account != i.Account || earlier.Asset != i.Asset || !earlier.Amount.Equal(i.Amount) || (earlier.Status == Lodged) != (status == Lodged)
+		if differs || earlier.Status == Reversed {
 			return Movement{}, spec.Conflict.Because("the reference %q has been used for %s on %s, now %s; give this instruction one of its own",
 				i.Reference, earlier.what(), earlier.Account, earlier.Status)
 		}

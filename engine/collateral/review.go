@@ -134,17 +134,8 @@ func (r Risk) callMargin(tx *book.Tx, run Run, p Position, replenish bool) {
 
 // callEverything is end of day's call: each debit balance in its own currency, and the rest in USD.
 func (r Risk) callEverything(tx *book.Tx, run Run, p Position) {
-	var parts Parts
-	balances := r.oncePaid(tx.State, p.Account)
-	for _, currency := range slices.Sorted(maps.Keys(balances)) {
-		debit := excess(decimal.Zero, balances[currency])
-		if balances[currency] = balances[currency].Add(debit); currency == spec.USD {
-			parts.Debit = debit
-		} else {
-			issue(tx, run, p.Account, currency, Parts{Debit: debit})
-		}
-	}
-	cash := r.worth(tx.State, balances)
+	cash, debit := r.callDebits(tx.State, p.Account, func(currency spec.Currency, parts Parts) { issue(tx, run, p.Account, currency, parts) })
+	parts := Parts{Debit: debit}
 	forMargin := excess(cash, p.UnpaidLoss).Add(p.Securities)
 	short := excess(p.InitialMargin, forMargin)
 	parts.UnpaidLoss = excess(p.UnpaidLoss, cash)
@@ -152,6 +143,21 @@ func (r Risk) callEverything(tx *book.Tx, run Run, p Position) {
 	parts.InitialMargin = short.Sub(parts.Tolerance)
 	parts.Buffer = excess(p.Buffer, excess(forMargin, p.InitialMargin))
 	issue(tx, run, p.Account, spec.USD, parts)
+}
+
+// callDebits calls each debit balance that the outstanding calls leave, but that in USD. It returns
+// that one, and what the account's cash will be worth once all are paid.
+func (r Risk) callDebits(s *book.State, account spec.AccountID, call func(spec.Currency, Parts)) (cash, dollars decimal.Decimal) {
+	balances := r.oncePaid(s, account)
+	for _, currency := range slices.Sorted(maps.Keys(balances)) {
+		debit := excess(decimal.Zero, balances[currency])
+		if balances[currency] = balances[currency].Add(debit); currency == spec.USD {
+			dollars = debit
+		} else {
+			call(currency, Parts{Debit: debit})
+		}
+	}
+	return r.worth(s, balances), dollars
 }
 
 // report tells the member how much of an account's cover is used: at end of day

@@ -106,7 +106,7 @@ func (r Risk) callBetweenRuns(tx *book.Tx, account spec.AccountID, standing nova
 	}
 	var earlier decimal.Decimal
 	for _, call := range outstanding.Under(tx.State, under(account)) {
-		if call.Run.Number == 0 {
+		if call.Run.Number == 0 && call.Correction == "" {
 			earlier = earlier.Add(call.Amount)
 		}
 	}

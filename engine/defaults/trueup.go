@@ -55,6 +55,7 @@ func trueUpAll(tx *trial) {
 
 // trueUp works the waterfall out afresh, and posts what has changed.
 func (d *Default) trueUp(tx *trial) {
+	d.restate(tx)
 	delivery.Forfeit(tx.Tx, d.Member, d.reference())
 	d.passOn(tx)
 	own, shortfall := d.closeOut(tx)

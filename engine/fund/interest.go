@@ -42,23 +42,29 @@ func paymentDayOf(date spec.Date) spec.Date {
 
 // accrue adds the nights from a business date to the next, and any earlier ones whose rate has now come.
 func accrue(tx *book.Tx, closing *book.State, date spec.Date) {
-	nights := decimal.NewFromInt(int64(date.AddHouseDays(1) - date))
 	var tonight []overnight.Nights
 	for _, c := range survivors(tx.State) {
 		for money := range closing.Holdings(Purse(c.Member)) {
-			balance := money.Amount.Mul(nights)
-			tonight = append(tonight, overnight.Nights{
-				Account: spec.HouseAccountOf(c.Member), Currency: money.Currency, Period: paymentDayOf(date),
-				Balance: balance, Spread: balance.Mul(SettingsOf(tx.State).InterestSpread.Shift(-4)),
-			})
+			tonight = append(tonight, nightsOf(tx.State, c.Member, money, date))
 		}
 	}
 	for _, earned := range overnight.Fund.Accrue(tx, date, tonight) {
-		a := accrual{Member: earned.Account.Member, Currency: earned.Currency, PaidOn: earned.Period}
-		so, _ := accruals.Get(tx.State, a.key())
-		a.Days = so.Days.Add(earned.Days)
-		accruals.Put(tx, a.key(), a)
+		accrual{Member: earned.Account.Member, Currency: earned.Currency, PaidOn: earned.Period, Days: earned.Days}.add(tx)
 	}
+}
+
+func nightsOf(s *book.State, member spec.PartyCode, held spec.Money, date spec.Date) overnight.Nights {
+	balance := held.Amount.Mul(decimal.NewFromInt(int64(date.AddHouseDays(1) - date)))
+	return overnight.Nights{
+		Account: spec.HouseAccountOf(member), Currency: held.Currency, Period: paymentDayOf(date),
+		Balance: balance, Spread: balance.Mul(SettingsOf(s).InterestSpread.Shift(-4)),
+	}
+}
+
+func (a accrual) add(tx *book.Tx) {
+	so, _ := accruals.Get(tx.State, a.key())
+	a.Days = so.Days.Add(a.Days)
+	accruals.Put(tx, a.key(), a)
 }
 
 // payInterest posts to the house account, since interest is no part of a contribution.

@@ -53,25 +53,39 @@ func AccrueOn(tx *book.Tx, closing *book.State, date spec.Date, securitiesUsed f
 	prices := SettingsOf(tx.State)
 	var tonight []overnight.Nights
 	for _, account := range book.Accounts.All(tx.State) {
-		spread := prices.HouseSpread
-		if account.Kind.IsClient() {
-			spread = prices.ClientSpread
+		for cash := range closing.Holdings(book.Cash(account.ID)) {
+			tonight = append(tonight, nightsOf(account.ID, cash, prices.spreadOf(account), date)...)
 		}
 		charge := securitiesUsed(tx.State, account.ID).Mul(basisPoints(prices.SecuritiesCharge))
 		for day := date; day < date.AddHouseDays(1); day++ {
-			for cash := range closing.Holdings(book.Cash(account.ID)) {
-				tonight = append(tonight, overnight.Nights{
-					Account: account.ID, Currency: cash.Currency, Period: day.AddDays(1 - day.Time().Day()),
-					Balance: cash.Amount, Spread: cash.Amount.Abs().Mul(basisPoints(spread)),
-				})
-			}
 			add(tx, Accrual{Month: monthOf(day), Account: account.ID, Currency: spec.USD, SecuritiesDays: charge})
 		}
 	}
+	overnight.KeepRates(tx, date)
 	for _, earned := range overnight.Cash.Accrue(tx, date, tonight) {
 		add(tx, Accrual{Month: monthOf(earned.Period), Account: earned.Account, Currency: earned.Currency, CashDays: earned.Days})
 	}
 }
+
+func (s Settings) spreadOf(account spec.Account) decimal.Decimal {
+	if account.Kind.IsClient() {
+		return s.ClientSpread
+	}
+	return s.HouseSpread
+}
+
+// nightsOf returns each night from a business date to the next.
+func nightsOf(account spec.AccountID, cash spec.Money, spread decimal.Decimal, date spec.Date) (nights []overnight.Nights) {
+	for day := date; day < date.AddHouseDays(1); day++ {
+		nights = append(nights, overnight.Nights{
+			Account: account, Currency: cash.Currency, Period: day.AddDays(1 - day.Time().Day()),
+			Balance: cash.Amount, Spread: cash.Amount.Abs().Mul(basisPoints(spread)),
+		})
+	}
+	return nights
+}
+
+func (a Accrual) key() string { return fmt.Sprintf("%s/%s/%s", a.Month, a.Account, a.Currency) }
 
 func basisPoints(points decimal.Decimal) decimal.Decimal { return points.Shift(-4) }
 
@@ -79,7 +93,7 @@ func add(tx *book.Tx, a Accrual) {
 	if a.CashDays.IsZero() && a.SecuritiesDays.IsZero() {
 		return
 	}
-	key := fmt.Sprintf("%s/%s/%s", a.Month, a.Account, a.Currency)
+	key := a.key()
 	sum, _ := Accruals.Get(tx.State, key)
 	a.CashDays, a.SecuritiesDays = sum.CashDays.Add(a.CashDays), sum.SecuritiesDays.Add(a.SecuritiesDays)
 	a.DayCount = overnight.DayCount(tx.State, a.Currency)

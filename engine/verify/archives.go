@@ -34,7 +34,7 @@ func (h history) check(ctx context.Context) (checks []Check, err error) {
 }
 
 func (h history) checkEntries(ctx context.Context) (Check, error) {
-	totals, count := sums{}, 0
+	totals, corrections, count := sums{}, cited{sums{}}, 0
 	for _, balance := range book.Balances.All(h.State) {
 		totals.add(string(balance.Purse), balance.Money)
 	}
@@ -46,6 +46,7 @@ func (h history) checkEntries(ctx context.Context) (Check, error) {
 			return Check{}, err
 		}
 		count++
+		corrections.takeEntry(entry)
 		totals.add(string(entry.From), entry.Money)
 		totals.add(string(entry.To), entry.Neg())
 	}
@@ -54,7 +55,8 @@ func (h history) checkEntries(ctx context.Context) (Check, error) {
 	if held := h.start.EntryCount() + uint64(count); held != h.EntryCount() {
 		check.fail("the ledger has %d entries, and %d were made", held, h.EntryCount())
 	}
-	return check, nil
+	err := corrections.checkLegs(ctx, h, &check)
+	return check, err
 }
 
 func (h history) checkContracts(ctx context.Context) (Check, error) {

@@ -7,6 +7,7 @@ import (
 
 	"github.com/shopspring/decimal"
 
+	"github.com/novate-fx/novate/engine/internal/correction"
 	"github.com/novate-fx/novate/engine/internal/repricing"
 	"github.com/novate-fx/novate/engine/internal/rounding"
 	"github.com/novate-fx/novate/engine/internal/unfunded"
@@ -91,9 +92,10 @@ func (w *moneyWatch) checkPayout(s *book.State, entry book.Entry) {
 	}
 }
 
-// advanced returns what the house has put in from its own means, or to settle in a defaulter's place.
+// advanced returns what the house has put in from its own means, to settle in a defaulter's place, or for a reversed credit that had gone.
 func advanced(s *book.State, currency spec.Currency) (sum decimal.Decimal) {
-	own := []book.Purse{"house:capital", "house:interest", book.Rounding}
+	own := []book.Purse{"house:capital", "house:interest", book.Rounding, correction.Adjustments}
+	sum = correction.Advanced(s, currency)
 	for _, balance := range book.Balances.All(s) {
 		if balance.Currency != currency || !balance.Amount.IsNegative() {
 			continue

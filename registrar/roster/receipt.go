@@ -1,9 +1,11 @@
 package roster
 
 import (
+	"context"
 	"strings"
 
 	"github.com/novate-fx/novate/registrar/book"
+	"github.com/novate-fx/novate/registrar/store"
 	"github.com/novate-fx/novate/spec"
 )
 
@@ -18,6 +20,11 @@ type Receipt struct {
 
 // receipts holds every payment that has been credited, by reference.
 var receipts = book.NewArchive[Receipt]("receipt")
+
+// ReadReceipt returns the payment that a reference has credited, from outside a command.
+func ReadReceipt(ctx context.Context, from store.Reader, reference string) (Receipt, bool, error) {
+	return receipts.Read(ctx, from, capitals(reference))
+}
 
 // credit takes a repeat as done, and refuses another payment under a used reference.
 func credit(tx *book.Tx, r Receipt) ([]Difference, error) {

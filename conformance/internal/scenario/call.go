@@ -19,7 +19,7 @@ func init() {
 	})
 	say(`<party> looks at account <party>/<word>`, (*run).lookAtAccount)
 	say(`<party> deposits <currency> <number> in <party>/<word>`, func(r *run, words []string) error {
-		deposit := fmt.Sprintf(`{"member": %q, "account": %q, "currency": %q, "amount": "%s", "reference": "LINE-%d"}`,
+		deposit := fmt.Sprintf(`{"member": %q, "account": %q, "currency": %q, "amount": "%s", "reference": "LINE-%d", "confirm": true}`,
 			words[3], words[4], words[1], number(words[2]), r.step.Line)
 		return r.callAPI(spec.PartyCode(words[0]), http.MethodPost, "/v1/collateral/deposits", deposit)
 	})

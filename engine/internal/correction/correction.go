@@ -26,7 +26,7 @@ const EventName = "correction"
 
 const idPrefix = "CORR"
 
-// Correction is one mistake put right. Every member that it affects sees all of this.
+// Correction is one mistake put right. Every member that it affects sees it.
 type Correction struct {
 	// ID, At and Date are set by Open.
 	ID   string    `json:"id"`
@@ -41,6 +41,8 @@ type Correction struct {
 	By      spec.PartyCode `json:"by"`
 	// Subject, if it is set, is what Earlier finds the correction by.
 	Subject string `json:"subject,omitempty"`
+	// Terms tell a repeat from another use of the subject. No member sees either.
+	Terms string `json:"terms,omitempty"`
 }
 
 // Leg is one side of one of a correction's entries, or a change to a holding of securities.
@@ -55,8 +57,9 @@ type Leg struct {
 	Amount decimal.Decimal `json:"amount"`
 	// Cites is the correction's, or a part of that, such as one contract.
 	Cites string `json:"cites"`
-	// Place sorts the legs of a correction.
-	Place string `json:"place"`
+	// Correction is its ID, and Place sorts its legs.
+	Correction string `json:"correction"`
+	Place      string `json:"place"`
 }
 
 var (
@@ -72,7 +75,7 @@ var (
 // CheckReason returns an operator's reason as a correction would keep it.
 func CheckReason(reason string) (string, error) {
 	reason = strings.TrimSpace(reason)
-	return reason, spec.CheckLine("reason", reason, spec.LongestReference)
+	return reason, spec.CheckLine("reason", reason, spec.LongestReason)
 }
 
 // Open numbers a correction, enters it in the register, and tells the operators.
@@ -106,6 +109,7 @@ func (c Correction) Post(tx *book.Tx, entry book.Entry) {
 	cites := cmp.Or(entry.Reference, c.Cites)
 	entry.Reference = c.ID + " of " + cites
 	tx.Post(entry)
+	noteOverdraft(tx, entry)
 	for _, side := range []book.Balance{{Purse: entry.From, Money: entry.Neg()}, {Purse: entry.To, Money: entry.Money}} {
 		c.keep(tx, Leg{Account: accountOf(side.Purse), Purse: side.Purse, Entry: entry.Kind, Asset: string(side.Currency), Amount: side.Amount, Cites: cites})
 	}
@@ -117,6 +121,7 @@ func (c Correction) NoteSecurities(tx *book.Tx, account spec.AccountID, isin str
 }
 
 func (c Correction) keep(tx *book.Tx, leg Leg) {
+	leg.Correction = c.ID
 	leg.Place = string(leg.Account.Member) + "," + book.Serial(tx.Next("correction leg"))
 	legs.Put(tx, c.ID+"/"+leg.Place, leg)
 	c.affects(tx, leg.Account.Member)

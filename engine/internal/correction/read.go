@@ -3,6 +3,8 @@ package correction
 import (
 	"context"
 	"iter"
+	"slices"
+	"strings"
 
 	"github.com/novate-fx/novate/registrar/book"
 	"github.com/novate-fx/novate/registrar/store"
@@ -63,3 +65,20 @@ func (r Register) Legs(ctx context.Context, id, after string) iter.Seq2[Leg, err
 	}
 	return legs.Scan(ctx, r.From, span)
 }
+
+// AllLegs yields every correction's legs.
+func AllLegs(ctx context.Context, from store.Reader) iter.Seq2[Leg, error] {
+	return legs.Scan(ctx, from, book.Span{})
+}
+
+// CitedBy returns the ID of the correction that has made an entry, if any has. The kinds
+// that are passed over have a reference of anybody's choosing.
+func CitedBy(entry book.Entry) (id string, found bool) {
+	if !strings.HasPrefix(entry.Reference, idPrefix) || slices.Contains(freelyReferenced, entry.Kind) {
+		return "", false
+	}
+	id, _, found = strings.Cut(entry.Reference, " of ")
+	return id, found
+}
+
+var freelyReferenced = []string{"deposit", "repayment", "liquidity contribution", "liquidity repayment"}

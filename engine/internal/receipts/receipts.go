@@ -1,10 +1,11 @@
 // Package receipts warns when one wire may have been credited twice: once as a
 // deposit, and once as the payment of a call or a pay-in. With no link to the
-// bank, the house can tell only by the amount.
+// bank, the house can tell only by the amount. So too it questions a deposit of unusual size.
 package receipts
 
 import (
 	"fmt"
+	"strings"
 
 	"github.com/novate-fx/novate/registrar/book"
 	"github.com/novate-fx/novate/spec"
@@ -40,6 +41,13 @@ func (r Receipt) key(route Route) string {
 func (r Receipt) Record(tx *book.Tx) {
 	r.Date = tx.Today()
 	latest.Put(tx, r.key(r.Route), r)
+}
+
+// Forget is for a receipt that has been reversed, and so cannot be a wire's first credit.
+func (r Receipt) Forget(tx *book.Tx) {
+	if last, found := latest.Get(tx, r.key(r.Route)); found && strings.EqualFold(last.Name, r.Name) {
+		latest.Delete(tx, r.key(r.Route))
+	}
 }
 
 // Check warns if the same amount has lately been credited by the other route, and returns the warning.

@@ -17,9 +17,10 @@ import (
 // mayOwe reports whether a purse, if it is overdrawn, has paid with money that
 // has not come. A default's waterfall moves a defaulter's debt to the purses of
 // unfunded contributions and of the loss that is uncovered, until they are paid.
+// A contribution is overdrawn if its payment is reversed once it has been used.
 func mayOwe(purse book.Purse) bool {
 	_, isCash := purse.CashAccount()
-	return isCash || strings.Contains(string(purse), ":unfunded for ") || strings.HasPrefix(string(purse), "house:default of ")
+	return isCash || strings.HasSuffix(string(purse), ":fund") || strings.Contains(string(purse), ":unfunded for ") || strings.HasPrefix(string(purse), "house:default of ")
 }
 
 var overdrawnBalances = book.NewIndex(book.Balances, func(terms []string, b book.Balance) []string {

@@ -19,7 +19,7 @@ var fundCurrencies = []spec.Currency{spec.AUD, spec.CHF, spec.EUR, spec.GBP}
 
 func contributionPurse(member spec.PartyCode) book.Purse { return book.Purse(member + "/Q:liquidity") }
 
-// Fund is the liquidity fund in one currency. No amount is negative.
+// Fund is the liquidity fund in one currency. No amount is negative, unless a contribution has been reversed while it was lent.
 type Fund struct {
 	Currency spec.Currency `json:"currency"`
 	// Available and Drawn together are all the members' contributions.
@@ -61,7 +61,7 @@ func drawn(s *book.State, currency spec.Currency) (sum decimal.Decimal) {
 
 // Contribute credits a member's account Q with cash that has reached the fund. A day that is short uses it at once.
 func Contribute(tx *book.Tx, p Payment) error {
-	return p.once(tx, "a contribution to the liquidity fund", func() error {
+	return p.once(tx, contributionPurpose, func() error {
 		if !slices.Contains(fundCurrencies, p.Currency) {
 			return spec.Invalid.Because("the currency is %s; the liquidity fund takes AUD, CHF, EUR and GBP", p.Currency)
 		}

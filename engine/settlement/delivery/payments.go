@@ -26,6 +26,18 @@ type Payment struct {
 // references holds what each one was used for, under MEMBER/REFERENCE.
 var references = book.NewArchive[string]("delivery_reference")
 
+func (p Payment) key() string {
+	return string(p.Member) + "/" + strings.ToUpper(strings.TrimSpace(p.Reference))
+}
+
+const contributionPurpose = "a contribution to the liquidity fund"
+
+func payInPurpose(date spec.Date) string { return "the pay-in of " + date.String() }
+
+func (p Payment) receipt() receipts.Receipt {
+	return receipts.Receipt{Account: spec.HouseAccountOf(p.Member), Money: p.Money, Route: receipts.Confirmation, Name: fmt.Sprintf("pay-in %q", p.Reference)}
+}
+
 // once carries out a payment unless its reference has done so before.
 func (p Payment) once(tx *book.Tx, purpose string, carryOut func() error) error {
 	reference := strings.TrimSpace(p.Reference)
@@ -38,7 +50,7 @@ func (p Payment) once(tx *book.Tx, purpose string, carryOut func() error) error 
 	if err := spec.CheckLine("reference", p.Reference, spec.LongestReference); err != nil {
 		return err
 	}
-	key, use := string(p.Member)+"/"+strings.ToUpper(reference), p.String()+" as "+purpose
+	key, use := p.key(), p.String()+" as "+purpose
 	switch earlier, used := references.Get(tx, key); {
 	case !used:
 		references.Put(tx, key, use)
@@ -52,7 +64,7 @@ func (p Payment) once(tx *book.Tx, purpose string, carryOut func() error) error 
 
 // Confirm records a member's pay-in for a date, on time or late. It must be for all that is outstanding.
 func Confirm(tx *book.Tx, date spec.Date, p Payment, by spec.PartyCode) error {
-	return p.once(tx, "the pay-in of "+date.String(), func() error {
+	return p.once(tx, payInPurpose(date), func() error {
 		stored, _ := openDays.Get(tx.State, date.String())
 		day := stored.draft()
 		at, found := day.find(p.Member, p.Currency)
@@ -65,9 +77,8 @@ func Confirm(tx *book.Tx, date spec.Date, p Payment, by spec.PartyCode) error {
 			return spec.Conflict.Because("the amount is %s; it must be the %s that %s owes for %s", p.Money, owed, p.Member, date)
 		}
 		f.Reference, f.ConfirmedBy = p.Reference, by
-		receipt := receipts.Receipt{Account: spec.HouseAccountOf(p.Member), Money: p.Money, Route: receipts.Confirmation, Name: fmt.Sprintf("pay-in %q", p.Reference)}
-		receipt.Check(tx)
-		receipt.Record(tx)
+		p.receipt().Check(tx)
+		p.receipt().Record(tx)
 		if isLarge(tx.State) {
 			confirmed.Put(tx, day.keyOf(f), payInID{date, p.Member, p.Currency})
 		} else {

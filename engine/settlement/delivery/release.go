@@ -26,7 +26,7 @@ func isLarge(s *book.State) bool {
 			}
 		}
 	}
-	return shares*rowsEach > book.Budget/4 || pages.Len(s) > 0 || confirmed.Len(s) > 0
+	return shares*rowsEach > book.Budget/4 || pages.Len(s) > 0 || confirmed.Len(s)+reversedPayIns.Len(s) > 0
 }
 
 // payInID names a member's pay-in of one currency on one day.
@@ -50,6 +50,7 @@ func (d *Day) isConfirmed(s *book.State, f *Funding) bool {
 
 // takeConfirmed comes before anything else that pays a day, so that none of them counts as missed or is paid twice.
 func takeConfirmed(tx *book.Tx) {
+	takeReversed(tx)
 	days := map[spec.Date]*Day{}
 	for key, id := range confirmed.All(tx.Freeze()) {
 		confirmed.Delete(tx, key)

@@ -35,13 +35,15 @@ type Deposit struct {
 	Currency  spec.Currency   `json:"currency" required:"true"`
 	Amount    decimal.Decimal `json:"amount" required:"true"`
 	Reference string          `json:"reference" required:"true"`
+	// Confirm takes an amount that is far above the account's usual size.
+	Confirm bool `json:"confirm,omitempty"`
 }
 
 // DepositReceipt answers a deposit. Credited is false if it had been credited before.
 type DepositReceipt struct {
 	Deposit
 	Credited bool `json:"credited"`
-	// Warning says that the deposit equals a call or a pay-in, and so may be credited twice.
+	// Warning says that the deposit equals a call or a pay-in, and so may be credited twice, or that it has been reversed.
 	Warning string `json:"warning,omitempty"`
 }
 
@@ -65,12 +67,14 @@ func postDeposit(c *call, in With[Deposit]) (DepositReceipt, error) {
 	}
 	differences, err := c.house.ChangeRoster(c.ctx, house.RosterChange{
 		Cause: c.cause("deposit", receipt.String()+" to "+receipt.Account.String()+": "+d.Reference),
-		Load:  roster.Load{Receipts: only(receipt)},
+		Load:  roster.Load{Receipts: only(receipt)}, Confirmed: d.Confirm,
 	})
-	answer := DepositReceipt{Deposit: d, Credited: len(differences) > 0}
+	answer := DepositReceipt{Deposit: d}
 	for _, difference := range differences {
 		if difference.Field == "warning" {
 			answer.Warning = difference.To
+		} else {
+			answer.Credited = true
 		}
 	}
 	return answer, err

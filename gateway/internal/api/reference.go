@@ -34,6 +34,7 @@ type Loaded struct {
 // ReferenceRequest is one CSV file, or a form of several.
 type ReferenceRequest struct {
 	DryRun      bool   `query:"dry_run" help:"show what would change, and change nothing"`
+	Confirm     bool   `query:"confirm" help:"take deposits that are far above the usual size"`
 	ContentType string `header:"Content-Type"`
 	Body        Document
 }
@@ -53,8 +54,8 @@ func postReference(c *call, in ReferenceRequest) (Loaded, error) {
 	}
 	// The files stay out of the cause, because they may hold hashes. The record has every row that they changed.
 	changes, err := c.house.ChangeRoster(c.ctx, house.RosterChange{
-		Cause: c.cause("load reference data", strings.Join(names, ", ")), Load: load, DryRun: in.DryRun,
 		Check: func(s *book.State) *spec.Reason { return c.checkOwnSecret(s, load) },
+		Cause: c.cause("load reference data", strings.Join(names, ", ")), Load: load, DryRun: in.DryRun, Confirmed: in.Confirm,
 	})
 	return Loaded{in.DryRun, append([]roster.Difference{}, changes...), ignored}, err
 }

@@ -35,6 +35,8 @@ type Call struct {
 	Reason   string         `json:"reason,omitempty"`
 	// Warning says that its payment may have been credited as a deposit too.
 	Warning string `json:"warning,omitempty"`
+	// Correction is the ID of the one that made the call, or last reversed its payment.
+	Correction string `json:"correction,omitempty"`
 }
 
 // Movement is a lodgement or a withdrawal.

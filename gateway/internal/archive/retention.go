@@ -70,6 +70,7 @@ var retentions = map[string]retention{
 	"member_entry":          keepDays,
 	"member_transfer":       keepDays,
 	"movement_by_time":      keepDays,
+	"overnight_rate":        keepDays,
 	"party_trade":           keepDays,
 	"receipt":               keepDays,
 	"report_day":            keepDays,

@@ -96,6 +96,7 @@ var bookkeeping = setOf(words(`
 	collateral_withdrawal mer_buffer reported_shortfall security_close uncovered_stress stress_day stress_result fund_accrual
 	margin_run_part mark_date mark_page late_end late_member missed_advance account_haircut sold_gain unfunded_gain overnight_alert
 	market_basis market_opening market_late_history market_price_replaced market_quote_replaced
+	correction_subject correction_leg correction_overdraft member_correction recent_deposits overnight_rate overstated_collateral reversed_pay_in
 	confirmed_pay_in delivery_advance delivery_date delivery_reference delivery_subtotal open_settlement_event
 	compression_page transfer_page transfer_reference waiting_transfer_page calendar_change_under_way default_consignment default_neutral`))
 

@@ -10,8 +10,15 @@ import (
 
 func correctionsCommand() *cobra.Command {
 	cmd := &cobra.Command{Use: "corrections", Short: "List corrections, or make one", Args: arguments(0, 0, "no argument"), Example: `  novate corrections --house sandbox --as AAA
-  novate corrections show CORR000000000001 --house sandbox`}
-	cmd.AddCommand(showCorrectionCommand())
+  novate corrections show CORR000000000001 --house sandbox
+  novate corrections deposit WIRE-1 --reason "typed 500,000,000 for 5,000,000" --house sandbox
+  novate corrections lodgement AAA CUSTODY-1 --reason "the custodian has nothing" --house sandbox
+  novate corrections call CALL000000000001 --reason "the bank has not paid" --house sandbox
+  novate corrections pay-in 2026-06-18 LAR PAY-1 --reason "the bank has not paid" --house sandbox
+  novate corrections contribution AAA FUND-1 --reason "the bank has not paid" --house sandbox
+  novate corrections adjust house AAA/H USD 1250 REFUND-1 --reason "a fee was charged twice" --house sandbox`}
+	cmd.AddCommand(showCorrectionCommand(), adjustCommand())
+	cmd.AddCommand(reversalCommands()...)
 	return asList(cmd, api.GetCorrections, (*client).showCorrections)
 }
 

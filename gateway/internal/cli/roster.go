@@ -89,12 +89,13 @@ func depositCommand() *cobra.Command {
 		Use: "deposit MEMBER/NAME CURRENCY AMOUNT REFERENCE", Short: "Credit cash that has reached the house's bank",
 		Example: "  novate deposit CCC/H USD 5000000 WIRE-1 --house sandbox", Args: arguments(4, 4, "an account, a currency, an amount and a reference"),
 	}
+	confirm := cmd.Flags().Bool("confirm", false, "take an amount that is far above the account's usual size")
 	return asClient(cmd, func(c *client, args []string) error {
 		id, err := spec.ParseAccountID(args[0])
 		if err != nil {
 			return usageError{cmd, err}
 		}
-		deposit := api.Deposit{Member: id.Member, Account: id.Name, Currency: spec.Currency(args[1]), Reference: args[3]}
+		deposit := api.Deposit{Member: id.Member, Account: id.Name, Currency: spec.Currency(args[1]), Reference: args[3], Confirm: *confirm}
 		if deposit.Amount, err = spec.ParseDecimal(args[2]); err != nil {
 			return usageError{cmd, err}
 		}

@@ -3,7 +3,8 @@ import { empty } from '../kit/dom.js';
 import { choice, filters, input } from '../kit/form.js';
 import { amount, signed, words } from '../kit/format.js';
 import { card, pager, panel } from '../kit/panel.js';
-import { figure, table, text } from '../kit/table.js';
+import { actions, figure, table, text } from '../kit/table.js';
+import { reverseEntry } from './reversals.js';
 
 export async function cash(parameters) {
   const members = await memberCodes(), asked = { member: members[0], ...parameters };
@@ -21,6 +22,7 @@ export async function cash(parameters) {
       table([
         text('Date', 'date'), text('Purse', 'purse'), text('What', entry => words(entry.kind)), text('Reference', 'reference'),
         text('Currency', 'currency'), figure('Amount', entry => signed(entry.amount, entry.currency)),
+        isOperator() && actions(entry => reverseEntry(entry, asked.member)),
       ], page.entries, 'No cash moved on these days.'),
       pager('cash', parameters, 'offset', page.next),
     ]),

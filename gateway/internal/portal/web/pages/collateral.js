@@ -5,6 +5,7 @@ import { check, needed, pickAccount, reason, reference, someOf } from '../kit/fo
 import { amount, badge, instant, minute, money, words, yesNo } from '../kit/format.js';
 import { LIVE, pager, pageSize, panel } from '../kit/panel.js';
 import { actions, dollars, facts, figure, prose, table, text } from '../kit/table.js';
+import { reverseCall, reverseLodgement } from './reversals.js';
 
 export function collateral(parameters) {
   return [
@@ -17,6 +18,7 @@ export function collateral(parameters) {
     panel('Lodgements and withdrawals', () => get('collateral/movements', { before: parameters.movements, limit: 15 }), ({ movements, next }) => [table([
       text('London time', m => instant(m.at)), text('Account', 'account'), text('Asset', 'asset'), figure('Amount', m => amount(m.amount, m.asset)),
       text('Reference', 'reference'), text('Status', m => badge(m.status)), prose('Reason', 'reason'),
+      isOperator() && actions(m => m.status === 'LODGED' && reverseLodgement(m)),
     ], movements, 'There have been none.'), pager('collateral', parameters, 'movements', next)]),
     !isOperator() && coverChoices(ownCode()),
   ];
@@ -35,7 +37,7 @@ export function callsPanel(title, parameters) {
     table([
       text('Call', 'id'), text('Account', 'account'), figure('Amount', money), prose('For', madeOf), text('Bank', 'bank'),
       text('Due, London', call => instant(call.due)), text('Status', call => badge(call.status)),
-      isOperator() && actions(call => isOwed(call) && [confirmCall(call), cancelCall(call)]),
+      isOperator() && actions(call => isOwed(call) ? [confirmCall(call), cancelCall(call)] : call.status === 'PAID' && reverseCall(call)),
     ], page.calls, parameters.outstanding ? 'No call is outstanding.' : 'There has been no call.'),
     pager('collateral', { before: parameters.before }, 'before', page.next),
   ], { every: LIVE });
@@ -50,14 +52,15 @@ const cancelCall = call => action('Cancel', () => ({
 }), (values, send) => send(`calls/${call.id}/cancel`, values));
 
 // A reference that has been used gets its first outcome again, so each of these says how the movement stands.
-const movement = (label, { path, about, asset, outcome }) => action(label, async () => ({
-  about, fields: [await pickAccount('account', 'Account'), needed(...asset), needed('amount', 'Amount'), reference()],
+const movement = (label, { path, about, asset, more, outcome }) => action(label, async () => ({
+  about, fields: [await pickAccount('account', 'Account'), needed(...asset), needed('amount', 'Amount'), reference(), more?.()],
 }), async (values, send) => outcome(await send(path, { ...values, ...splitAccount(values.account) })));
 
 const moved = m => `${m.asset} ${amount(m.amount, m.asset)}`;
 
 const deposit = () => movement('Record a deposit', {
   path: 'collateral/deposits', about: 'Cash that the bank has received.', asset: ['currency', 'Currency'],
+  more: () => check('confirm', 'The amount is right, though far above the usual size'),
   outcome: d => d.credited ? `${money(d)} is credited to ${d.member}/${d.account}.`
     : ['Nothing has been credited.', `The reference ${d.reference} was credited before. Another payment needs a reference of its own.`],
 });

@@ -1,8 +1,9 @@
-import { get, segment } from '../kit/api.js';
+import { get, isOperator, segment } from '../kit/api.js';
 import { link } from '../kit/dom.js';
 import { instant, signed, words } from '../kit/format.js';
 import { LIVE, pageSize, pager, panel } from '../kit/panel.js';
 import { facts, figure, prose, table, text } from '../kit/table.js';
+import { adjust, reverseContribution, reverseDeposit, reversePayIn } from './reversals.js';
 
 export function corrections(parameters) {
   return panel('Corrections', () => get('corrections', { before: parameters.before, limit: 25 }), page => [
@@ -11,7 +12,7 @@ export function corrections(parameters) {
       text('Kind', c => words(c.kind)), prose('What', 'summary'), prose('Reason', 'reason'),
     ], page.corrections, 'Nothing has been corrected.'),
     pager('corrections', parameters, 'before', page.next),
-  ], { every: 2 * LIVE });
+  ], { every: 2 * LIVE, tools: isOperator() && [reverseDeposit(), reversePayIn(), reverseContribution(), adjust()] });
 }
 
 export function correction(parameters) {

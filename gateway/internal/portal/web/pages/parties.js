@@ -24,7 +24,8 @@ const add = () => action('Add a party', () => ({
 }), ({ account, ...party }, send) => send('parties', { ...party, clearers: account && [{ account }] }));
 
 const load = () => action('Load reference data', () => ({
-  fields: [needed('file', 'A CSV file of parties, accounts, limits or collateral', { type: 'file' }), check('dry_run', 'Only count what would change', true)],
+  fields: [needed('file', 'A CSV file of parties, accounts, limits or collateral', { type: 'file' }), check('dry_run', 'Only count what would change', true),
+    check('confirm', 'Its deposits are right, though far above the usual size')],
 }), async ({ file, ...rest }, send) => {
   const loaded = await send('reference' + query(rest), file);
   return [

@@ -5,6 +5,7 @@ import { choice, filters, input, needed, reference, someOf } from '../kit/form.j
 import { amount, badge, gauge, instant, signed, tradeLink } from '../kit/format.js';
 import { panel } from '../kit/panel.js';
 import { actions, dollars, figure, table, text } from '../kit/table.js';
+import { reversePayIn } from './reversals.js';
 
 const mostRows = 60;
 
@@ -15,7 +16,7 @@ export async function settlement({ member, currency }) {
     panel('Funding: netted payments, positive if the member receives', () => get('funding', { member }), ({ days }) => table([
       text('Date', 'date'), who, text('Currency', 'currency'), figure('Net amount', f => signed(f.amount, f.currency)),
       figure('Outstanding', f => signed(f.outstanding, f.currency)), text('Pay-ins due, London', f => instant(f.cut_off)), text('Status', f => badge(f.status)),
-      isOperator() && actions(f => Number(f.outstanding) < 0 && confirmPayIn(f)),
+      isOperator() && actions(f => Number(f.outstanding) < 0 ? confirmPayIn(f) : f.reference && reversePayIn({ ...f, what: `${f.reference}: the ${f.currency} of ${f.member} for ${f.date}.` })),
     ], days.flatMap(day => day.funding.map(f => ({ date: day.date, cut_off: day.cut_off, ...f }))), 'No day has been netted yet.')),
     panel('Fixed and settling, in USD', () => get('fixings/settlements'), ({ settlements }) => [
       table([
