@@ -2,7 +2,7 @@ package gateway_test
 
 import (
 	"bufio"
-	"cmp"
+	"fmt"
 	"net/http"
 	"os"
 	"path/filepath"
@@ -47,32 +47,56 @@ func admissions() map[string]admission {
 	return admitted
 }
 
-func TestEachRouteAdmitsOnlyItsRoles(t *testing.T) {
+// visitor is a bearer token, with the party and the rights that it stands for.
+type visitor struct{ party, rights, token string }
+
+const everyRight = "view trade treasury risk admin"
+
+// visitors are two strangers and, for each role, the party's secret and a user with each right alone.
+func visitors(h *house) []visitor {
+	all := []visitor{{party: "wrong-secret", token: "wrong-secret"}, {}}
+	for party := range strings.FieldsSeq(everyone) {
+		all = append(all, visitor{party, everyRight, h.secrets[party]})
+		for right := range strings.FieldsSeq(everyRight) {
+			added := h.answers(http.StatusOK, party, "POST /v1/users", fmt.Sprintf(`{"name": %q, "rights": [%[1]q]}`, right))
+			all = append(all, visitor{party, "view " + right, parse[api.AddedUser](h.T, added).Token})
+		}
+	}
+	return all
+}
+
+// gets is the status of a call that has an unknown parameter, which stops it just after the checks of role and right.
+func (v visitor) gets(route admission) int {
+	switch {
+	case route.right == "none":
+		return http.StatusBadRequest
+	case v.rights == "":
+		return http.StatusUnauthorized
+	case slices.Contains(strings.Fields(route.parties), v.party) && slices.Contains(strings.Fields(v.rights), route.right):
+		return http.StatusBadRequest
+	default:
+		return http.StatusForbidden
+	}
+}
+
+func TestEachRouteAdmitsOnlyItsRolesAndRight(t *testing.T) {
 	admitted := admissions()
 	h, manual := newHouse(t), readAll("../docs/*.md")
 	h.edit("novate.toml", "failed_logins_a_minute = 60", "failed_logins_a_minute = 6000")
-	h.serve("--clock", monday)
+	callers := visitors(h.serve("--clock", monday))
 	for _, route := range api.Routes() {
 		name := route.Method + " " + route.Path
-		if _, listed := admitted[name]; !listed || !strings.Contains(manual, "`"+name+"`") {
+		listed, isListed := admitted[name]
+		if !isListed || !strings.Contains(manual, "`"+name+"`") {
 			t.Errorf("%s must be in testdata/roles and in a page of docs", name)
 			continue
 		}
-		if declared := cmp.Or(string(route.Right), "none"); declared != admitted[name].right {
-			t.Errorf("%s declares the right %s, want %s", name, declared, admitted[name].right)
+		if (listed.right == "none") != strings.Contains(listed.parties, "wrong-secret") {
+			t.Errorf("%s must have a right unless it is public", name)
 		}
-		for party := range strings.SplitSeq(everyone+" "+strangers, " ") {
-			// The unknown parameter stops each call just after the role check.
-			want := http.StatusBadRequest
-			switch {
-			case slices.Contains(strings.Split(admitted[name].parties, " "), party):
-			case h.secrets[party] == "":
-				want = http.StatusUnauthorized
-			default:
-				want = http.StatusForbidden
-			}
-			if r := h.call(party, route.Method, route.Path+"?unknown=1", ""); r.status != want {
-				t.Errorf("%s as %q: %d %s, want %d", name, party, r.status, r.body, want)
+		for _, v := range callers {
+			if r := h.call(v.token, route.Method, route.Path+"?unknown=1", ""); r.status != v.gets(listed) {
+				t.Errorf("%s as %q with %q: %d %s, want %d", name, v.party, v.rights, r.status, r.body, v.gets(listed))
 			}
 		}
 	}

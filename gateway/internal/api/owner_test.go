@@ -59,3 +59,12 @@ func TestEachEditableRecordCanBeReadWithItsTag(t *testing.T) {
 		}
 	}
 }
+
+func TestARouteWithNoRightDoesNotStart(t *testing.T) {
+	defer func() {
+		if fault := recover(); fault != "GET /v1/careless declares no right" {
+			t.Errorf("declaring it gave %v", fault)
+		}
+	}()
+	declare(http.MethodGet, "/v1/careless", operators, "", getClock)
+}
