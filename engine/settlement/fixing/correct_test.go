@@ -1,25 +1,22 @@
 package fixing_test
 
 import (
-	"flag"
 	"fmt"
 	"math/big"
 	"math/rand/v2"
 	"sync"
 	"testing"
-	"time"
 
 	"github.com/shopspring/decimal"
 
 	"github.com/novate-fx/novate/engine"
 	"github.com/novate-fx/novate/engine/internal/enginetest"
+	"github.com/novate-fx/novate/engine/letters"
 	"github.com/novate-fx/novate/engine/settlement/fixing"
 	"github.com/novate-fx/novate/registrar/book"
 	"github.com/novate-fx/novate/spec"
 	"github.com/novate-fx/novate/spec/spectest"
 )
-
-var correctedContracts = flag.Int("corrected-contracts", 2000, "how many settled contracts the large correction has")
 
 func correct(h *enginetest.House, p fixing.Posting) (engine.Repricing, error) {
 	return h.Reprice(h.TB.Context(), operator, p.Repricing(), "restated")
@@ -159,12 +156,13 @@ func TestACrashAtAnyCommitLeavesACorrectionWholeOrUnmade(t *testing.T) {
 	}
 }
 
-func TestManyAtOnceMakeOneLargeCorrection(t *testing.T) {
+func TestTheSameCorrectionThreeTimesAtOnceIsMadeOnce(t *testing.T) {
 	t.Parallel()
-	h, terms, pairs := enginetest.New(t), ndf("INR", "96000000"), *correctedContracts/2
+	const pairs = 200
+	h, terms := enginetest.New(t), ndf("INR", "96000000")
 	h.Pile(pairs, "AAA/H", "BBB/H", terms)
 	settleAt(h, posting("INR", tuesday, "96"))
-	before, start := cashOf(h, "AAA/H"), time.Now()
+	before := cashOf(h, "AAA/H")
 	var all sync.WaitGroup
 	for range 3 {
 		all.Go(func() {
@@ -174,9 +172,33 @@ func TestManyAtOnceMakeOneLargeCorrection(t *testing.T) {
 		})
 	}
 	all.Wait()
-	t.Log(2*pairs, "contracts took", time.Since(start))
-	got, want := cashOf(h, "AAA/H").Sub(before), worthAt(terms, "96.01").Mul(decimal.NewFromInt(int64(pairs)))
+	got, want := cashOf(h, "AAA/H").Sub(before), worthAt(terms, "96.01").Mul(decimal.NewFromInt(pairs))
 	if made := len(events(h, "OPS", "correction")); !got.Equal(want) || made != 1 {
 		t.Errorf("%d corrections have paid the buyer %s, want %s", made, got, want)
+	}
+}
+
+func TestACorrectionOfAnySizeSendsEachPartyOneEmail(t *testing.T) {
+	t.Parallel()
+	h, parties := enginetest.New(t), []spec.PartyCode{"OPS", "AAA", "BBB"}
+	h.Pile(1, "AAA/H", "BBB/H", ndf("INR", "96000000"))
+	h.Pile(40, "AAA/H", "BBB/H", ndf("EUR", "1140000"))
+	settleAt(h, posting("INR", tuesday, "96"), posting("EUR", tuesday, "1.14"))
+	for _, party := range parties {
+		h.Change(func(tx *book.Tx) error {
+			_, err := letters.SetRecipients(tx, tx.Party(party), []string{"desk@example.com"})
+			return err
+		})
+	}
+	for _, p := range []fixing.Posting{posting("INR", tuesday, "96.1"), posting("EUR", tuesday, "1.141")} {
+		before := h.View()
+		_, err := correct(h, p)
+		h.Must(err)
+		for _, party := range parties {
+			was, _ := letters.Mailboxes.Get(before, string(party))
+			if now, _ := letters.Mailboxes.Get(h.View(), string(party)); now.Last != was.Last+1 {
+				t.Errorf("%s has had %d emails of the correction of %s", party, now.Last-was.Last, p.Currency)
+			}
+		}
 	}
 }

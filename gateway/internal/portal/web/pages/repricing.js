@@ -15,7 +15,7 @@ export const reprice = (label, path, known, about, fields) => action(label, () =
   if (preview.outcome === 'unchanged') throw new Error(`The price is ${preview.now} already, and every contract has been paid at it.`);
   ask({
     title: 'Make the correction', grave: true, about: [preview.summary, differences(preview), cautions(preview.warnings)],
-    fields: needed('reason', 'Reason, which the members concerned read', { maxlength: 140 }),
+    fields: needed('reason', 'Reason, which the members concerned read', { maxlength: 500 }),
   }, async ({ reason }, send) => {
     const made = await send(path, { ...values, reason });
     return made.correction ? `${made.correction}: ${made.summary}` : 'It had been corrected meanwhile, so nothing has changed.';
