@@ -70,7 +70,7 @@ func TestTheExamplesReachEveryRoute(t *testing.T) {
 		}
 	}
 	// These need a house's directory or a real certificate, are for browsers, or are served by a command with no server.
-	elsewhere := regexp.MustCompile(`^GET /v1/(backup|store)$|^POST .*/certificates$| /v1/login$| /v1/fix/dictionaries| /v1/doctor$`)
+	elsewhere := regexp.MustCompile(`^GET /v1/(backup|store)$|^POST .*/certificates$| /v1/login| /v1/fix/dictionaries| /v1/doctor$`)
 	for _, route := range api.Routes() {
 		name := route.Method + " " + route.Path
 		if _, is := reached.Load(name); !is && strings.HasPrefix(route.Path, "/v1/") && !elsewhere.MatchString(name) {

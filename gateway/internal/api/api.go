@@ -12,6 +12,7 @@ import (
 	"github.com/novate-fx/novate/gateway/internal/house"
 	"github.com/novate-fx/novate/gateway/internal/housedir"
 	"github.com/novate-fx/novate/gateway/internal/people"
+	"github.com/novate-fx/novate/gateway/internal/signin"
 	"github.com/novate-fx/novate/spec"
 )
 
@@ -26,6 +27,7 @@ type API struct {
 	limits      housedir.Limits
 	pace        *house.Pace
 	connections *connections
+	signIn      *signin.Desk
 	keys        keyTurns
 	described   func() (openAPI, error)
 
@@ -40,6 +42,7 @@ func New(h *house.House) *API {
 	limits := h.Settings().Limits
 	a := &API{house: h, mux: http.NewServeMux(), limits: limits, pace: h.NewPace(), connections: newConnections(limits)}
 	a.described = describeOnce()
+	a.signIn = signin.NewDesk(limits.FailedLoginsAMinute.Most)
 	a.waiting, a.StopWaiting = context.WithCancel(context.Background())
 	methods := map[string][]string{}
 	for _, route := range Routes() {

@@ -12,6 +12,7 @@ import (
 	"net/http"
 	"regexp"
 	"slices"
+	"strings"
 	"sync"
 	"sync/atomic"
 	"time"
@@ -51,11 +52,11 @@ type spentKey struct {
 	Answer *heldAnswer `json:"answer,omitempty"`
 }
 
-// takesKey leaves out the answers that hold a secret, a token or a cookie, since the journal must not.
+// takesKey leaves out whatever holds a secret, a token, a password or a cookie, since the journal must not.
 func (r Route) takesKey() bool {
 	_, secret := jsonFields(r.Response)["secret"]
 	_, token := jsonFields(r.Response)["token"]
-	return r.Method != http.MethodGet && len(r.Roles) > 0 && !secret && !token && r.Path != "/v1/login"
+	return r.Method != http.MethodGet && len(r.Roles) > 0 && !secret && !token && !strings.HasPrefix(r.Path, "/v1/login")
 }
 
 // attempt is one arrival of a request that has a key.

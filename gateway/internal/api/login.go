@@ -105,6 +105,8 @@ func loginOf(person people.Person) Login {
 	return Login{Party: person.Party, User: person.User.ID}
 }
 
+func personOf(user *people.User) people.Person { return people.Person{Party: user.Party, User: user} }
+
 // changeLogins runs a command that has nothing to do with the book, so that nobody waits for bulk work to sign in.
 func (c *call) changeLogins(person people.Person, action string, rule func(*book.Tx) error) error {
 	cause := journal.Cause{By: person.Party, Action: action, Note: person.String()}
@@ -127,7 +129,7 @@ func (c *call) storeLogin(person people.Person, secret roster.SecretHash, lasts 
 
 // beginLogin signs in a user whom the caller has proved to be. It may be called from a public route.
 func (c *call) beginLogin(user *people.User, lasts time.Duration) (Login, error) {
-	return c.storeLogin(people.Person{Party: user.Party, User: user}, "", lasts, signInAction, func(tx *book.Tx) error {
+	return c.storeLogin(personOf(user), "", lasts, signInAction, func(tx *book.Tx) error {
 		return c.credentials.CheckUser(tx.State, user)
 	})
 }

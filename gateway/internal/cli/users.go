@@ -24,6 +24,7 @@ func usersCommand() *cobra.Command {
 			c.line("%s of %s is removed, and their tokens and logins have ended.", u.Name, u.Party)
 		})
 	}))
+	cmd.AddCommand(signInCommands()...)
 	list := withFilters(cmd, api.GetUsers, api.UsersRequest{})
 	return asClient(cmd, func(c *client, args []string) error {
 		if len(args) == 1 {

@@ -1,8 +1,10 @@
 package house
 
 import (
+	"context"
 	"time"
 
+	"github.com/novate-fx/novate/engine/letters"
 	"github.com/novate-fx/novate/gateway/internal/people"
 	"github.com/novate-fx/novate/registrar/book"
 	"github.com/novate-fx/novate/registrar/roster"
@@ -48,4 +50,18 @@ func MaySignIn(s *book.State, person people.Person) bool {
 		}
 	}
 	return true
+}
+
+// NetworkOf returns the address by which the failures from HOST:PORT are counted.
+func NetworkOf(remote string) string { return networkOf(remote).String() }
+
+// EmailSecret sends a user what must not be journalled, and waits for the mail server. The house must have one.
+func (h *House) EmailSecret(ctx context.Context, user *people.User, subject, body string) error {
+	letter := letters.Letter{Party: user.Party, At: time.Now(), Subject: subject, Body: body}
+	err := h.mail.SendUnrecorded(ctx, h.View().Rules().House, letter, user.Email)
+	if err != nil {
+		h.Monitor.MailFailures.Inc()
+		h.Log.Error().Err(err).Str("user", string(user.ID)).Str("subject", subject).Msg("cannot send an email to a user")
+	}
+	return err
 }

@@ -94,7 +94,12 @@ func CarryLogin(tx *book.Tx, login Login, present, successor roster.SecretHash) 
 func EndLogin(tx *book.Tx, login *Login) { logins.Delete(tx, login.Key) }
 
 // EndLoginsOf ends all of a user's logins, those made with a token too.
-func EndLoginsOf(tx *book.Tx, user UserID) { endLogins(tx, Login{User: user}.siblings(tx.State)) }
+func EndLoginsOf(tx *book.Tx, user UserID) { EndOtherLogins(tx, user, nil) }
+
+// EndOtherLogins ends all of a user's logins but one, which may be nil.
+func EndOtherLogins(tx *book.Tx, user UserID, kept *Login) {
+	endLogins(tx, slices.DeleteFunc(Login{User: user}.siblings(tx.State), func(l *Login) bool { return kept != nil && l.Key == kept.Key }))
+}
 
 func endLogins(tx *book.Tx, ended []*Login) {
 	for _, login := range ended {

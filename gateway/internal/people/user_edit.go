@@ -64,6 +64,7 @@ func Change(tx *book.Tx, by Person, id UserID, edit Edit) (*User, error) {
 	if !user.Rights.Includes(old.Rights) {
 		EndLoginsOf(tx, id)
 	}
+	noteNewEmail(tx, old, user.Email)
 	Users.Put(tx, string(id), &user)
 	return &user, nil
 }
@@ -86,7 +87,7 @@ func Remove(tx *book.Tx, by Person, id UserID) (*User, error) {
 	for _, token := range TokensOf(tx.State, id) {
 		Revoke(tx, token.ID)
 	}
-	EndLoginsOf(tx, id)
+	ForgetSignIn(tx, id)
 	user := *old
 	user.Removed = tx.Now
 	Users.Put(tx, string(id), &user)

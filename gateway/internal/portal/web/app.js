@@ -5,7 +5,7 @@ import { button, h, link, notice, present } from './kit/dom.js';
 import { needed } from './kit/form.js';
 import { badge, minute } from './kit/format.js';
 import { pages } from './menu.js';
-import { signInPage } from './sign-in.js';
+import { invitationPage, signInPage, takeInvitation } from './sign-in.js';
 
 const clockInterval = 2000;
 // tabs tells the browser's other tabs that its login has changed.
@@ -18,15 +18,34 @@ function fillBody(...parts) {
   document.body.prepend(...parts);
 }
 
-function showSignIn(why) {
+function leave() {
   session.party = '';
   session.me = frame = null;
   document.title = 'Sign in · Novate';
-  fillBody(signInPage(why, login => {
-    tabs.postMessage(null);
-    return enter(login);
-  }));
-  document.querySelector('input').focus();
+}
+
+function showForm(form) {
+  fillBody(form);
+  form.querySelector('input:not([readonly])').focus();
+}
+
+function signedIn(login) {
+  tabs.postMessage(null);
+  return enter(login);
+}
+
+function showSignIn(why) {
+  leave();
+  showForm(signInPage(why, signedIn));
+}
+
+// opensInvitation comes before any login that the browser has, which may be someone else's.
+function opensInvitation() {
+  const token = takeInvitation();
+  if (token === undefined) return false;
+  leave();
+  invitationPage(token, signedIn).then(showForm, error => showSignIn(error.message));
+  return true;
 }
 
 async function signOut() {
@@ -39,7 +58,7 @@ async function signOut() {
 const ownPages = () => pages.filter(page => page.roles?.includes(session.me.party.role) ?? true);
 
 async function enter(login) {
-  Object.assign(session, { party: login.party, csrf: login.csrf_token });
+  Object.assign(session, { party: login.party, user: login.user ?? null, csrf: login.csrf_token });
   session.me = await get('me').catch(error => {
     session.party = '';
     throw error;
@@ -95,7 +114,7 @@ async function showPage() {
   scrollTo(0, 0);
 }
 
-addEventListener('hashchange', showPage);
+addEventListener('hashchange', () => opensInvitation() || showPage());
 addEventListener('signed-out', event => showSignIn(event.detail));
 tabs.addEventListener('message', () => frame && get('me').catch(() => {}));
 // The second half of a double click would press whatever the first has brought up, before it could be read.
@@ -109,4 +128,4 @@ addEventListener('keydown', event => {
   event.preventDefault();
   document.querySelector('main :is(input, select)')?.focus();
 });
-get('login').then(enter).catch(() => showSignIn());
+if (!opensInvitation()) get('login').then(enter).catch(() => showSignIn());

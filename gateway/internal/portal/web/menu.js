@@ -19,6 +19,7 @@ import { messages } from './pages/messages.js';
 import { overview } from './pages/overview.js';
 import { parties } from './pages/parties.js';
 import { party } from './pages/party.js';
+import { password } from './pages/password.js';
 import { reports } from './pages/reports.js';
 import { runs } from './pages/runs.js';
 import { settlement } from './pages/settlement.js';
@@ -65,4 +66,5 @@ export const pages = [
   { group: 'House', name: 'parties', title: 'Parties and limits', roles: operators, draw: parties },
   { under: 'parties', name: 'party', title: 'Party', roles: operators, draw: party },
   { group: 'House', name: 'audit', title: 'Audit trail', draw: audit },
+  { group: 'House', name: 'password', title: 'Your sign-in', personal: true, draw: password },
 ];

@@ -1,7 +1,7 @@
 import { query } from './dom.js';
 
 // session is who has signed in on this tab. me is GET /v1/me, and is kept fresh by the frame.
-export const session = { party: '', csrf: '', me: null };
+export const session = { party: '', user: null, csrf: '', me: null };
 export const isOperator = () => session.me.party.role === 'operator';
 export const ownCode = () => session.party;
 
@@ -26,7 +26,7 @@ async function exchange(method, path, { body, headers } = {}) {
       method, body: raw ? body : JSON.stringify(body), signal: method === 'GET' ? AbortSignal.timeout(readingTime) : null,
       headers: { Accept: 'application/json', 'Novate-CSRF-Token': session.csrf, ...headers },
     });
-    return { ok: response.ok, status: response.status, party: response.headers.get('Novate-Party'), etag: response.headers.get('ETag'), answer: await response.json() };
+    return { ok: response.ok, status: response.status, party: response.headers.get('Novate-Party'), user: response.headers.get('Novate-User'), etag: response.headers.get('ETag'), answer: await response.json() };
   } catch (error) {
     throw new Error(error.name === 'TimeoutError' ? 'The house has not answered.' : 'The house cannot be reached.');
   }
@@ -39,7 +39,7 @@ let renewal;
 async function isRenewed(staleToken) {
   await renewal;
   const { ok, answer: login } = await exchange('GET', 'login');
-  if (!ok || login.party !== session.party || login.csrf_token === staleToken) return false;
+  if (!ok || login.party !== session.party || (login.user ?? null) !== session.user || login.csrf_token === staleToken) return false;
   session.csrf = login.csrf_token;
   return true;
 }
@@ -51,9 +51,10 @@ function signedOut(why) {
 
 // request never returns what the house said to another party than this tab's.
 export async function request(method, path, options) {
-  const { party: own, csrf } = session, { ok, status, party, etag, answer } = await exchange(method, path, options);
+  const { party: own, csrf } = session, { ok, status, party, user, etag, answer } = await exchange(method, path, options);
   if (own && own !== session.party) throw new Error(`${own} has signed out.`);
   if (own && party && party !== own) throw signedOut(`This browser has since signed in as ${party}, so ${own} is signed out. A browser holds one login at a time.`);
+  if (own && party && user !== session.user) throw signedOut(`This browser has since signed in as someone else of ${own}, so you are signed out. A browser holds one login at a time.`);
   if (ok) return etag ? { ...answer, etag } : answer;
   if (own && (status === 401 || status === 403) && await isRenewed(csrf)) return request(method, path, options);
   throw own && own === session.party && status === 401 ? signedOut('Your login has ended. Sign in again.') : new Refusal(status, answer.error);
@@ -64,7 +65,7 @@ export const bearing = secret => ({ headers: { Authorization: `Bearer ${secret}`
 // replaceSecret returns a party's new secret. With one's own the tab signs in again, which ends the login that stood for the old one.
 export async function replaceSecret(code) {
   const path = `parties/${code}/secret`;
-  if (code !== ownCode()) return (await request('POST', path)).secret;
+  if (code !== ownCode() || session.user) return (await request('POST', path)).secret;
   await isRenewed(session.csrf);
   const replaced = exchange('POST', path);
   // The secret is returned even if signing in fails, since nothing else would let the party in again.
