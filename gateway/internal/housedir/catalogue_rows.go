@@ -2,6 +2,7 @@ package housedir
 
 import (
 	"errors"
+	"fmt"
 	"regexp"
 	"slices"
 	"strconv"
@@ -16,6 +17,8 @@ type grid struct {
 	file     string
 	headings []string
 	rows     [][]string
+	// added names the rows that are not in force.
+	added []string
 }
 
 func listingGrid(c spec.Catalogue) *grid {
@@ -118,7 +121,7 @@ func (g *grid) set(path, text string) error {
 	case at < 0:
 		row := make([]string, len(g.headings))
 		row[0], row[cell] = name, text
-		g.rows = append(g.rows, row)
+		g.rows, g.added = append(g.rows, row), append(g.added, name)
 	default:
 		g.rows[at][cell] = text
 	}
@@ -155,5 +158,9 @@ func (g *grid) byKey(text string) string {
 	if line < firstLine || line-firstLine >= len(g.rows) {
 		return text
 	}
-	return strings.Replace(text, found[0], g.section()+"."+g.rows[line-firstLine][0]+"."+found[2], 1)
+	name := g.rows[line-firstLine][0]
+	if text = strings.Replace(text, found[0], g.section()+"."+name+"."+found[2], 1); slices.Contains(g.added, name) {
+		return fmt.Sprintf("the house does not list %q, so this would add it, but %s", name, text)
+	}
+	return text
 }

@@ -114,7 +114,7 @@ func adoptValue(a *adoption, filed book.Cell[*int], now int, set func(*book.Tx, 
 
 func textOf(err error) string {
 	if reason, refused := errors.AsType[*spec.Reason](err); refused {
-		return reason.Text
+		return strings.TrimPrefix(reason.Text, string(reason.Code)+": ") // Some wrap another of the same code.
 	}
 	return err.Error()
 }
