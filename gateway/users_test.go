@@ -112,7 +112,9 @@ func everyRoleManagesItsOwnUsers(h *house) {
 		h.answers(403, stranger.Token, "POST /v1/users", `{"party": "`+party+`", "name": "Mole", "rights": ["view"]}`, "only itself")
 		h.answers(403, stranger.Token, "GET /v1/users?party="+party, "")
 
+		stale := h.etag(chief.Token, userPath(clerk))
 		h.answers(200, chief.Token, "PATCH "+userPath(clerk), `{"name": "Clara", "rights": ["view"]}`, `"email":"clerk@example.com"`)
+		contains(h.T, h.callIf(chief.Token, "PATCH "+userPath(clerk), `{"rights": ["trade"]}`, stale).body, "STALE_COPY")
 		h.answers(200, clerk.Token, "GET /v1/me", "", `"name":"Clara"`, `"rights":["view"]`)
 		h.answers(200, chief.Token, "DELETE "+userPath(clerk), "")
 		h.answers(401, clerk.Token, "GET /v1/me", "")

@@ -56,7 +56,7 @@ func (c *call) untilLapse(ctx context.Context, stop func()) {
 func (c *call) guardCommands(right people.Right) {
 	asker, begun := *c, new(atomic.Bool)
 	c.ctx = registrar.WithRider(c.ctx, func(command registrar.Command) registrar.Command {
-		if command.By == "" {
+		if !asker.caused(command) {
 			return command
 		}
 		rule := command.Decide

@@ -9,6 +9,7 @@ import (
 
 	"github.com/novate-fx/novate/engine/settlement"
 	"github.com/novate-fx/novate/engine/settlement/transfer"
+	"github.com/novate-fx/novate/gateway/internal/people"
 	"github.com/novate-fx/novate/registrar"
 	"github.com/novate-fx/novate/registrar/book"
 	"github.com/novate-fx/novate/spec"
@@ -134,6 +135,7 @@ type named struct {
 	trade    *spec.Trade
 	contract *spec.Contract
 	transfer *transfer.Transfer
+	user     *people.User
 }
 
 // fieldIn finds the owner's parameter in a request. A route that lacks it must not start.

@@ -73,7 +73,7 @@ func getTokens(c *call, in TokensRequest) (Tokens, error) {
 	case id != c.userID() && !c.person.Rights().Has(people.Admin):
 		return all, spec.Forbidden.Because("%s lacks the right admin, and so may see only their own tokens; leave user out", c.person)
 	}
-	if err := c.checkUser(string(id)); err != nil {
+	if err := c.findUser(string(id)); err != nil {
 		return all, err
 	}
 	for _, token := range people.TokensOf(c.view, id) {

@@ -18,18 +18,23 @@ var (
 	PostUser = declare(http.MethodPost, "/v1/users", anyParty.on(partyInBody).with(people.Admin),
 		"Add a user, and show its first token once", postUser, needsApproval, memberMayAsk)
 	GetUser = declare(http.MethodGet, "/v1/users/{id}", anyParty.on(namedUser).with(people.Admin),
-		"Show one user, removed or not", getUser, atOnce)
+		"Show one user, removed or not", getUser, atOnce, versioned(userRecord))
 	PatchUser = declare(http.MethodPatch, "/v1/users/{id}", anyParty.on(namedUser).with(people.Admin),
-		"Change a user's name, email or rights", patchUser, needsApproval, memberMayAsk)
+		"Change a user's name, email or rights", patchUser, needsApproval, memberMayAsk, versioned(userRecord))
 	DeleteUser = declare(http.MethodDelete, "/v1/users/{id}", anyParty.on(namedUser).with(people.Admin),
-		"Remove a user, and end its tokens and logins", deleteUser)
+		"Remove a user, and end its tokens and logins", deleteUser, versioned(userRecord))
 )
 
 var (
 	partyFilter = Owner{"Narrowed to the caller's own, or by `party`", "party", (*call).narrowToParty}
 	partyInBody = Owner{"The body's `party`, or else the caller's", "party", (*call).findPartyOrOwn}
-	namedUser   = Owner{"The user's party", "id", (*call).checkUser}
+	namedUser   = Owner{"The user's party", "id", (*call).findUser}
 )
+
+var userRecord = stored("the user", func(c *call, s *book.State) *people.User {
+	user, _ := people.Users.Get(s, string(c.named.user.ID))
+	return user
+})
 
 func (c *call) narrowToParty(text string) error {
 	if text == "" {
@@ -46,11 +51,13 @@ func (c *call) findPartyOrOwn(text string) error {
 	return c.findParty(cmp.Or(text, string(c.party.Code)))
 }
 
-// checkUser makes another party's user look just like one that does not exist.
-func (c *call) checkUser(id string) error {
-	if user, found := people.Users.Get(c.view, capitals(id)); !found || !c.scope.has(user.Party) {
+// findUser makes another party's user look just like one that does not exist.
+func (c *call) findUser(id string) error {
+	user, found := people.Users.Get(c.view, capitals(id))
+	if !found || !c.scope.has(user.Party) {
 		return spec.NotFound.Because("%s knows no user with the ID %.40q; GET /v1/users lists them", c.party.Code, id)
 	}
+	c.named.user = user
 	return nil
 }
 
@@ -86,8 +93,8 @@ type UsersRequest struct {
 
 func getUsers(c *call, in UsersRequest) (all Users, _ error) {
 	all.Users, all.Page = pageOrAll(in.Paging, "users", func(yield func(string, User) bool) {
-		for id, user := range people.Users.From(c.view, in.After) {
-			if c.scope.has(user.Party) && (in.Removed || user.Removed.IsZero()) && !yield(id, userOf(user)) {
+		for user := range people.From(c.view, c.scope.member(), people.UserID(in.After)) {
+			if (in.Removed || user.Removed.IsZero()) && !yield(string(user.ID), userOf(user)) {
 				return
 			}
 		}
@@ -95,10 +102,7 @@ func getUsers(c *call, in UsersRequest) (all Users, _ error) {
 	return all, nil
 }
 
-func getUser(c *call, in ByID[people.UserID]) (User, error) {
-	user, _ := people.Users.Get(c.view, string(capitals(in.ID)))
-	return userOf(user), nil
-}
+func getUser(c *call, _ ByID[people.UserID]) (User, error) { return userOf(c.named.user), nil }
 
 // NewUser is someone to add.
 type NewUser struct {
@@ -150,17 +154,17 @@ type UserEdit struct {
 }
 
 func patchUser(c *call, in ByIDWith[people.UserID, UserEdit]) (User, error) {
-	return c.changeUser("change user", in.ID, func(tx *book.Tx, by people.Person, id people.UserID) (*people.User, error) {
+	return c.changeUser("change user", func(tx *book.Tx, by people.Person, id people.UserID) (*people.User, error) {
 		return people.Change(tx, by, id, people.Edit(in.Body))
 	})
 }
 
-func deleteUser(c *call, in ByID[people.UserID]) (User, error) {
-	return c.changeUser("remove user", in.ID, people.Remove)
+func deleteUser(c *call, _ ByID[people.UserID]) (User, error) {
+	return c.changeUser("remove user", people.Remove)
 }
 
-func (c *call) changeUser(action string, id people.UserID, change func(*book.Tx, people.Person, people.UserID) (*people.User, error)) (User, error) {
-	id = capitals(id)
+func (c *call) changeUser(action string, change func(*book.Tx, people.Person, people.UserID) (*people.User, error)) (User, error) {
+	id := c.named.user.ID
 	user, err := decideAlongside(c, action, string(id), func(tx *book.Tx) (*people.User, error) { return change(tx, c.person, id) })
 	if err != nil {
 		return User{}, err

@@ -49,9 +49,9 @@ func emailTerm(party spec.PartyCode, email string) string {
 	return string(party) + "/" + strings.ToLower(email)
 }
 
-// usersByDay has removed users too, under the business date on which they were added.
-var usersByDay = book.NewIndex(Users, func(terms []string, user *User) []string {
-	return append(terms, dayTerm(user.Party, user.Added))
+// usersEver has removed users too: under their party, and under that with the business date on which they were added.
+var usersEver = book.NewIndex(Users, func(terms []string, user *User) []string {
+	return append(terms, string(user.Party), dayTerm(user.Party, user.Added))
 })
 
 func dayTerm(party spec.PartyCode, at time.Time) string {
@@ -69,6 +69,20 @@ func Find(s *book.State, id UserID) *User {
 // Of yields a party's users who have not been removed, oldest first.
 func Of(s *book.State, party spec.PartyCode) iter.Seq[*User] {
 	return usersByParty.Under(s, string(party), "")
+}
+
+// From yields a party's users, or with none every party's, from an ID on. It includes those who have been removed.
+func From(s *book.State, party spec.PartyCode, first UserID) iter.Seq[*User] {
+	if party != "" {
+		return usersEver.Under(s, string(party), string(first))
+	}
+	return func(yield func(*User) bool) {
+		for _, user := range Users.From(s, string(first)) {
+			if !yield(user) {
+				return
+			}
+		}
+	}
 }
 
 // WithEmail returns the party's user who has an address, in any letter case, or nil.

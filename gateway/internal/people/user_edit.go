@@ -27,7 +27,7 @@ func Enrol(tx *book.Tx, user User) (*User, error) {
 		return nil, err
 	case usersByParty.Count(tx.State, party, party) >= mostUsers:
 		return nil, spec.Conflict.Because("%s has %d users, which is the limit; remove one first", party, mostUsers)
-	case usersByDay.Count(tx.State, today, today) >= mostAddedADay:
+	case usersEver.Count(tx.State, today, today) >= mostAddedADay:
 		return nil, spec.Conflict.Because("%s has had %d users added on this business day, which is the limit; add this one on the next", party, mostAddedADay)
 	}
 	return Add(tx, user), nil

@@ -4,6 +4,7 @@ import { action, toast } from './kit/dialog.js';
 import { button, h, link, notice, present } from './kit/dom.js';
 import { needed } from './kit/form.js';
 import { badge, minute } from './kit/format.js';
+import { drawPage, isOffered } from './kit/rights.js';
 import { pages } from './menu.js';
 import { invitationPage, signInPage, takeInvitation } from './sign-in.js';
 
@@ -55,7 +56,7 @@ async function signOut() {
   showSignIn();
 }
 
-const ownPages = () => pages.filter(page => page.roles?.includes(session.me.party.role) ?? true);
+const ownPages = () => pages.filter(isOffered);
 
 async function enter(login) {
   Object.assign(session, { party: login.party, user: login.user ?? null, csrf: login.csrf_token });
@@ -63,14 +64,14 @@ async function enter(login) {
     session.party = '';
     throw error;
   });
-  const { party, sandbox } = session.me, listed = ownPages().filter(page => page.group);
+  const { party, user, rights, sandbox } = session.me, listed = ownPages().filter(page => page.group);
   frame = { title: h('h1'), clock: h('span'), main: h('main', { tabindex: -1 }) };
   fillBody(h('div', { class: 'shell' },
     button('Skip to the page', () => frame.main.focus(), 'skip'),
     h('nav', { 'aria-label': 'Pages' }, h('p', { class: 'brand' }, 'Novate'),
       listed.map((page, i) => [page.group !== listed[i - 1]?.group && h('h2', {}, page.group), link(page.title, page.name)])),
     h('header', {}, frame.title, sandbox && badge('Synthetic market'), frame.clock, sandbox && isOperator() && moveClock(),
-      h('strong', { title: party.name }, party.code), button('Sign out', () => signOut().catch(error => toast(`You are not signed out. ${error.message}`)))),
+      user && h('span', { title: `Rights: ${rights.join(', ')}` }, user.name), h('strong', { title: party.name }, party.code), button('Sign out', () => signOut().catch(error => toast(`You are not signed out. ${error.message}`)))),
     frame.main), h('p', { class: 'toast', role: 'status' }));
   showClock(frame);
   await showPage();
@@ -79,7 +80,7 @@ async function enter(login) {
 const moveClock = () => action('Move clock', () => ({
   about: 'Everything that falls due on the way will run. Business time never goes back.',
   fields: needed('to', 'To, as 2026-06-16T09:00:00Z', { value: session.me.business_time }),
-}), (values, send) => send('clock', values));
+}), (values, send) => send('clock', values), 'admin');
 
 async function showClock(own, reached = true) {
   const { open, business_time: now } = session.me;
@@ -95,9 +96,9 @@ async function showPage() {
   if (!frame) return;
   const { main, title } = frame, visit = ++latestVisit, [, name, search] = location.hash.match(/^#?\/?([^?]*)(.*)$/s);
   const page = name ? ownPages().find(page => page.name === name) : ownPages()[0];
-  let content = notice('There is no such page for your role. Choose one from the menu.', 'warn');
+  let content = notice('There is no such page for your role and rights. Choose one from the menu.', 'warn');
   try {
-    if (page) content = await page.draw(Object.fromEntries(new URLSearchParams(search)));
+    if (page) content = await drawPage(page, Object.fromEntries(new URLSearchParams(search)));
   } catch (error) {
     content = notice(error.message, 'bad');
   }

@@ -24,47 +24,53 @@ import { reports } from './pages/reports.js';
 import { runs } from './pages/runs.js';
 import { settlement } from './pages/settlement.js';
 import { stress } from './pages/stress.js';
+import { tokens } from './pages/tokens.js';
 import { trade } from './pages/trade.js';
 import { trades } from './pages/trades.js';
 import { transfers } from './pages/transfers.js';
+import { user, users } from './pages/users.js';
 import { whatIf } from './pages/what-if.js';
 
 // These only keep the menu short. The API decides what a role may see.
 const operators = ['operator'], clearers = ['member', 'operator'];
 
 // A page draws itself from the parameters in its address. One that is under another is not in the menu.
+// right is needed to see a page, and acts to be offered its actions. A personal page is for users, not for a party's secret.
 export const pages = [
-  { group: 'Today', name: 'overview', title: 'Overview', roles: clearers, draw: overview },
-  { group: 'Today', name: 'trades', title: 'Trades', draw: trades },
-  { under: 'trades', name: 'trade', title: 'Trade', draw: trade },
-  { group: 'Today', name: 'consents', title: 'Consents', roles: clearers, draw: consents },
+  { group: 'Today', name: 'overview', title: 'Overview', roles: clearers, acts: 'treasury', draw: overview },
+  { group: 'Today', name: 'trades', title: 'Trades', acts: 'trade', draw: trades },
+  { under: 'trades', name: 'trade', title: 'Trade', acts: 'trade', draw: trade },
+  { group: 'Today', name: 'consents', title: 'Consents', roles: clearers, acts: 'trade', draw: consents },
   { group: 'Today', name: 'messages', title: 'Messages', draw: messages },
-  { group: 'Risk', name: 'margin', title: 'Margin', roles: clearers, draw: margin },
+  { group: 'Risk', name: 'margin', title: 'Margin', roles: clearers, acts: 'risk', draw: margin },
   { group: 'Risk', name: 'what-if', title: 'What-if', roles: clearers, draw: whatIf },
-  { group: 'Risk', name: 'runs', title: 'Runs', roles: clearers, draw: runs },
-  { group: 'Risk', name: 'stress', title: 'Stress tests', roles: clearers, draw: stress },
-  { group: 'Risk', name: 'fund', title: 'Default fund', roles: clearers, draw: fund },
-  { group: 'Risk', name: 'defaults', title: 'Defaults', roles: clearers, draw: defaults },
-  { under: 'defaults', name: 'default', title: 'Default', roles: clearers, draw: oneDefault },
-  { group: 'Risk', name: 'auctions', title: 'Auctions', roles: clearers, draw: auctions },
-  { under: 'auctions', name: 'auction', title: 'Auction', roles: clearers, draw: auction },
-  { group: 'Risk', name: 'market', title: 'Market data', roles: clearers, draw: market },
-  { group: 'Money', name: 'collateral', title: 'Calls and collateral', roles: clearers, draw: collateral },
-  { group: 'Money', name: 'settlement', title: 'Settlement', roles: clearers, draw: settlement },
-  { group: 'Money', name: 'fixings', title: 'Fixings', roles: clearers, draw: fixings },
-  { group: 'Money', name: 'cash', title: 'Cash statement', roles: clearers, draw: cash },
-  { group: 'Money', name: 'corrections', title: 'Corrections', roles: clearers, draw: corrections },
-  { under: 'corrections', name: 'correction', title: 'Correction', roles: clearers, draw: correction },
+  { group: 'Risk', name: 'runs', title: 'Runs', roles: clearers, acts: 'risk', draw: runs },
+  { group: 'Risk', name: 'stress', title: 'Stress tests', roles: clearers, acts: 'risk', draw: stress },
+  { group: 'Risk', name: 'fund', title: 'Default fund', roles: clearers, acts: 'treasury', draw: fund },
+  { group: 'Risk', name: 'defaults', title: 'Defaults', roles: clearers, acts: 'risk', draw: defaults },
+  { under: 'defaults', name: 'default', title: 'Default', roles: clearers, acts: 'risk', draw: oneDefault },
+  { group: 'Risk', name: 'auctions', title: 'Auctions', roles: clearers, acts: 'risk', draw: auctions },
+  { under: 'auctions', name: 'auction', title: 'Auction', roles: clearers, acts: 'risk', draw: auction },
+  { group: 'Risk', name: 'market', title: 'Market data', roles: clearers, acts: 'risk', draw: market },
+  { group: 'Money', name: 'collateral', title: 'Calls and collateral', roles: clearers, acts: 'treasury', draw: collateral },
+  { group: 'Money', name: 'settlement', title: 'Settlement', roles: clearers, acts: 'treasury', draw: settlement },
+  { group: 'Money', name: 'fixings', title: 'Fixings', roles: clearers, acts: 'risk', draw: fixings },
+  { group: 'Money', name: 'cash', title: 'Cash statement', roles: clearers, acts: 'treasury', draw: cash },
+  { group: 'Money', name: 'corrections', title: 'Corrections', roles: clearers, acts: 'treasury', draw: corrections },
+  { under: 'corrections', name: 'correction', title: 'Correction', roles: clearers, acts: 'treasury', draw: correction },
   { group: 'Contracts', name: 'contracts', title: 'Open contracts', roles: clearers, draw: contracts },
-  { group: 'Contracts', name: 'exercise', title: 'Exercise', draw: exercise },
-  { group: 'Contracts', name: 'compression', title: 'Compression', roles: clearers, draw: compression },
-  { group: 'Contracts', name: 'transfers', title: 'Transfers', roles: clearers, draw: transfers },
+  { group: 'Contracts', name: 'exercise', title: 'Exercise', acts: 'trade', draw: exercise },
+  { group: 'Contracts', name: 'compression', title: 'Compression', roles: clearers, acts: 'trade', draw: compression },
+  { group: 'Contracts', name: 'transfers', title: 'Transfers', roles: clearers, acts: 'trade', draw: transfers },
   { group: 'House', name: 'reports', title: 'Reports', roles: clearers, draw: reports },
-  { group: 'House', name: 'changes', title: 'Changes and closures', roles: clearers, draw: changes },
-  { under: 'changes', name: 'change', title: 'Change', roles: clearers, draw: change },
+  { group: 'House', name: 'changes', title: 'Changes and closures', roles: clearers, acts: 'risk', draw: changes },
+  { under: 'changes', name: 'change', title: 'Change', roles: clearers, acts: 'risk', draw: change },
   { group: 'House', name: 'connections', title: 'Connections', draw: connections },
-  { group: 'House', name: 'parties', title: 'Parties and limits', roles: operators, draw: parties },
-  { under: 'parties', name: 'party', title: 'Party', roles: operators, draw: party },
+  { group: 'House', name: 'parties', title: 'Parties and limits', roles: operators, acts: 'admin', draw: parties },
+  { under: 'parties', name: 'party', title: 'Party', roles: operators, acts: 'admin', draw: party },
   { group: 'House', name: 'audit', title: 'Audit trail', draw: audit },
   { group: 'House', name: 'password', title: 'Your sign-in', personal: true, draw: password },
+  { group: 'People', name: 'users', title: 'Users', right: 'admin', draw: users },
+  { under: 'users', name: 'user', title: 'User', right: 'admin', draw: user },
+  { group: 'People', name: 'tokens', title: 'My tokens', personal: true, draw: tokens },
 ];

@@ -3,6 +3,7 @@ import { button, h, notice, present } from './dom.js';
 import { changesOf, check, submitter } from './form.js';
 import { refreshPanels } from './panel.js';
 import { askWhy } from './reason.js';
+import { may, pageRight } from './rights.js';
 
 export function toast(text) {
   const place = document.querySelector('.toast');
@@ -62,11 +63,12 @@ const newKey = () => [...crypto.getRandomValues(new Uint32Array(4))].join('-');
 // rejects something on purpose. The idempotency key changes only after a
 // refusal, so trying again after a lost answer cannot act twice. etag is that
 // of the answer that filled the fields, so that a change made meanwhile is not undone.
-export function ask({ title, about, fields = [], verb = title, grave, rejects, etag }, act) {
+// keyless is for an answer that holds a secret, which the house does not keep.
+export function ask({ title, about, fields = [], verb = title, grave, rejects, etag, keyless }, act) {
   let key = newKey(), remarks = [];
 
   async function send(path, body, method = 'POST') {
-    const answer = await request(method, path, { body, headers: { 'Idempotency-Key': key, ...why(), ...etag && { 'If-Match': etag } } }).catch(error => {
+    const answer = await request(method, path, { body, headers: { ...!keyless && { 'Idempotency-Key': key }, ...why(), ...etag && { 'If-Match': etag } } }).catch(error => {
       if (error instanceof Refusal && error.status < 500) key = newKey();
       if (error.code !== 'STALE_COPY') throw error;
       refreshPanels();
@@ -101,9 +103,9 @@ export function ask({ title, about, fields = [], verb = title, grave, rejects, e
   const why = askWhy(dialog, fault);
 }
 
-// action is a button that opens such a dialog. describe may have to fetch the choices first.
-export function action(label, describe, act) {
-  return button(label, async () => {
+// action is a button that opens such a dialog, or nothing for someone who lacks the right. describe may have to fetch the choices first.
+export function action(label, describe, act, right = pageRight) {
+  return may(right) && button(label, async () => {
     toast(''); // The last action's news must not be read as this one's.
     try {
       ask({ title: label, ...await describe() }, act);

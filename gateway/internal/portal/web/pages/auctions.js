@@ -73,7 +73,7 @@ const bid = ({ id }) => action('Bid', () => ({
   const about = `${body.member?.toUpperCase() ?? 'You'} would take the contracts and ${way} USD ${amount(body.price.replace('-', ''))}.`;
   ask({ title: `Bid in auction ${id}`, verb: 'Place the bid', about, fields: confirmPrice() }, ({ confirm }, send) => send(`auctions/${id}/bids`, { ...body, confirm }));
   return 'No bid has been placed yet.';
-});
+}, 'trade');
 
 const refuse = ({ id }, { member }) => action('Refuse', () => ({
   title: `Refuse the bid of ${member}`, verb: 'Refuse', grave: true, about: 'The member is told why, and counts as not having bid.', fields: reason(),

@@ -67,7 +67,7 @@ const release = ({ date }) => action('Release', async () => ({
 }), async (_, send) => {
   await send(`market/closes/${date}/release`);
   return `The close of ${date} is released.`;
-});
+}, 'risk');
 
 const correct = close => action('Correct', () => ({
   title: `Correct the close of ${close.date}`, verb: 'Correct the close', grave: !isHeld(close),
@@ -85,4 +85,4 @@ const correct = close => action('Correct', () => ({
   }
   const { corrected } = await send(`market/closes/${close.date}/corrections`, { ...write(pair, tenor, price), ...rest });
   return corrected ? `The close of ${close.date} is corrected.` : 'The close has that price already.';
-});
+}, 'risk');

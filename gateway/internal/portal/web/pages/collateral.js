@@ -89,6 +89,6 @@ export function coverChoices(member) {
         check('tolerance', 'Use tolerance', chosen.tolerance), check('no_buffer', 'Opt out of the buffer', chosen.no_buffer),
         check('securities_first', 'Use securities before cash', chosen.securities_first),
       ],
-    }), (_, send, changes) => send(path, someOf(changes)))),
+    }), (_, send, changes) => send(path, someOf(changes)), 'treasury')),
   ], { half: true });
 }

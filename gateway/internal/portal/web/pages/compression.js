@@ -38,4 +38,4 @@ const join = () => action('Join or leave', () => ({ verb: 'Save', fields: pick('
   ({ join }, send) => send('margin-reduction', { opt_in: join === yesNo(true) }));
 
 const cycle = () => action('Run a cycle', () => ({ about: 'Proposes trades to the members that have joined. It books nothing.' }),
-  async (_, send) => `The cycle proposed ${(await send('margin-reduction/cycles')).trades} trades.`);
+  async (_, send) => `The cycle proposed ${(await send('margin-reduction/cycles')).trades} trades.`, 'risk');

@@ -107,7 +107,7 @@ const offered = offer => [
 
 const answer = (path, account, label, grant) => action(label, async () => ({
   title: `${label}: ${account.id} to ${account.backup}`, verb: label, grave: !grant, about: grant ? offered(await get(portPath(path, account), { limit: 200 })) : 'The account stays with the defaulter.',
-}), (_, send) => send(`${portPath(path, account)}/answer`, { grant }));
+}), (_, send) => send(`${portPath(path, account)}/answer`, { grant }), 'trade');
 
 const callUnfunded = path => action('Call unfunded contributions', () => ({
   verb: 'Call', grave: true, about: 'Each survivor is called for the part of its contribution by which the fund has fallen, due on the next business day.',
@@ -119,4 +119,4 @@ const close = path => action('Close the default', () => ({
 
 const nameAffiliate = path => action('Name an affiliate', () => ({
   verb: 'Give notice', about: "It may then bid for you in this default's auctions. With no code, your notice is withdrawn.", fields: input('affiliate', "The affiliate's code"),
-}), ({ affiliate = '' }, send) => send(`${path}/affiliate`, { affiliate }));
+}), ({ affiliate = '' }, send) => send(`${path}/affiliate`, { affiliate }), 'trade');

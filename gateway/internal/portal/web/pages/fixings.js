@@ -47,7 +47,7 @@ const post = (label, wait) => action(label, () => ({
     `${receipt.currency} ${receipt.rate} for ${receipt.date}: ${receipt.outcome}, for ${counted(receipt.contracts, 'contract')}.`,
     receipt.contracts === 0 && 'No open contract is fixed at this rate.',
   ];
-});
+}, 'risk');
 
 const correct = () => reprice('Correct a settled fixing', 'fixings/corrections', {},
   'Contracts that have settled on the rate pay or receive the difference at once, and open ones are fixed again.', () => [

@@ -38,4 +38,4 @@ function switchCurrency({ member, currency }) {
 
 const supplement = (c, etag) => action('Supplement', () => ({
   etag, about: `What ${c.member} pays on top of the minimum while it is new.`, fields: [needed('amount', 'Amount, USD', { value: c.supplement })],
-}), (values, send) => send(`members/${c.member}/fund-supplement`, values));
+}), (values, send) => send(`members/${c.member}/fund-supplement`, values), 'risk');

@@ -1,12 +1,14 @@
-import { get, Refusal, replaceSecret, segment } from '../kit/api.js';
-import { action, entrust } from '../kit/dialog.js';
-import { foot, h, link } from '../kit/dom.js';
+import { get, segment } from '../kit/api.js';
+import { action } from '../kit/dialog.js';
+import { foot, link } from '../kit/dom.js';
 import { check, input, needed, pick, someOf } from '../kit/form.js';
 import { booking, gauge, words } from '../kit/format.js';
 import { pager, pageSize, panel } from '../kit/panel.js';
+import { may } from '../kit/rights.js';
 import { dollars, facts, figure, table, text } from '../kit/table.js';
 import { coverChoices } from './collateral.js';
 import { standing } from './parties.js';
+import { secretsPanel } from './secrets.js';
 import { settlementLimits } from './settlement.js';
 import { products } from './trades.js';
 
@@ -17,6 +19,7 @@ export async function party({ code = '', after }) {
   return [
     panel(known.code, load, showParty, { half: isMember }),
     isMember && [coverChoices(known.code), accounts(known.code, after), settlementLimits(known.code)],
+    secretsPanel(known.code),
   ];
 }
 
@@ -26,7 +29,7 @@ function showParty(p) {
       ['Name', p.name], ['Role', words(p.role) + (p.fcm ? ', FCM' : '') + (p.us ? ', US' : '')], ['Standing', standing(p)], ['BIC', p.bic], ['LEI', p.lei],
       ['FIX', p.fix], ['Products', p.products?.join(' ')], ['Venues', p.venues?.join(' ')], ['Clears through', p.clearers?.map(booking).join(', ')],
     ]),
-    foot(change(p), p.role === 'member' && exposureLimit(p), newSecret(p.code)),
+    foot(change(p), p.role === 'member' && exposureLimit(p), may('admin') && link('Users', 'users', { party: p.code })),
   ];
 }
 
@@ -49,15 +52,6 @@ const change = p => action('Change', () => ({
 
 const exposureLimit = p => action('Set an exposure limit', () => ({ etag: p.etag, fields: [needed('currency', 'Currency'), needed('limit', 'The most payable on one day, USD')] }),
   ({ currency, limit }, send) => send(`parties/${p.code}`, { settlement_limits: { [currency]: limit } }, 'PATCH'));
-
-const newSecret = code => action('New secret', () => ({ about: `${code}'s present secret stops working at once, for FIX, the API and the portal.`, grave: true }), async () => {
-  const secret = await replaceSecret(code).catch(error => {
-    if (error instanceof Refusal && error.status < 500) throw error;
-    throw new Error(`${error.message} The secret may have been replaced all the same, so stay signed in and press New secret again.`);
-  });
-  entrust(`${code}'s new secret`, ['It is shown only this once.', h('pre', {}, secret)]);
-  return 'The secret has been replaced.';
-});
 
 function accounts(member, after) {
   const open = action('Open an account', () => ({ fields: [needed('account', 'Name'), pick('kind', 'Kind', accountKinds)] }), (values, send) => send('accounts', { member, ...values }));

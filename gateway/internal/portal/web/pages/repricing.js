@@ -21,7 +21,7 @@ export const reprice = (label, path, known, about, fields) => action(label, () =
     return made.correction ? `${made.correction}: ${made.summary}` : 'It had been corrected meanwhile, so nothing has changed.';
   });
   return '';
-});
+}, 'risk');
 
 function differences({ differences: all, currency, rounding }) {
   const anyOpen = all.some(d => d.open_contracts > 0);

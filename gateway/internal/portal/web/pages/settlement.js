@@ -46,15 +46,15 @@ export function settlementLimits(member) {
   const change = ({ currency, position, mandatory_swap: swap }, etag) => action('Change', () => ({
     title: `${member}'s limits in ${currency}`, verb: 'Set', etag,
     fields: [needed('position', 'Position limit, USD', { value: position }), needed('mandatory_swap', 'Mandatory swap limit, USD', { value: swap })],
-  }), (_, send, changes) => send(path, { currency, ...someOf(changes) }));
+  }), (_, send, changes) => send(path, { currency, ...someOf(changes) }), 'risk');
   const askForLess = ({ currency, position }, etag) => action('Ask for less', () => ({
     title: `${member}'s limits in ${currency}`, verb: 'Ask', etag, fields: needed('position', 'Position limit, USD', { value: position }),
   }), async (values, send) => {
     await send(path + '/request', { currency, ...values });
     return 'The house has been asked. The limit stays as it is until an operator approves.';
-  });
+  }, 'risk');
   const answer = ({ currency, requested }, etag, label, approve) => action(label, () => ({ etag, about: `${member} asks for USD ${amount(requested)} in ${currency}.` }),
-    (_, send) => send(path + '/answer', { currency, approve }));
+    (_, send) => send(path + '/answer', { currency, approve }), 'risk');
   return panel('Settlement limits, in USD', () => get(path), ({ limits, etag }) => table([
     text('Currency', 'currency'), dollars('Exposure', 'exposure'), dollars('Position', 'position'), dollars('Asked for', 'requested'), dollars('Mandatory swaps', 'mandatory_swap'),
     actions(row => [isOperator() && row.requested != null && [answer(row, etag, 'Approve', true), answer(row, etag, 'Decline', false)], (isOperator() ? change : askForLess)(row, etag)]),

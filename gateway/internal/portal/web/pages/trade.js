@@ -4,6 +4,7 @@ import { foot, h, link, notice } from '../kit/dom.js';
 import { confirmPrice, reason } from '../kit/form.js';
 import { badge, instant, signed, words } from '../kit/format.js';
 import { LIVE, panel } from '../kit/panel.js';
+import { may } from '../kit/rights.js';
 import { facts, figure, prose, table, text } from '../kit/table.js';
 import { termsFacts } from '../kit/terms.js';
 
@@ -37,7 +38,7 @@ function showTrade(trade) {
       ...termsFacts(trade.terms),
       ['Package', trade.package?.id], ['Prior UTI', trade.prior_uti], ['Consent cut-off', instant(trade.cut_off)],
     ]),
-    isOperator() && manualActions(trade),
+    isOperator() && may('trade') && manualActions(trade),
   ];
 }
 
