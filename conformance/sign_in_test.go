@@ -155,6 +155,7 @@ func (s *signInStory) aResetEndsEverything() {
 func (s *signInStory) aStrangerLearnsNothingAndLocksNobodyOut() {
 	user, own := s.enrolled("tariq")
 	stranger, code := s.visitor(), user.phone.Next()
+	stranger.expect(http.StatusRequestEntityTooLarge, byPassword, signInFields{"email": strings.Repeat("x", 20_000)})
 	wrong := stranger.expect(http.StatusUnauthorized, byPassword, user.with(user.password, "12345")).text
 	for _, target := range []*signInUser{user, {email: "nobody@example.com"}} {
 		// An allowance comes back with time, so a slow machine may get in more than five.

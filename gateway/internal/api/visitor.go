@@ -1,9 +1,11 @@
 package api
 
 import (
+	"bytes"
 	"cmp"
 	"context"
 	"crypto/rand"
+	"io"
 	"net/http"
 	"time"
 
@@ -16,6 +18,8 @@ const (
 	// browserCookie marks a browser that has signed in before. It lets nobody in.
 	browserCookie = "novate_browser"
 	browserMemory = 365 * 24 * time.Hour
+	// largestSignIn bounds what a stranger can have the house hold and parse.
+	largestSignIn = 16 << 10
 )
 
 // visitor is where a password comes from.
@@ -31,6 +35,11 @@ func signsIn(route *Route) {
 		if new(http.CrossOriginProtection).Check(r) != nil {
 			return spec.Forbidden.Because("the request comes from another site's page; sign in on the portal's own")
 		}
+		body, err := readBody(w, r, largestSignIn)
+		if err != nil {
+			return err
+		}
+		r.Body = io.NopCloser(bytes.NewReader(body))
 		from := visitor{remote: r.RemoteAddr}
 		if cookies := r.CookiesNamed(browserCookie); len(cookies) > 0 {
 			from.browser = cookies[0].Value
