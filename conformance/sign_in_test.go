@@ -46,7 +46,10 @@ func (s *signInStory) anInvitationWorksOnce() {
 	const accepting, good = "POST /v1/login/invitation/accept", "quince harbour ninety"
 	user, browser := s.add("isabella", "trade"), s.visitor()
 	s.bearing(s.house.Secrets["BBB"]).expect(http.StatusNotFound, "POST /v1/users/"+user.ID+"/invitation", nil)
-	replaced, token := s.invite(user, "invitation"), s.invite(user, "invitation")
+	_, printed, _ := strings.Cut(novate(s.t, 0, "users", "invite", user.ID, "--house", s.house.Home(), "--as", "AAA"), "\nhttp://"+s.house.HTTP+"/#/invitation?token=")
+	replaced := strings.TrimSpace(printed)
+	browser.expect(http.StatusOK, "POST /v1/login/invitation", signInFields{"token": replaced})
+	token := s.invite(user, "invitation")
 	browser.expect(http.StatusNotFound, "POST /v1/login/invitation", signInFields{"token": replaced})
 	s.bearing(token).expect(http.StatusUnauthorized, whoAmI, nil)
 

@@ -36,7 +36,8 @@ func (c *client) invite(route api.Endpoint[api.ByID[people.UserID], api.Invitati
 		case made.Emailed:
 			c.line("The link has been emailed to %s. It works once, until %s.", made.Email, instant(made.Expires))
 		case made.Link != "":
-			c.line("Give this link to %s, and to nobody else. It works once, until %s, and is not shown again.\n%s", made.Email, instant(made.Expires), made.Link)
+			c.line("Give this link to %s, and to nobody else. It works once, until %s, and is not shown again.", made.Email, instant(made.Expires))
+			c.line("%s", made.Link)
 		default:
 			unsent = errors.New(made.Warning)
 		}
