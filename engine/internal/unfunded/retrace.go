@@ -5,6 +5,8 @@ import (
 	"errors"
 	"strings"
 
+	"github.com/shopspring/decimal"
+
 	"github.com/novate-fx/novate/registrar/book"
 	"github.com/novate-fx/novate/registrar/store"
 	"github.com/novate-fx/novate/spec"
@@ -28,6 +30,11 @@ func Retrace(ctx context.Context, tx *book.Tx, archives store.Reader) (bool, err
 		return false, nil
 	}
 	s := spending{debts: amountsOf(fresh.list()), gains: amounts{}, since: tx.Today()}
+	for _, debt := range fresh.list() {
+		if _, isCash := debt.Purse.CashAccount(); !isCash {
+			s.contributed = s.contributed.Add(inDollars(view, debt.Money))
+		}
+	}
 	if err := s.read(ctx, view, archives); err != nil {
 		return false, err
 	}
@@ -51,6 +58,17 @@ type spending struct {
 	// debts are what is still to be found, and gains each account's over the days that have been read.
 	debts, gains amounts
 	since        spec.Date
+	// contributed is, in USD, the debts of contributions. Those have paid for a defaulter's losses, of earlier days.
+	contributed decimal.Decimal
+}
+
+func (s *spending) isFound(view *book.State) bool {
+	var kept decimal.Decimal
+	for _, gain := range s.gains.list() {
+		gain.Amount = decimal.Min(gain.Amount, decimal.Max(decimal.Zero, view.Balance(gain.Purse, gain.Currency)))
+		kept = kept.Add(inDollars(view, gain.Money))
+	}
+	return len(s.debts.list()) == 0 && kept.GreaterThanOrEqual(s.contributed)
 }
 
 // read takes whole days, since only then do gains and losses match. What it does not reach falls on later gains.
@@ -59,7 +77,7 @@ func (s *spending) read(ctx context.Context, view *book.State, archives store.Re
 	reached := s.since
 	for entry, err := range book.Entries.Scan(ctx, archives, book.Span{From: reached.AddHouseDays(-furthestDays).String(), Reverse: true}) {
 		switch {
-		case errors.Is(err, store.ErrArchiveAway), err == nil && entry.Date != reached && len(s.debts.list()) == 0:
+		case errors.Is(err, store.ErrArchiveAway), err == nil && entry.Date != reached && s.isFound(view):
 			return nil
 		case err != nil:
 			return err
@@ -79,9 +97,9 @@ func (s *spending) count(entry book.Entry, purse, other book.Purse, credit spec.
 	b := balance{purse, credit.Currency}
 	if _, owes := s.debts[b]; owes {
 		s.debts.add(b, credit.Amount)
-		s.since = entry.Date
 	}
 	if _, isCash := purse.CashAccount(); isCash && other != book.Bank {
 		s.gains.add(b, credit.Amount)
+		s.since = entry.Date
 	}
 }
