@@ -81,6 +81,8 @@ func (b *busyHouse) firstDay(n string) {
 	b.byHand("-FORWARD"+n, append(euros, "FXNDF", "FXFWD", "541=20260715|", "")...)
 	b.ids["options"] = b.byHand("-OPTION"+n, append(euros, "FXNDF", "OPT|1193=P|201=1|202=1.15|753=1|707=PREM|708=12000|1055=USD")...)
 	b.post("OPS", "/v1/collateral/deposits", `{"member": "AAA", "account": "H", "currency": "EUR", "amount": "5", "reference": "PRIVATE-IN`+n+`"}`)
+	b.post("OPS", "/v1/collateral/deposits", `{"member": "AAA", "account": "H", "currency": "USD", "amount": "500", "reference": "PRIVATE-SLIP`+n+`"}`)
+	b.ids["corrections"] = parse[api.Correction](b.T, b.post("OPS", "/v1/collateral/deposits/PRIVATE-SLIP"+n+"/reverse", `{"reason": "PRIVATE"}`)).ID
 	b.post("AAA", "/v1/collateral/withdrawals", `{"member": "AAA", "account": "H", "asset": "USD", "amount": "1", "reference": "PRIVATE-OUT`+n+`"}`)
 }
 

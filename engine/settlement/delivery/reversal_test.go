@@ -13,7 +13,9 @@ func TestAPayInOfManyAccountsIsReversedInShortCommands(t *testing.T) {
 	t.Parallel()
 	h := newHouse(t)
 	h.Lighten()
-	h.Change(func(tx *book.Tx) error { return collateral.Choose(tx, collateral.Choices{Member: "AAA", BankOff: true}) })
+	h.Change(func(tx *book.Tx) error {
+		return collateral.Choose(tx, collateral.Choices{Member: "AAA", BankOff: true})
+	})
 	h.bookManyAccounts()
 	h.until("17T06:30")
 	reverse := func(reference string) {

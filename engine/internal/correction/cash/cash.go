@@ -63,12 +63,12 @@ func (o *Outcome) noteInterest(interest spec.Money) {
 }
 
 // conclude tells the member what an account has lost, and calls whatever that leaves it short.
-func (a Act) conclude(o *Outcome, account spec.AccountID, lost spec.Money) (Outcome, error) {
+func (a Act) conclude(o *Outcome, account spec.AccountID, lost spec.Money) Outcome {
 	a.tell(o, account, lost)
 	for _, call := range a.Risk.CallAfter(a.Tx, o.Correction, account) {
 		o.note("%s is now short, and is called for %s as %s.", account, call.Money, call.ID)
 	}
-	return *o, nil
+	return *o
 }
 
 func (a Act) tell(o *Outcome, account spec.AccountID, lost spec.Money) {
@@ -106,7 +106,7 @@ func (a Act) ReverseLodgement(member spec.PartyCode, reference string) (Outcome,
 		o.note("%s no longer holds them all, so %s is taken from its cash for the rest, at the listed price.", m.Account, owed)
 	}
 	defaults.NoteReversal(a.Tx, m.Account, whole, m.At)
-	return a.conclude(o, m.Account, owed)
+	return a.conclude(o, m.Account, owed), nil
 }
 
 // subjectOf names something whose reference is its member's own.

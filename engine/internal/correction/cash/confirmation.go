@@ -85,7 +85,7 @@ func (a Act) ReversePayIn(member spec.PartyCode, date spec.Date, reference strin
 		return *o, nil
 	}
 	o.note("The day's pay-outs have been made with it, so the amount is taken from the cash of %s.", spec.HouseAccountOf(member))
-	return a.conclude(o, spec.HouseAccountOf(member), p.Money)
+	return a.conclude(o, spec.HouseAccountOf(member), p.Money), nil
 }
 
 // ReverseContribution takes back a member's contribution to the liquidity fund.
@@ -106,7 +106,7 @@ func (a Act) ReverseContribution(member spec.PartyCode, reference string) (Outco
 		return *o, nil
 	}
 	o.note("%s of it has left the fund, and is taken from the cash of %s.", owed, spec.HouseAccountOf(member))
-	return a.conclude(o, spec.HouseAccountOf(member), p.Money)
+	return a.conclude(o, spec.HouseAccountOf(member), p.Money), nil
 }
 
 func (a Act) openPayment(kind correction.Kind, member spec.PartyCode, date spec.Date, reference, what string) (*Outcome, delivery.Payment, error) {

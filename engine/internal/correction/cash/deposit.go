@@ -74,7 +74,7 @@ func (a Act) ReverseDeposit(d Deposit) (Outcome, error) {
 	receipts.ForgetDeposit(a.Tx, d.Account, d.Money, d.Reference)
 	o.noteInterest(treasury.TakeBackInterest(a.Tx, o.Correction, d.Account, d.Money, d.past))
 	defaults.NoteReversal(a.Tx, d.Account, d.Money, d.at)
-	return a.conclude(o, d.Account, d.Money)
+	return a.conclude(o, d.Account, d.Money), nil
 }
 
 func termsOf(r roster.Receipt) string {
