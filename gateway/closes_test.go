@@ -3,7 +3,9 @@ package gateway_test
 import "testing"
 
 func TestAHeldCloseIsPutRightFromTheCommandLine(t *testing.T) {
-	h := newHouse(t, "--guarded").serve("--clock", "2026-06-15T20:55:00Z")
+	h := newHouse(t, "--guarded")
+	h.edit("novate.toml", "second_operator = true", "second_operator = false")
+	h.serve("--clock", "2026-06-15T20:55:00Z")
 	h.present("NOVATED", "ONE")
 	h.run("OPS", 0, "market closes", "No day has closed")
 	h.run("AAA", 0, `market quote {"quotes":[{"pair":"USD/INR","kind":"spot","value":"99"}]}`)

@@ -13,7 +13,7 @@ import (
 
 func TestAHeldCloseIsCorrectedAndReleasedInThePortal(t *testing.T) {
 	takeTurn(t)
-	house, ctx := rigtest.StartGuarded(t, rigtest.Embedded), rigtest.Context(t)
+	house, ctx := rigtest.StartForOneOperator(t, rigtest.Embedded), rigtest.Context(t)
 	present(t, house, rig.Venue, "HELD", rig.AAA, 1_000_000)
 	end := spec.BusinessDate(rig.Morning).EndOfDay()
 	check(t, house.MoveClock(ctx, end.Add(-time.Minute)))

@@ -126,7 +126,7 @@ func aLostSecretCanBeAskedForAgain(u *user) {
 }
 
 func aRowPostsItsOwnRate(u *user) {
-	u.house = rigtest.StartGuarded(u.t, rigtest.Embedded)
+	u.house = rigtest.StartForOneOperator(u.t, rigtest.Embedded)
 	buy := func(id string, day int) string {
 		trade := rig.NDF{ID: id, Buyer: rig.AAA, Seller: rig.BBB, Pair: rig.Dollar("INR"), Amount: 1_000_000, Rate: "96", Valuation: june(day)}
 		return u.submit(trade.Presentation(), spec.Novated)

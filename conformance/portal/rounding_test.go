@@ -31,7 +31,7 @@ func misplace(u *user, amount string) {
 }
 
 func anOperatorResolvesAStoppedStep(u *user) {
-	u.house = rigtest.StartGuarded(u.t, rigtest.Embedded)
+	u.house = rigtest.StartForOneOperator(u.t, rigtest.Embedded)
 	present(u.t, u.house, rig.Venue, "MARKED", rig.AAA, 1_000_000)
 	check(u.t, u.house.Stop(rigtest.Context(u.t)))
 	misplace(u, "1022.17")

@@ -22,7 +22,7 @@ import (
 // TestScreensTellTheTruth shares one browser, and one house among the cases that leave its clock alone.
 func TestScreensTellTheTruth(t *testing.T) {
 	takeTurn(t)
-	shared := openBrowser(t, rigtest.StartGuarded(t, rigtest.Embedded))
+	shared := openBrowser(t, rigtest.StartForOneOperator(t, rigtest.Embedded))
 	for _, screen := range []struct {
 		name string
 		test func(*user)

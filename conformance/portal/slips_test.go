@@ -18,7 +18,7 @@ func (u *user) vouch(verb, refusal string) {
 
 func TestAnUnusualPriceIsConfirmedInThePortal(t *testing.T) {
 	takeTurn(t)
-	house, ctx := rigtest.StartGuarded(t, rigtest.Embedded), rigtest.Context(t)
+	house, ctx := rigtest.StartForOneOperator(t, rigtest.Embedded), rigtest.Context(t)
 	present(t, house, rig.Venue, "DOOMED", rig.AAA, 1_000_000)
 	must(rig.Post[struct{}](ctx, house, rig.Operator, "/v1/members/AAA/default", `{"reason": "insolvent"}`))(t)
 	u := openBrowser(t, house)

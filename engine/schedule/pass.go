@@ -35,6 +35,7 @@ func (s *Scheduler) newPass(lanes ...Lane) *pass {
 
 // run calls then, if it is set, once all has fired and while the turns are still held.
 func (p *pass) run(ctx context.Context, then func(now time.Time) error) error {
+	ctx = registrar.WithoutRider(ctx) // What falls due is no part of the request that finds it so.
 	for _, lane := range p.lanes {
 		select {
 		case p.turns[lane] <- struct{}{}:

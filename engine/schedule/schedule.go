@@ -195,7 +195,7 @@ func (s *Scheduler) Alone(ctx context.Context, work func(now time.Time) error) e
 func (s *Scheduler) AloneEvenIfPaused(ctx context.Context, work func(now time.Time) error) error {
 	p := s.onBook()
 	err := p.run(ctx, func(now time.Time) error {
-		if err := s.beforeChange(ctx); err != nil {
+		if err := s.beforeChange(registrar.WithoutRider(ctx)); err != nil {
 			return err
 		}
 		return work(now)

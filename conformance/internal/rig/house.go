@@ -21,6 +21,8 @@ import (
 const (
 	Code     spec.PartyCode = "NOVATE"
 	Operator spec.PartyCode = "OPS"
+	// SecondOperator is only in a guarded house.
+	SecondOperator spec.PartyCode = "OPS2"
 )
 
 const freePort = "127.0.0.1:0"

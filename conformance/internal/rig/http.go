@@ -21,8 +21,30 @@ type Reply struct {
 	Body   []byte
 }
 
-// Call sends one HTTP request with a bearer token, or with none if it is empty.
+// Call is Send, and has the other operator approve what an operator must wait for. It then returns the request's own answer.
 func (h *House) Call(ctx context.Context, token, method, path string, body []byte) (Reply, error) {
+	reply, err := h.Send(ctx, token, method, path, body)
+	if err != nil || reply.Status != http.StatusAccepted {
+		return reply, err
+	}
+	var waiting struct {
+		Approval struct {
+			ID    string
+			Maker struct{ Party spec.PartyCode }
+		}
+	}
+	if err := json.Unmarshal(reply.Body, &waiting); err != nil {
+		return reply, err
+	}
+	other := map[spec.PartyCode]spec.PartyCode{Operator: SecondOperator, SecondOperator: Operator}[waiting.Approval.Maker.Party]
+	if other == "" {
+		return reply, nil
+	}
+	return h.Send(ctx, h.Secrets[other], http.MethodPost, "/v1/approvals/"+waiting.Approval.ID+"/approve", nil)
+}
+
+// Send sends one HTTP request with a bearer token, or with none if it is empty.
+func (h *House) Send(ctx context.Context, token, method, path string, body []byte) (Reply, error) {
 	request, err := http.NewRequestWithContext(ctx, method, "http://"+h.HTTP+path, bytes.NewReader(body))
 	if err != nil {
 		return Reply{}, err

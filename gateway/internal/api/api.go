@@ -31,6 +31,8 @@ type API struct {
 	keys        keyTurns
 	described   func() (openAPI, error)
 
+	secretBodies secretBodies
+
 	// waiting ends when long polls and streams must stop.
 	waiting context.Context
 	// StopWaiting ends long polls and streams, which would hold up a shutdown.
@@ -103,12 +105,15 @@ func (a *API) serve(route Route, w http.ResponseWriter, r *http.Request) error {
 		}
 		c.guardCommands(route.Right)
 	}
+	if c.needsSecondPerson(route) {
+		route = route.awaitingApproval()
+	}
 	switch acts := route.Method != http.MethodGet; {
 	case acts && !a.house.Ready():
 		return errNotReady
 	case acts && a.house.IsSwamped(c.ctx):
 		return errSwamped
-	case acts && r.Header[KeyHeader] != nil:
+	case acts && r.Header[KeyHeader] != nil && route.Path != approvePath: // An approval's ID is its key.
 		return c.serveOnce(route, w, r)
 	case route.Path == messagesPath:
 		return a.connections.poll(c.person, func() error { return route.serve(c, w, r) })

@@ -3,6 +3,7 @@ package api
 import (
 	"net/http"
 
+	"github.com/novate-fx/novate/gateway/internal/house"
 	"github.com/novate-fx/novate/gateway/internal/housedir"
 	"github.com/novate-fx/novate/gateway/internal/people"
 )
@@ -17,5 +18,5 @@ type Findings struct {
 }
 
 func getFindings(c *call, _ None) (Findings, error) {
-	return Findings{c.house.Settings().Findings()}, nil
+	return Findings{append(c.house.Settings().Findings(), house.StaffFindings(c.view, c.house.Settings())...)}, nil
 }

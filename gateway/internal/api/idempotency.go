@@ -1,15 +1,14 @@
 package api
 
 import (
-	"bytes"
 	"context"
 	"crypto/rand"
 	"crypto/sha256"
 	"encoding/hex"
 	"errors"
-	"io"
 	"maps"
 	"net/http"
+	"reflect"
 	"regexp"
 	"slices"
 	"strings"
@@ -36,6 +35,8 @@ const (
 
 var (
 	keyPattern = regexp.MustCompile(`^[!-~]{1,255}$`)
+	// secretField matches the name of a field that lets its reader in.
+	secretField = regexp.MustCompile(`(secret|token|link|codes)$`)
 	// spentKeys are by party and key.
 	spentKeys = book.NewArchive[spentKey]("idempotency_key")
 	errSpent  = errors.New("another attempt has spent the idempotency key")
@@ -54,9 +55,16 @@ type spentKey struct {
 
 // takesKey leaves out whatever holds a secret, a token, a password or a cookie, since the journal must not.
 func (r Route) takesKey() bool {
-	_, secret := jsonFields(r.Response)["secret"]
-	_, token := jsonFields(r.Response)["token"]
-	return r.Method != http.MethodGet && len(r.Roles) > 0 && !secret && !token && !strings.HasPrefix(r.Path, "/v1/login")
+	return r.Method != http.MethodGet && len(r.Roles) > 0 && !r.answersWithSecret() && !strings.HasPrefix(r.Path, "/v1/login")
+}
+
+func (r Route) answersWithSecret() bool {
+	for name, field := range jsonFields(r.Response) {
+		if secretField.MatchString(name) && field.Type.Kind() != reflect.Bool {
+			return true
+		}
+	}
+	return false
 }
 
 // attempt is one arrival of a request that has a key.
@@ -82,10 +90,13 @@ func (c *call) serveOnce(route Route, w http.ResponseWriter, r *http.Request) er
 	if err != nil {
 		return err
 	}
-	r.Body = io.NopCloser(bytes.NewReader(body))
-	hash := sha256.Sum256(append([]byte(r.Method+" "+r.URL.RequestURI()+"\n"), body...))
-	a := &attempt{call: c, id: string(c.party.Code) + "/" + key, row: spentKey{Request: hex.EncodeToString(hash[:]), Attempt: rand.Text()}}
+	return c.once(string(c.party.Code)+"/"+key, append([]byte(r.Method+" "+r.URL.RequestURI()+"\n"), body...), route, w, withBody(r, body))
+}
 
+// once serves a request unless its key has been spent. A repeat gets the first answer if its mark is the same.
+func (c *call) once(id string, mark []byte, route Route, w http.ResponseWriter, r *http.Request) error {
+	hash := sha256.Sum256(mark)
+	a := &attempt{call: c, id: id, row: spentKey{Request: hex.EncodeToString(hash[:]), Attempt: rand.Text()}}
 	release, err := c.keys.hold(c.ctx, a.id)
 	if err != nil {
 		return err
@@ -116,9 +127,10 @@ func (a *attempt) replay(w http.ResponseWriter) (spent bool, _ error) {
 func (a *attempt) act(route Route, w http.ResponseWriter, r *http.Request) error {
 	// A caller that hangs up is the one that will ask again, so the work goes on and its answer is kept.
 	whole := context.WithoutCancel(a.ctx)
-	once, answer := *a.call, &heldAnswer{Headers: http.Header{}}
+	once, answer := *a.call, newHeldAnswer()
 	once.ctx = registrar.WithRider(whole, a.spend)
 	if err := route.serve(&once, answer, r); err != nil && !a.overtaken.Load() {
+		answer = newHeldAnswer()
 		a.writeError(answer, r, err)
 	}
 	if a.overtaken.Load() {
@@ -127,7 +139,7 @@ func (a *attempt) act(route Route, w http.ResponseWriter, r *http.Request) error
 		}
 		return errSpent
 	}
-	if record := a.spentIn.Load(); record != 0 && answer.Status < http.StatusInternalServerError && len(answer.Body) <= largestAnswer {
+	if record := a.spentIn.Load(); record != 0 && answer.mayBeKept(route) {
 		row := spentKey{a.row.Request, a.row.Attempt, record, answer}
 		err := a.house.Do(whole, registrar.Command{Cause: a.cause(keepAnswer, ""), Alongside: true, Decide: func(tx *book.Tx) error {
 			spentKeys.Put(tx, a.id, row)
@@ -172,6 +184,12 @@ type heldAnswer struct {
 	Status  int         `json:"status"`
 	Headers http.Header `json:"headers"`
 	Body    []byte      `json:"body"`
+}
+
+func newHeldAnswer() *heldAnswer { return &heldAnswer{Headers: http.Header{}} }
+
+func (h *heldAnswer) mayBeKept(route Route) bool {
+	return h.Status < http.StatusInternalServerError && len(h.Body) <= largestAnswer && !route.answersWithSecret()
 }
 
 func (h *heldAnswer) Header() http.Header            { return h.Headers }

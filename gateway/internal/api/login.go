@@ -136,7 +136,7 @@ func (c *call) beginLogin(user *people.User, lasts time.Duration) (Login, error)
 
 // carryLogin lets the caller's login outlive the secret that it stands for, if the caller is about to replace that.
 func (c *call) carryLogin(party spec.PartyCode, successor roster.SecretHash) error {
-	if c.login == nil || c.login.User != "" || c.login.Party != party {
+	if c.login == nil || c.login.User != "" || c.login.Party != party || c.approver != nil {
 		return nil
 	}
 	return c.changeLogins(c.person, "carry login", func(tx *book.Tx) error {

@@ -98,7 +98,7 @@ func (s *schemas) operation(route Route) operation {
 		described.Description, described.Security = "For the role "+list(route.Roles)+".", []map[string][]string{{"bearer": {}}}
 	}
 	if body, has := route.Request.FieldByName("Body"); has {
-		described.RequestBody = &payload{Required: true, Content: s.bodyContent(route, body.Type)}
+		described.RequestBody = &payload{Required: !isOptional(body), Content: s.bodyContent(route, body.Type)}
 	}
 	return described
 }
@@ -106,8 +106,8 @@ func (s *schemas) operation(route Route) operation {
 func (s *schemas) parameters(route Route) (all []namedValue) {
 	for _, field := range reflect.VisibleFields(route.Request) {
 		for _, in := range []string{"path", "query", "header"} {
-			// OpenAPI gives these two headers by the media types.
-			if name := field.Tag.Get(in); name != "" && name != "Accept" && name != "Content-Type" {
+			// OpenAPI gives two of these headers by the media types, and the third is added below.
+			if name := field.Tag.Get(in); name != "" && name != "Accept" && name != "Content-Type" && name != ReasonHeader {
 				all = append(all, namedValue{Name: name, In: in, Description: field.Tag.Get("help"), Required: in == "path", Schema: s.parameter(field)})
 			}
 		}
@@ -183,6 +183,9 @@ func (s *schemas) responses(route Route) map[string]payload {
 	}
 	if route.record != nil && route.Method != http.MethodGet {
 		all["412"] = failure("The record has changed since the copy in If-Match was read")
+	}
+	if route.NeedsApproval || route.MemberMayAsk {
+		all["202"] = payload{Description: "Nothing has changed: the request waits for a second person", Content: s.inJSON(reflect.TypeFor[OneApproval](), inAnswer)}
 	}
 	switch route.Response {
 	case reflect.TypeFor[fpmlAnswer]():

@@ -11,6 +11,7 @@ const (
 	csvMedia    = "text/csv"
 	fixMedia    = "text/plain"
 	eventsMedia = "text/event-stream"
+	bytesMedia  = "application/octet-stream"
 	// anyMedia is all that can be said of a document or a responder that is not listed here.
 	anyMedia = "*/*"
 )
@@ -22,6 +23,9 @@ var responderMedia = map[reflect.Type]string{
 	reflect.TypeFor[fpmlAnswer](): xmlMedia,
 	reflect.TypeFor[metrics]():    "text/plain",
 	reflect.TypeFor[openAPI]():    jsonMedia,
+
+	reflect.TypeFor[ownAnswer]():   jsonMedia,
+	reflect.TypeFor[requestBody](): bytesMedia,
 }
 
 // formatMedia has what each word of a format parameter stands for.

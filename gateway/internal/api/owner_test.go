@@ -39,7 +39,7 @@ func TestNoHandlerJudgesItsCaller(t *testing.T) {
 		if err != nil {
 			t.Fatal(err)
 		}
-		if found := byHand.Find(source); found != nil && !slices.Contains([]string{"access.go", "owner.go", "owner_test.go"}, name) {
+		if found := byHand.Find(source); found != nil && !slices.Contains([]string{"access.go", "approval_needed.go", "approval_test.go", "owner.go", "owner_test.go"}, name) {
 			t.Errorf("%s has %q; declare an owner, and use the call's scope", name, found)
 		}
 	}

@@ -37,11 +37,13 @@ func decode(w http.ResponseWriter, r *http.Request, request reflect.Value) error
 			return spec.Invalid.Because("the parameter %s: %v", name, err)
 		}
 	}
-	if body := request.FieldByName("Body"); body.IsValid() {
-		return decodeBody(w, r, body)
+	if body, has := request.Type().FieldByName("Body"); has && (r.ContentLength != 0 || !isOptional(body)) {
+		return decodeBody(w, r, request.FieldByIndex(body.Index))
 	}
 	return nil
 }
+
+func isOptional(body reflect.StructField) bool { return body.Tag.Get("optional") == "true" }
 
 // knownFields holds the []reflect.StructField of each request's type.
 var knownFields sync.Map

@@ -56,6 +56,17 @@ func whoMayCall(route Route) string {
 	return strings.ToUpper(text[:1]) + text[1:]
 }
 
+func rightOf(route Route) string {
+	switch {
+	case route.MemberMayAsk:
+		return string(route.Right) + "; [202](approvals.md), a member's too"
+	case route.NeedsApproval:
+		return string(route.Right) + "; [202](approvals.md)"
+	default:
+		return string(route.Right)
+	}
+}
+
 func TestTheReferenceIsMadeFromTheDeclarations(t *testing.T) {
 	made := "| Route | What | Who | Right | Whose business | Query |\n|---|---|---|---|---|---|\n"
 	for _, route := range Routes() {
@@ -65,7 +76,7 @@ func TestTheReferenceIsMadeFromTheDeclarations(t *testing.T) {
 				query = append(query, "`"+name+"`")
 			}
 		}
-		made += fmt.Sprintf("| `%s %s` | %s | %s | %s | %s | %s |\n", route.Method, route.Path, route.Summary, whoMayCall(route), route.Right, route.Owner.Rule, strings.Join(query, ", "))
+		made += fmt.Sprintf("| `%s %s` | %s | %s | %s | %s | %s |\n", route.Method, route.Path, route.Summary, whoMayCall(route), rightOf(route), route.Owner.Rule, strings.Join(query, ", "))
 	}
 	holdTo(t, "../../../docs/api.md", "<!-- go test ./gateway/internal/api -update writes the rest from the routes' declarations. -->\n\n", made)
 }

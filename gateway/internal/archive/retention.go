@@ -50,6 +50,10 @@ var retentions = map[string]retention{
 	// A session sends what is due before it answers a new trade.
 	noticeTable: whileDue,
 
+	"approval":              keepDays,
+	"approval_content":      keepDays,
+	"approval_digest":       keepDays,
+	"approval_preview":      keepDays,
 	"call":                  keepDays,
 	"collateral_movement":   keepDays,
 	"complete_delivery_day": keepDays,

@@ -15,6 +15,10 @@ var (
 	transferKind = &kind{label: "transfer", owners: words("from to"), moves: true, omit: words("id at paged"), narrow: narrowTransfer}
 	changeKind   = &kind{label: "change", moves: true, omit: words("id at announced_at ended_at")}
 	fixingKind   = &kind{label: "fixing", moves: true, omit: words("at currency date")}
+	approvalKind = &kind{
+		label: "request", owners: words("maker.party"), moves: true, key: lastPart,
+		omit: words("id desk maker route right digest bytes has_secret twin made_at lapses_at decided_by decided_at record"),
+	}
 	deliveryKind = &kind{label: "delivery day", moves: true, omit: words("date")}
 )
 
@@ -26,12 +30,14 @@ var kinds = map[string]*kind{
 	"fix_credential":     secretKind("fix_secret"),
 	"client_certificate": {label: "certificates", keyed: true},
 	"mailbox":            {label: "email", keyed: true, omit: words("party last done")},
+	"approval_choice":    {label: "second person", keyed: true, absent: "false"},
 	"user":               {label: "user", owners: words("party"), omit: words("id added"), subject: theUser},
 	"user_token":         {label: "token", secretKey: true, ends: true, owners: words("party"), omit: words("id user party made"), subject: theToken},
 	"openid_provider":    {label: "provider", keyed: true, omit: words("party")},
 
 	"trade": tradeKind, "pending_trade": tradeKind,
 	"contract": contractKind, "ended_contract": contractKind,
+	"approval": approvalKind, "waiting_approval": approvalKind,
 	"transfer": transferKind, "waiting_transfer": transferKind,
 	"election":              {label: "election", owners: words("by"), omit: words("contract received")},
 	"exercise_agent":        {label: "exercise agent", keyed: true},
@@ -89,6 +95,7 @@ var bookkeeping = setOf(words(`
 	counter number_floor number_gap timer notice session letter letter_draft former_lei identifier idempotency_key
 	trade_id party_trade unclaimed_trade real_trade_id package member_entry member_transfer opening_balance receipt latest_receipt
 	lookup_bucket lookup_progress movement_by_time movements_listed archive_index archive_newest archive_segment bulk_batch
+	approval_content approval_preview approval_digest
 	recovery told_findings opening_files filed_calendar filed_collateral filed_default filed_delivery filed_exercise filed_fixing filed_fund
 	filed_margin filed_market filed_registration filed_registration_limits filed_rules filed_runs filed_treasury filed_close_wait filed_compression filed_transfer
 	schedule_close schedule_failure schedule_late schedule_pause schedule_snapshot schedule_snapshot_page flatness_proof

@@ -49,6 +49,7 @@ func apiCommand() *cobra.Command {
 				return fmt.Errorf("%w; nothing was sent", err)
 			}
 		}
+		c.json = true // For a request that waits for approval.
 		response, err := c.open(c.ctx, api.Request{Method: strings.ToUpper(args[0]), Path: path, Query: query, Body: body})
 		if err != nil {
 			return err

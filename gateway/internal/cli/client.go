@@ -149,6 +149,9 @@ func (c *client) open(ctx context.Context, asked api.Request) (*http.Response, e
 	if err != nil {
 		return nil, err
 	}
+	if response.StatusCode == http.StatusAccepted {
+		return nil, c.showWaiting(data)
+	}
 	return nil, c.explain(response.Status, data)
 }
 

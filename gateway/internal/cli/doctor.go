@@ -1,10 +1,14 @@
 package cli
 
 import (
+	"fmt"
+
 	"github.com/spf13/cobra"
 
 	"github.com/novate-fx/novate/gateway/internal/api"
+	"github.com/novate-fx/novate/gateway/internal/house"
 	"github.com/novate-fx/novate/gateway/internal/housedir"
+	"github.com/novate-fx/novate/registrar/store"
 )
 
 func doctorCommand() *cobra.Command {
@@ -19,12 +23,13 @@ and takes a change at its next start.`,
 		Args: arguments(1, 1, "one directory, made by novate init"),
 	}
 	asJSON := cmd.Flags().Bool("json", false, "print JSON, for scripts")
+	redis := cmd.Flags().String("redis", "", "count the operators in the Redis at this `URL`")
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
 		standing, err := housedir.Dir(args[0]).Standing()
 		if err != nil {
 			return err
 		}
-		found := standing.Settings.Findings()
+		found := append(standing.Settings.Findings(), staffFindings(cmd, house.Stored{Dir: housedir.Dir(args[0]), Redis: *redis})...)
 		if out := (output{cmd.OutOrStdout(), *asJSON}); out.json {
 			err = printJSON(out, api.Findings{Findings: found})
 		} else {
@@ -36,6 +41,19 @@ and takes a change at its next start.`,
 		return err
 	}
 	return cmd
+}
+
+// staffFindings must not keep the doctor from listing the rest.
+func staffFindings(cmd *cobra.Command, stored house.Stored) []housedir.Finding {
+	stored.Running = func() (store.Reader, error) {
+		c, err := operatorOf(cmd, stored.Dir)
+		return runningStore{c}, err
+	}
+	found, err := stored.StaffFindings(cmd.Context())
+	if err != nil {
+		fmt.Fprintf(cmd.ErrOrStderr(), "novate: cannot tell whether two people can approve: %v\n", err)
+	}
+	return found
 }
 
 func showFindings(out output, found []housedir.Finding) {

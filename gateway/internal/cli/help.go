@@ -10,7 +10,7 @@ import (
 
 // subjects group the commands in the root's help.
 var subjects = []struct{ title, commands string }{
-	{"Running a house", "init doctor serve worker clock backup restore archive verify audit activity sessions version"},
+	{"Running a house", "init doctor serve worker clock backup restore archive verify approvals audit activity sessions version"},
 	{"Trades", "check submit trades trail consents cancel manual messages contracts dictionary"},
 	{"Risk", "accounts margin what-if market runs stress backtest reduce-margin"},
 	{"Collateral and money", "calls collateral securities cover deposit corrections ledger trial-balance rounding charges tariff convert"},

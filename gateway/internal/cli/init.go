@@ -23,11 +23,11 @@ Each party's secret goes in DIR/credentials.json; the house itself keeps only ha
 		Args: arguments(1, 1, "one directory"),
 	}
 	empty := cmd.Flags().Bool("empty", false, "write a house for real use, with an operator and no sample parties or market")
-	guarded := cmd.Flags().Bool("guarded", false, "turn every safeguard on, as a house with real money should")
+	guarded := cmd.Flags().Bool("guarded", false, "turn every safeguard on and add a second operator, as a house with real money should")
 	seed := cmd.Flags().Uint64("seed", 1, "seed of the synthetic market")
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
 		dir, plan := housedir.Dir(args[0]), sandbox.Empty()
-		wrote := "a house with one operator and no market. Before its first start, put its LEI in novate.toml and its parties in the CSV files, and run novate doctor on it"
+		operators, advice := "one operator", ""
 		if !*empty {
 			files, err := market.SandboxFiles(*seed, spec.BusinessDate(time.Now()))
 			if err != nil {
@@ -36,15 +36,17 @@ Each party's secret goes in DIR/credentials.json; the house itself keeps only ha
 			plan = sandbox.Plan(files)
 		}
 		if *guarded {
-			plan = sandbox.Guard(plan)
+			plan, operators = sandbox.Guard(plan), "two operators"
+			advice = "OPS and OPS2 approve each other's requests, so give their secrets to different people.\n"
 		}
+		wrote := "a house with " + operators + " and no market. Before its first start, put its LEI in novate.toml and its parties in the CSV files, and run novate doctor on it"
 		if plan.Sandbox {
 			wrote = fmt.Sprintf("a sandbox with %d parties and a synthetic market", len(plan.Roster.Parties))
 		}
 		if err := dir.Create(plan); err != nil {
 			return err
 		}
-		_, err := fmt.Fprintf(cmd.OutOrStdout(), "%s now holds %s.\nThe secrets are in credentials.json there. Start the house with: novate serve %[1]s\n", dir, wrote)
+		_, err := fmt.Fprintf(cmd.OutOrStdout(), "%s now holds %s.\n%sThe secrets are in credentials.json there. Start the house with: novate serve %[1]s\n", dir, wrote, advice)
 		return err
 	}
 	return cmd

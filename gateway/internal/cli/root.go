@@ -31,6 +31,7 @@ func Root() *cobra.Command {
 	root.AddCommand(
 		accountsCommand(),
 		apiCommand(),
+		approvalsCommand(),
 		archiveCommand(),
 		auditCommand(),
 		meCommand(),
@@ -117,6 +118,9 @@ func Report(to io.Writer, err error) int {
 	if usage, wrong := errors.AsType[usageError](err); wrong {
 		fmt.Fprintf(to, "novate: %v\nUsage: %s\nFor examples, run: %s --help\n", err, usage.cmd.UseLine(), usage.cmd.CommandPath())
 		return 2
+	}
+	if errors.Is(err, errWaiting) {
+		return 4
 	}
 	if !errors.Is(err, errRefused) {
 		fmt.Fprintf(to, "novate: %v\n", err)

@@ -18,6 +18,7 @@ import (
 
 	"github.com/novate-fx/novate/engine"
 	"github.com/novate-fx/novate/engine/verify"
+	"github.com/novate-fx/novate/gateway/internal/approval"
 	"github.com/novate-fx/novate/gateway/internal/changes"
 	"github.com/novate-fx/novate/registrar"
 	"github.com/novate-fx/novate/registrar/backup"
@@ -80,6 +81,7 @@ func rehearse(ctx context.Context, scratch store.Store, plan Plan) (Report, erro
 		return Report{}, err
 	}
 	changes.NewDesk(e) // What has been announced falls due on the copy too.
+	approval.Schedule(e.Schedule)
 	r := &rehearsal{Engine: e, ctx: ctx, plan: plan}
 	if err := errors.Join(r.play(), e.Close(context.WithoutCancel(ctx))); err != nil {
 		return Report{}, err

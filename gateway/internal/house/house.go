@@ -18,6 +18,7 @@ import (
 	"github.com/novate-fx/novate/engine"
 	"github.com/novate-fx/novate/engine/letters"
 	"github.com/novate-fx/novate/fix"
+	"github.com/novate-fx/novate/gateway/internal/approval"
 	"github.com/novate-fx/novate/gateway/internal/archive"
 	"github.com/novate-fx/novate/gateway/internal/changes"
 	"github.com/novate-fx/novate/gateway/internal/housedir"
@@ -117,6 +118,7 @@ func Open(ctx context.Context, options Options) (*House, error) {
 	}
 	h.Keeper = archive.NewKeeper(archive.Keeping{Archive: old, House: h.Registrar, Trimmer: h.store.(store.Trimmer), KeepDays: h.Settings().Archive.KeepDays.Days})
 	h.Changes = changes.NewDesk(h.Engine)
+	approval.Schedule(h.Schedule)
 	h.Runs.Ran = h.Monitor.Ran
 	h.working, h.stopWorking = context.WithCancel(context.Background())
 	h.watch()

@@ -36,7 +36,11 @@ func (h *House) ChangeRoster(ctx context.Context, change RosterChange) ([]roster
 // restoreOperator is the way back in after an operator's secret or certificate is lost. It is
 // open only to whoever can start the house, and so holds its files and its store.
 func (h *House) restoreOperator(ctx context.Context, dir housedir.Dir, code spec.PartyCode) error {
-	if party := h.View().Party(code); party == nil || party.Role != spec.RoleOperator {
+	edit := roster.PartyEdit{Code: code, Suspended: new(false)}
+	switch party := h.View().Party(code); {
+	case party == nil && h.View().Safeguards().SecondOperator:
+		edit.Role = new(spec.RoleOperator) // A lone operator could have no second approved.
+	case party == nil || party.Role != spec.RoleOperator:
 		return fmt.Errorf("%.40q is not an operator; give --restore-operator the code of one", code)
 	}
 	secret, err := dir.HashOf(code)
@@ -47,7 +51,7 @@ func (h *House) restoreOperator(ctx context.Context, dir housedir.Dir, code spec
 	_, err = h.ChangeRoster(ctx, RosterChange{
 		Cause: cause,
 		Load: roster.Load{
-			Parties: []roster.Row[roster.PartyEdit]{{Edit: roster.PartyEdit{Code: code, Suspended: new(false)}}},
+			Parties: []roster.Row[roster.PartyEdit]{{Edit: edit}},
 			Secrets: []roster.Row[roster.Secret]{secret},
 		},
 	})

@@ -16,6 +16,8 @@ type Finding struct {
 	Risk    string `json:"risk"`
 	// Line mends it, under the setting's section. Capitals stand for the house's own value.
 	Line string `json:"line"`
+	// IsCommand says that no setting mends it, and that Line is a command to run.
+	IsCommand bool `json:"is_command,omitempty"`
 }
 
 func finding(section, key, value, risk string) Finding {
@@ -24,6 +26,9 @@ func finding(section, key, value, risk string) Finding {
 
 // Mend says which line to write, and where.
 func (f Finding) Mend() string {
+	if f.IsCommand {
+		return "run " + f.Line
+	}
 	section, _, _ := strings.Cut(f.Setting, ".")
 	return fmt.Sprintf("under [%s] in %s, write %s", section, settingsFile, f.Line)
 }

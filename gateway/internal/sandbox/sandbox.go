@@ -13,7 +13,7 @@ import (
 	"github.com/novate-fx/novate/spec"
 )
 
-// Operator is the code of a new house's one operator.
+// Operator is the code of a new house's first operator.
 const Operator spec.PartyCode = "OPS"
 
 const million = 1_000_000
@@ -35,11 +35,10 @@ func Plan(market map[string][]byte) housedir.Plan {
 	return p.Plan
 }
 
-// Guard turns a plan's safeguards on. A guarded sandbox has a second operator.
+// Guard turns a plan's safeguards on, and adds the second operator that approvals need.
 func Guard(plan housedir.Plan) housedir.Plan {
-	if plan.Guarded = true; plan.Sandbox {
-		plan.Roster.Parties = append(plan.Roster.Parties, spec.Party{Code: "OPS2", Name: "House operations, second desk", Role: spec.RoleOperator})
-	}
+	plan.Guarded = true
+	plan.Roster.Parties = append(plan.Roster.Parties, spec.Party{Code: "OPS2", Name: "House operations, second desk", Role: spec.RoleOperator})
 	return plan
 }
 

@@ -8,6 +8,7 @@ import (
 	"os"
 	"os/exec"
 	"path/filepath"
+	"strings"
 	"sync"
 	"testing"
 	"time"
@@ -55,13 +56,28 @@ func StartGuarded(tb testing.TB, store Store) *rig.House {
 	return start(tb, store, rig.Options{Guarded: true})
 }
 
-func start(tb testing.TB, store Store, options rig.Options) *rig.House {
+// StartForOneOperator is StartGuarded with no need of a second person, for a test that reads what one operator is told.
+func StartForOneOperator(tb testing.TB, store Store) *rig.House {
+	tb.Helper()
+	return start(tb, store, rig.Options{Guarded: true}, "second_operator = true", "second_operator = false")
+}
+
+// start takes each old text of novate.toml and then its new one.
+func start(tb testing.TB, store Store, options rig.Options, oldNew ...string) *rig.House {
 	tb.Helper()
 	options.Binary, options.Dir, options.Clock = Binary(tb), tb.TempDir(), rig.Morning
 	if store == Redis {
 		options.Redis = redistest.Start(tb).URL()
 	}
 	house, err := rig.Init(Context(tb), options)
+	if err != nil {
+		tb.Fatal(err)
+	}
+	path := filepath.Join(house.Home(), "novate.toml")
+	settings, err := os.ReadFile(path)
+	if err == nil {
+		err = os.WriteFile(path, []byte(strings.NewReplacer(oldNew...).Replace(string(settings))), 0o600)
+	}
 	if err != nil {
 		tb.Fatal(err)
 	}

@@ -6,6 +6,7 @@ import { needed } from './kit/form.js';
 import { badge, minute } from './kit/format.js';
 import { drawPage, isOffered } from './kit/rights.js';
 import { pages } from './menu.js';
+import { countInMenu } from './pages/approvals.js';
 import { invitationPage, signInPage, takeInvitation } from './sign-in.js';
 
 const clockInterval = 2000;
@@ -85,6 +86,7 @@ const moveClock = () => action('Move clock', () => ({
 async function showClock(own, reached = true) {
   const { open, business_time: now } = session.me;
   own.clock.replaceChildren(...reached ? [badge(open ? 'Open' : 'Closed'), ` ${minute(now)} London`] : [h('span', { class: 'badge bad' }, 'No contact')]);
+  countInMenu();
   await new Promise(resolve => setTimeout(resolve, clockInterval));
   const me = frame === own && await get('me').catch(() => null);
   if (frame !== own) return;

@@ -1,3 +1,4 @@
+import { approval, approvals } from './pages/approvals.js';
 import { auction, auctions } from './pages/auctions.js';
 import { audit } from './pages/audit.js';
 import { cash } from './pages/cash.js';
@@ -41,6 +42,8 @@ export const pages = [
   { group: 'Today', name: 'trades', title: 'Trades', acts: 'trade', draw: trades },
   { under: 'trades', name: 'trade', title: 'Trade', acts: 'trade', draw: trade },
   { group: 'Today', name: 'consents', title: 'Consents', roles: clearers, acts: 'trade', draw: consents },
+  { group: 'Today', name: 'approvals', title: 'Approvals', roles: clearers, draw: approvals },
+  { under: 'approvals', name: 'approval', title: 'Request for approval', roles: clearers, draw: approval },
   { group: 'Today', name: 'messages', title: 'Messages', draw: messages },
   { group: 'Risk', name: 'margin', title: 'Margin', roles: clearers, acts: 'risk', draw: margin },
   { group: 'Risk', name: 'what-if', title: 'What-if', roles: clearers, draw: whatIf },

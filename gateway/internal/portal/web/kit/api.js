@@ -18,6 +18,14 @@ export class Refusal extends Error {
   }
 }
 
+// Waiting is the answer to a request that needs a second person. It is thrown, so that no page can go on as if it were done.
+export class Waiting extends Refusal {
+  constructor(approval) {
+    super(202, { code: 'WAITING', message: `Nothing has happened yet. ${approval.id} waits for a second person to approve it.` });
+    this.approval = approval;
+  }
+}
+
 // exchange also says whose login the house saw. All of a browser's tabs share one.
 async function exchange(method, path, { body, headers } = {}) {
   const raw = body === undefined || typeof body === 'string' || body instanceof Blob;
@@ -55,6 +63,7 @@ export async function request(method, path, options) {
   if (own && own !== session.party) throw new Error(`${own} has signed out.`);
   if (own && party && party !== own) throw signedOut(`This browser has since signed in as ${party}, so ${own} is signed out. A browser holds one login at a time.`);
   if (own && party && user !== session.user) throw signedOut(`This browser has since signed in as someone else of ${own}, so you are signed out. A browser holds one login at a time.`);
+  if (status === 202) throw new Waiting(answer.approval);
   if (ok) return etag ? { ...answer, etag } : answer;
   if (own && (status === 401 || status === 403) && await isRenewed(csrf)) return request(method, path, options);
   throw own && own === session.party && status === 401 ? signedOut('Your login has ended. Sign in again.') : new Refusal(status, answer.error);
@@ -69,8 +78,9 @@ export async function replaceSecret(code) {
   await isRenewed(session.csrf);
   const replaced = exchange('POST', path);
   // The secret is returned even if signing in fails, since nothing else would let the party in again.
-  renewal = replaced.then(({ ok, answer }) => ok && exchange('POST', 'login', bearing(answer.secret))).catch(() => {});
+  renewal = replaced.then(({ status, answer }) => status === 200 && exchange('POST', 'login', bearing(answer.secret))).catch(() => {});
   const { ok, status, answer } = await replaced;
+  if (status === 202) throw new Waiting(answer.approval);
   if (!ok) throw new Refusal(status, answer.error);
   return answer.secret;
 }

@@ -1,4 +1,4 @@
-import { Refusal, request, sentence } from './api.js';
+import { Refusal, request, sentence, Waiting } from './api.js';
 import { button, h, notice, present } from './dom.js';
 import { changesOf, check, submitter } from './form.js';
 import { refreshPanels } from './panel.js';
@@ -95,8 +95,12 @@ export function ask({ title, about, fields = [], verb = title, grave, rejects, e
 
   const fault = h('div');
   const onsubmit = submitter(fault, (values, form) => carryOut(values, form).catch(error => {
-    if (dialog.open) throw error;
-    toast(`${title}: ${error.message}`);
+    if (error instanceof Waiting) {
+      dialog.close();
+      tell('Waiting for approval', [error.message, error.approval.text, cautions(error.approval.warnings)]);
+      refreshPanels();
+    } else if (dialog.open) throw error;
+    else toast(`${title}: ${error.message}`);
   }));
   const dialog = open(title, about, { onsubmit }, fields, fault,
     h('div', { class: 'buttons' }, button('Go back', () => dialog.close()), h('button', { class: grave ? 'danger' : 'primary' }, verb)));

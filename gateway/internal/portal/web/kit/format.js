@@ -49,7 +49,7 @@ export const instant = at => at ? london.format(new Date(at)) : '';
 export const minute = at => instant(at).slice(0, 16);
 
 const tones = {
-  good: ['NOVATED', 'SETTLED', 'PAID', 'DONE', 'RETURNED', 'PORTED', 'AWARDED', 'passed', 'granted', 'Logged on', 'Open', 'Fresh', 'Final', 'Active'],
+  good: ['NOVATED', 'SETTLED', 'PAID', 'DONE', 'RETURNED', 'PORTED', 'AWARDED', 'APPROVED', 'passed', 'granted', 'Logged on', 'Open', 'Fresh', 'Final', 'Active'],
   warn: ['PENDING CONSENT', 'PENDING PACKAGE', 'CALLED', 'WAITING', 'REQUESTED', 'OPEN', 'PORTING', 'DUE', 'WITHHELD', 'waiting', 'awaited', 'due', 'postponed', 'Stale', 'Suspended', 'Held', 'Synthetic market'],
   bad: ['REJECTED', 'CANCEL REJECTED', 'OVERDUE', 'REFUSED', 'MISSED', 'failed', 'refused', 'needs a fallback', 'In default'],
 };

@@ -19,7 +19,7 @@ export function overview() {
 
 function lacking() {
   return panel('What this house lacks', () => get('doctor'), ({ findings }) => [
-    notice('This house is live. Mend each of these in novate.toml, and start it again.', 'warn'),
+    notice('This house is live. Put each line in novate.toml, or run it if it is a command, and start the house again.', 'warn'),
     table([text('Setting', 'setting'), prose('Risk', finding => sentence(finding.risk)), text('Line', finding => h('code', {}, finding.line))], findings, ''),
   ], { onlyIf: ({ findings }) => findings.length > 0 });
 }

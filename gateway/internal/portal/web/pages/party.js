@@ -6,6 +6,7 @@ import { booking, gauge, words } from '../kit/format.js';
 import { pager, pageSize, panel } from '../kit/panel.js';
 import { may } from '../kit/rights.js';
 import { dollars, facts, figure, table, text } from '../kit/table.js';
+import { secondPerson } from './approvals.js';
 import { coverChoices } from './collateral.js';
 import { standing } from './parties.js';
 import { secretsPanel } from './secrets.js';
@@ -18,7 +19,7 @@ export async function party({ code = '', after }) {
   const load = () => get(`parties/${segment(code)}`), known = await load(), isMember = known.role === 'member';
   return [
     panel(known.code, load, showParty, { half: isMember }),
-    isMember && [coverChoices(known.code), accounts(known.code, after), settlementLimits(known.code)],
+    isMember && [coverChoices(known.code), accounts(known.code, after), settlementLimits(known.code), secondPerson(known.code)],
     secretsPanel(known.code),
   ];
 }
