@@ -11,6 +11,7 @@ import (
 	"github.com/novate-fx/novate/engine/internal/correction"
 	"github.com/novate-fx/novate/engine/internal/enginetest"
 	"github.com/novate-fx/novate/engine/internal/unfunded"
+	"github.com/novate-fx/novate/engine/letters"
 	"github.com/novate-fx/novate/engine/verify"
 	"github.com/novate-fx/novate/registrar/book"
 	"github.com/novate-fx/novate/registrar/journal"
@@ -77,6 +78,10 @@ func TestManyGainsAreHeldAgainInShortCommandsThroughCrashes(t *testing.T) {
 func TestReversalsAtOnceTakeADepositBackOnce(t *testing.T) {
 	h := newMoneyHouse(t)
 	deposit(h.House, enginetest.Account("CCC/H"), 500, "SLIP")
+	h.Change(func(tx *book.Tx) error {
+		_, err := letters.SetRecipients(tx, tx.Party("CCC"), []string{"treasury@example.com"})
+		return err
+	})
 	var all sync.WaitGroup
 	for range 16 {
 		all.Go(func() {
@@ -88,6 +93,11 @@ func TestReversalsAtOnceTakeADepositBackOnce(t *testing.T) {
 	all.Wait()
 	h.expect("cash", h.View().Balance(cashOf("CCC/H"), spec.USD), 2_000_000_000)
 	h.expect("alerts", h.alerts("correction"), 1)
+	box, _ := letters.Mailboxes.Get(h.View(), "CCC")
+	letter, err := letters.Read(t.Context(), h.Archives(), "CCC", 1)
+	h.Must(err)
+	h.expect("emails", box.Last, 1)
+	h.expect("the email", letter.Body, `The deposit "SLIP" of USD 500.00 in CCC/H is reversed. The reason is: a slip.`+"\n")
 }
 
 func TestVerifyHoldsCorrectionsToTheLedger(t *testing.T) {

@@ -2,6 +2,7 @@ package cli
 
 import (
 	"errors"
+	"strings"
 
 	"github.com/spf13/cobra"
 
@@ -24,17 +25,25 @@ func correcting[In any](cmd *cobra.Command, route api.Endpoint[In, api.Correctio
 	})
 }
 
+// inPath pads a reference such as "..", which a URL would lose. The house trims it.
+func inPath(reference string) string {
+	if strings.Trim(reference, "./") == "" {
+		return reference + " "
+	}
+	return reference
+}
+
 func reversalCommands() []*cobra.Command {
 	command := func(use, short string, count int, wanted string) *cobra.Command {
 		return &cobra.Command{Use: use, Short: short, Args: arguments(count, count, wanted)}
 	}
 	members := func(args []string, reason string) (api.MembersReversal, error) {
-		return api.MembersReversal{Reference: args[1], Body: api.MembersReason{Member: spec.PartyCode(args[0]), Reason: reason}}, nil
+		return api.MembersReversal{Reference: inPath(args[1]), Body: api.MembersReason{Member: spec.PartyCode(args[0]), Reason: reason}}, nil
 	}
 	return []*cobra.Command{
 		correcting(command("deposit REFERENCE", "Reverse a deposit", 1, "one deposit's reference"), api.ReverseDeposit,
 			func(args []string, reason string) (api.DepositReversal, error) {
-				return api.DepositReversal{Reference: args[0], Body: api.ManualAction{Reason: reason}}, nil
+				return api.DepositReversal{Reference: inPath(args[0]), Body: api.ManualAction{Reason: reason}}, nil
 			}),
 		correcting(command("call ID", "Reverse the payment of a call", 1, "one call's ID"), api.ReverseCall,
 			func(args []string, reason string) (api.ByIDWith[string, api.ManualAction], error) {
@@ -43,7 +52,7 @@ func reversalCommands() []*cobra.Command {
 		correcting(command("pay-in DATE MEMBER REFERENCE", "Reverse a settlement pay-in", 3, "a date, a member and a reference"), api.ReversePayIn,
 			func(args []string, reason string) (api.PayInReversal, error) {
 				date, err := spec.ParseDate(args[0])
-				return api.PayInReversal{Date: date, Reference: args[2], Body: api.MembersReason{Member: spec.PartyCode(args[1]), Reason: reason}}, err
+				return api.PayInReversal{Date: date, Reference: inPath(args[2]), Body: api.MembersReason{Member: spec.PartyCode(args[1]), Reason: reason}}, err
 			}),
 		correcting(command("lodgement MEMBER REFERENCE", "Reverse a lodgement of securities", 2, "a member and a reference"), api.ReverseLodgement, members),
 		correcting(command("contribution MEMBER REFERENCE", "Reverse a contribution to the liquidity fund", 2, "a member and a reference"), api.ReverseContribution, members),

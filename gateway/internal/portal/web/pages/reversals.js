@@ -5,6 +5,8 @@ import { amount, money } from '../kit/format.js';
 
 const why = () => needed('reason', 'Reason, which the members affected will see', { maxlength: 500 });
 const made = c => `${c.id}: ${c.summary}`;
+// A URL would lose a reference such as "..". The house trims the space.
+const inPath = text => segment(/^[./]*$/.test(text) ? text + ' ' : text);
 const ifGone = 'If the money has gone, the account is overdrawn and called.';
 
 // reversal is the button for one kind. Beside a row it is given what it reverses, and otherwise it asks.
@@ -20,23 +22,23 @@ const whose = async () => [pick('member', 'Member', await memberCodes()), itsRef
 const ofMember = ({ member }) => ({ member });
 
 export const reverseDeposit = reversal({
-  title: 'Reverse a deposit', asks: itsReference, path: d => `collateral/deposits/${segment(d.reference)}/reverse`,
+  title: 'Reverse a deposit', asks: itsReference, path: d => `collateral/deposits/${inPath(d.reference)}/reverse`,
   about: `The cash and its interest are taken back. ${ifGone} Record the right deposit first, under a reference of its own.`,
 });
 
 export const reversePayIn = reversal({
   title: 'Reverse a pay-in', asks: async () => [needed('date', 'Settlement date', { type: 'date' }), await whose()], body: ofMember,
-  path: p => `funding/${p.date}/pay-ins/${segment(p.reference)}/reverse`,
+  path: p => `funding/${p.date}/pay-ins/${inPath(p.reference)}/reverse`,
   about: 'It is due again. If the day has been paid out, the house account owes it instead.',
 });
 
 export const reverseContribution = reversal({
-  title: 'Reverse a liquidity contribution', asks: whose, body: ofMember, path: p => `liquidity-fund/contributions/${segment(p.reference)}/reverse`,
+  title: 'Reverse a liquidity contribution', asks: whose, body: ofMember, path: p => `liquidity-fund/contributions/${inPath(p.reference)}/reverse`,
   about: 'It leaves the fund. The house account owes whatever has been repaid.',
 });
 
 export const reverseLodgement = m => reversal({
-  title: 'Reverse a lodgement', body: ofMember, path: () => `collateral/lodgements/${segment(m.reference)}/reverse`,
+  title: 'Reverse a lodgement', body: ofMember, path: () => `collateral/lodgements/${inPath(m.reference)}/reverse`,
   about: 'The securities are taken back. The account owes the price of any that have gone.',
 })({ ...splitAccount(m.account), what: `${m.reference}: ${amount(m.amount)} of ${m.asset} in ${m.account}.` });
 
