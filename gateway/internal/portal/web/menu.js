@@ -72,8 +72,8 @@ export const pages = [
   { group: 'House', name: 'parties', title: 'Parties and limits', roles: operators, acts: 'admin', draw: parties },
   { under: 'parties', name: 'party', title: 'Party', roles: operators, acts: 'admin', draw: party },
   { group: 'House', name: 'audit', title: 'Audit trail', draw: audit },
-  { group: 'House', name: 'password', title: 'Your sign-in', personal: true, draw: password },
   { group: 'People', name: 'users', title: 'Users', right: 'admin', draw: users },
   { under: 'users', name: 'user', title: 'User', right: 'admin', draw: user },
   { group: 'People', name: 'tokens', title: 'My tokens', personal: true, draw: tokens },
+  { group: 'People', name: 'password', title: 'Your sign-in', personal: true, draw: password },
 ];

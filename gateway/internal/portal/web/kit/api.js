@@ -72,9 +72,9 @@ export async function request(method, path, options) {
 export const bearing = secret => ({ headers: { Authorization: `Bearer ${secret}` } });
 
 // replaceSecret returns a party's new secret. With one's own the tab signs in again, which ends the login that stood for the old one.
-export async function replaceSecret(code) {
+export async function replaceSecret(code, send) {
   const path = `parties/${code}/secret`;
-  if (code !== ownCode() || session.user) return (await request('POST', path)).secret;
+  if (code !== ownCode() || session.user) return (await send(path)).secret;
   await isRenewed(session.csrf);
   const replaced = exchange('POST', path);
   // The secret is returned even if signing in fails, since nothing else would let the party in again.

@@ -1,4 +1,4 @@
-import { get, ownCode, Refusal, replaceSecret, segment, session } from '../kit/api.js';
+import { get, Refusal, replaceSecret, segment } from '../kit/api.js';
 import { action, entrust } from '../kit/dialog.js';
 import { foot, h } from '../kit/dom.js';
 import { panel } from '../kit/panel.js';
@@ -22,8 +22,7 @@ const renewal = (label, title, about, replace) => action(label, () => ({ about, 
 });
 
 const newSecret = (code, separate) => renewal('New secret', `${code}'s new secret`,
-  `${code}'s present secret stops working at once, for ${separate ? '' : 'FIX, '}the API and the portal. Its users' tokens and passwords stay.`,
-  async send => code === ownCode() && !session.me.user ? replaceSecret(code) : (await send(`parties/${segment(code)}/secret`)).secret);
+  `${code}'s present secret stops working at once, for ${separate ? '' : 'FIX, '}the API and the portal. Its users' tokens and passwords stay.`, send => replaceSecret(code, send));
 
 const newFIXSecret = code => renewal('New FIX secret', `${code}'s new FIX secret`,
   `${code}'s FIX session is logged out at once, and only the new secret will log it on.`, async send => (await send(pathOf(code))).secret);

@@ -6,6 +6,7 @@ import { badge, minute, words } from '../kit/format.js';
 import { pager, pageSize, panel } from '../kit/panel.js';
 import { rights } from '../kit/rights.js';
 import { actions, facts, prose, table, text } from '../kit/table.js';
+import { invitation } from './password.js';
 import { secretsPanel } from './secrets.js';
 import { expiryAfter, lifetime, showToken, tokensPanel } from './tokens.js';
 
@@ -35,7 +36,7 @@ export async function user({ id = '' }) {
   ];
 }
 
-const manage = one => !one.removed && [!one.provider && change(one), remove(one)];
+const manage = one => !one.removed && [!one.provider && [change(one), invitation(one)], remove(one)];
 
 const rightChecks = held => Object.entries(rights).map(([right, what]) => check(right, `${words(right)}: ${what}`, held.includes(right)));
 const ticked = values => Object.keys(rights).filter(right => values[right]);
