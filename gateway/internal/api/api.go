@@ -11,6 +11,7 @@ import (
 
 	"github.com/novate-fx/novate/gateway/internal/house"
 	"github.com/novate-fx/novate/gateway/internal/housedir"
+	"github.com/novate-fx/novate/gateway/internal/openid"
 	"github.com/novate-fx/novate/gateway/internal/people"
 	"github.com/novate-fx/novate/gateway/internal/signin"
 	"github.com/novate-fx/novate/spec"
@@ -30,6 +31,7 @@ type API struct {
 	signIn      *signin.Desk
 	keys        keyTurns
 	described   func() (openAPI, error)
+	providers   *openid.Client
 
 	secretBodies secretBodies
 
@@ -46,6 +48,7 @@ func New(h *house.House) *API {
 	a.described = describeOnce()
 	a.signIn = signin.NewDesk(limits.FailedLoginsAMinute.Most)
 	a.waiting, a.StopWaiting = context.WithCancel(context.Background())
+	a.providers = openid.NewClient(h.Settings())
 	methods := map[string][]string{}
 	for _, route := range Routes() {
 		a.handle(route.Method+" "+route.Path, func(w http.ResponseWriter, r *http.Request) error { return a.serve(route, w, r) })

@@ -93,8 +93,10 @@ func (l Login) respond(w http.ResponseWriter) error {
 }
 
 func (c *call) cookie(value string) *http.Cookie {
+	settings := c.house.Settings()
 	return &http.Cookie{
-		Name: loginCookie, Value: value, Path: "/v1/", HttpOnly: true, SameSite: http.SameSiteStrictMode, Secure: c.house.Settings().TLS.IsOn(),
+		Name: loginCookie, Value: value, Path: "/v1/", HttpOnly: true, SameSite: http.SameSiteStrictMode,
+		Secure: settings.TLS.IsOn() || settings.OpenID.PortalURL.IsSecure(),
 	}
 }
 

@@ -23,9 +23,6 @@ var (
 
 var tokensUser = byRule("The token's user, and that user's administrators")
 
-// providedTokenLife bounds the token of a user whom a provider vouches for, since the house is not told when it stops.
-const providedTokenLife = 30 * 24 * time.Hour
-
 // Token is a personal token, without its secret. Its times are real, even in a sandbox.
 type Token struct {
 	ID       people.TokenID `json:"id"`
@@ -107,7 +104,7 @@ func (c *call) draftToken(name, field string, expires time.Time) (tokenDraft, er
 	own, _ := people.Tokens.Get(c.view, string(c.credentials.Secret))
 	latest, why := own.Expires, "the token that asks for it expires"
 	if user := c.person.User; latest.IsZero() && user != nil && user.Provider != "" {
-		latest, why = now.Add(providedTokenLife).Truncate(time.Second), "a token of a user who signs in through a provider must expire"
+		latest, why = now.Add(c.house.Settings().OpenID.TokensLast.Duration).Truncate(time.Second), "a token of a user who signs in through a provider must expire"
 	}
 	switch expires = expires.UTC(); {
 	case expires.IsZero():

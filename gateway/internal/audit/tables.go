@@ -32,6 +32,7 @@ var kinds = map[string]*kind{
 	"mailbox":            {label: "email", keyed: true, omit: words("party last done")},
 	"approval_choice":    {label: "second person", keyed: true, absent: "false"},
 	"user":               {label: "user", owners: words("party"), omit: words("id added"), subject: theUser},
+	"openid_user":        {label: "provider", keyed: true},
 	"user_token":         {label: "token", secretKey: true, ends: true, owners: words("party"), omit: words("id user party made"), subject: theToken},
 	"openid_provider":    {label: "provider", keyed: true, omit: words("party")},
 

@@ -18,7 +18,7 @@ var subjects = []struct{ title, commands string }{
 	{"Portfolios and reports", "compress compressions transfer transfers report"},
 	{"Notices", "changes closures"},
 	{"Defaults", "default auctions fund drill"},
-	{"Parties", "me parties users tokens secret fix-secret certificates open-account load"},
+	{"Parties", "me parties users tokens provider secret fix-secret certificates open-account load"},
 }
 
 func groupBySubject(root *cobra.Command) {

@@ -52,6 +52,7 @@ func Root() *cobra.Command {
 		manualCommand(),
 		openAccountCommand(),
 		partiesCommand(),
+		providerCommand(),
 		secretCommand(),
 		fixSecretCommand(),
 		usersCommand(),

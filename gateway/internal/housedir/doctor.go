@@ -67,5 +67,5 @@ func (s Settings) Findings() []Finding {
 
 func (a Address) isLoopback() bool {
 	host, _, _ := net.SplitHostPort(a.hostPort)
-	return host == "localhost" || net.ParseIP(host).IsLoopback()
+	return IsLoopback(host)
 }

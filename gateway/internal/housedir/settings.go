@@ -42,6 +42,7 @@ type Settings struct {
 	Limits  Limits  `toml:"limits"`
 	Mail    Mail    `toml:"mail"`
 	Archive Archive `toml:"archive"`
+	OpenID  OpenID  `toml:"openid"`
 
 	// The journalled sections, in the order in which they are written and adopted.
 	Safeguards   safeguardsSection   `toml:"safeguards"`
@@ -68,7 +69,7 @@ func defaultSettings() (s Settings) {
 	s.Listen.FIX, s.Listen.HTTP = Address{loopback + ":9878"}, Address{loopback + ":8080"}
 	s.Log.Level, s.Log.Format = defaultLogLevel, logFormat{}
 	s.Redis.Prefix, s.Redis.Lease = "novate", period{3 * time.Second}
-	s.Limits, s.Mail, s.Archive = defaultLimits, defaultMail, defaultArchive
+	s.Limits, s.Mail, s.Archive, s.OpenID = defaultLimits, defaultMail, defaultArchive, defaultOpenID
 	unfounded := book.NewState()
 	for _, section := range s.sections() {
 		section.load(unfounded)
@@ -108,6 +109,7 @@ func (d Dir) readSettings() (Settings, error) {
 	if err := errors.Join(settings.TLS.resolve(d), settings.Mail.resolve(d), settings.Archive.check(d)); err != nil {
 		return Settings{}, err
 	}
+	settings.OpenID.resolve(d)
 	settings.file, settings.text = name, text
 	return settings, nil
 }

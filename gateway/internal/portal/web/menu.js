@@ -21,6 +21,7 @@ import { overview } from './pages/overview.js';
 import { parties } from './pages/parties.js';
 import { party } from './pages/party.js';
 import { password } from './pages/password.js';
+import { provider } from './pages/provider.js';
 import { reports } from './pages/reports.js';
 import { runs } from './pages/runs.js';
 import { settlement } from './pages/settlement.js';
@@ -74,6 +75,7 @@ export const pages = [
   { group: 'House', name: 'audit', title: 'Audit trail', draw: audit },
   { group: 'People', name: 'users', title: 'Users', right: 'admin', draw: users },
   { under: 'users', name: 'user', title: 'User', right: 'admin', draw: user },
+  { group: 'People', name: 'provider', title: 'Identity provider', right: 'admin', draw: provider },
   { group: 'People', name: 'tokens', title: 'My tokens', personal: true, draw: tokens },
   { group: 'People', name: 'password', title: 'Your sign-in', personal: true, draw: password },
 ];

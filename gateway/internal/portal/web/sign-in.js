@@ -3,6 +3,7 @@ import { bearing, request } from './kit/api.js';
 import { button, h, notice, svg } from './kit/dom.js';
 import { input, needed, submitter } from './kit/form.js';
 import { codeAttributes, hint, newPassword, newPasswordIn, showRecoveryCodes } from './kit/password.js';
+import { providerSignIn } from './kit/provider.js';
 
 const post = (path, body) => request('POST', `login/${path}`, { body });
 
@@ -41,7 +42,7 @@ export function signInPage(why, enter) {
       input('code', 'Code from your authenticator, or a recovery code', codeAttributes),
       hint("With a party's secret or a token, leave the email and the code empty."),
     ],
-    others: button('Lost your password or authenticator?', () => turn(form, recoveryPage(enter))),
+    others: [providerSignIn(), button('Lost your password or authenticator?', () => turn(form, recoveryPage(enter)))],
   }, async values => enter(await signIn(values)));
   return form;
 }

@@ -1,0 +1,48 @@
+package people
+
+import (
+	"slices"
+	"time"
+
+	"github.com/novate-fx/novate/registrar/book"
+	"github.com/novate-fx/novate/spec"
+)
+
+// Mirror stores a user as its provider describes it: a new one if it has no ID, and otherwise even one that was removed.
+// A name or an address that the house cannot take is left out, since the person cannot mend it. No change writes nothing.
+func Mirror(tx *book.Tx, user User) (*User, error) {
+	if _, err := checkedName(user.Name); err != nil {
+		user.Name = "No name"
+	}
+	if _, err := user.checked(tx.State); err != nil {
+		user.Email = ""
+	}
+	old, found := Users.Get(tx.State, string(user.ID))
+	if !found {
+		return Enrol(tx, user)
+	}
+	user, err := user.checked(tx.State)
+	switch party := string(user.Party); {
+	case err != nil:
+		return nil, err
+	case old.Removed.IsZero() && user.Name == old.Name && user.Email == old.Email && slices.Equal(user.Rights, old.Rights):
+		return old, nil
+	case old.Removed.IsZero():
+	case usersByParty.Count(tx.State, party, party) >= mostUsers:
+		return nil, spec.Conflict.Because("%s has %d users, which is the limit; remove one first", party, mostUsers)
+	default:
+		EndLoginsOf(tx, user.ID) // Those from before the removal must not come back with the user.
+	}
+	user.Added, user.Removed = old.Added, time.Time{}
+	Users.Put(tx, string(user.ID), &user)
+	return &user, nil
+}
+
+// Dismiss removes a user for whom a provider no longer vouches. Unlike Remove, it cannot be refused.
+func Dismiss(tx *book.Tx, user User) {
+	for _, token := range TokensOf(tx.State, user.ID) {
+		Revoke(tx, token.ID)
+	}
+	user.Removed = tx.Now
+	Users.Put(tx, string(user.ID), &user)
+}
