@@ -7,6 +7,8 @@ import (
 	"sync"
 	"testing"
 
+	"github.com/shopspring/decimal"
+
 	"github.com/novate-fx/novate/gateway/internal/api"
 )
 
@@ -153,4 +155,25 @@ func TestMembersHearOfEachChangeAndOperatorsOfEachIgnoredEdit(t *testing.T) {
 	s.expect(t, "ccc", news...)
 	s.expect(t, "ops", append(news, "deliverables.GBP/JPY.quote_centre from none to JPTO; treasury.client_spread from 15 to 90. The safeguard")...)
 	contains(t, h.stop(), "the file's value is not the one in force", "setting=margin.tail", "setting=treasury.client_spread")
+}
+
+func TestAnEmergencyChangeMovesNoMarginUntilItIsApproved(t *testing.T) {
+	t.Parallel()
+	h := newHouse(t).withSecondOperator()
+	h.edit("novate.toml", "announce_changes = false", "announce_changes = true")
+	h.serve("--clock", monday).present("NOVATED", "ONE")
+	margin := func() decimal.Decimal { return get[api.Accounts](h, "BBB", "/v1/accounts").Accounts[0].InitialMargin }
+	before := margin()
+	dated := h.asks("OPS", "POST /v1/changes", `{"settings": {"treasury.house_spread": "20"}, "effective": "2026-06-18", "reason": "costs"}`, "treasury.house_spread")
+	urgent := h.asks("OPS", "POST /v1/changes", `{"settings": {"margin.tail": "1"}, "emergency": true, "reason": "turmoil"}`, "margin.tail")
+	if !margin().Equal(before) || h.setting("margin.tail") != "7" {
+		t.Errorf("asking moved margin from %s to %s", before, margin())
+	}
+	if h.approves("OPS2", urgent, http.StatusOK, "APPLIED"); !margin().GreaterThan(before) {
+		t.Errorf("the worst scenario alone gives margin of %s, and the worst seven gave %s", margin(), before)
+	}
+	h.approves("OPS2", dated, http.StatusOK, "ANNOUNCED")
+	h.approves("OPS2", h.asks("OPS", "POST /v1/changes/CH000000000002/withdraw", `{"reason": "mistaken"}`), http.StatusOK, "WITHDRAWN")
+	h.approves("OPS2", h.asks("OPS", "POST /v1/closures", `{"to": "2026-06-15 11:00", "reason": "repairs"}`), http.StatusOK, `"under_way":true`)
+	h.present("REJECTED", "TWO")
 }
