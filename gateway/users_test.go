@@ -164,3 +164,21 @@ func oneEmailMakesOneUser(h *house) {
 		h.Errorf("one user added %d times at once: %v", len(statuses), statuses)
 	}
 }
+
+func TestOnlyWhatLetsSomeoneInWaitsForApproval(t *testing.T) {
+	t.Parallel()
+	h := newHouse(t).withSecondOperator().serve("--clock", monday)
+	ann := h.enrols("OPS", "OPS2", "AAA", "ann", "ann", "trade treasury")
+	for _, edit := range []string{`{"rights": ["trade", "risk"]}`, `{"rights": ["trade"], "email": "other@example.com"}`, `{"name": "Bo"}`} {
+		h.asks("OPS", "PATCH "+ann, edit)
+	}
+	fixSecret := h.asks("OPS", "POST /v1/parties/AAA/fix-secret", "")
+	h.answers(200, "ann", "GET /v1/me", "", `"name":"ann"`, `"rights":["trade","treasury"]`, `"fix_secret":false`)
+	h.approves("OPS2", fixSecret, 200, `"secret"`)
+
+	h.answers(200, "OPS", "PATCH "+ann, `{"rights": ["trade"]}`)
+	h.answers(200, "ann", "GET /v1/me", "", `"rights":["trade"]`, `"fix_secret":true`)
+	h.answers(200, "OPS", "DELETE /v1/tokens/"+string(h.mint(h.secrets["ann"], `{"name": "second"}`).ID), "")
+	h.answers(200, "OPS", "DELETE "+ann, "")
+	h.answers(401, "ann", "GET /v1/me", "")
+}

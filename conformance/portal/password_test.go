@@ -69,7 +69,7 @@ func TestAUserIsInvitedSignsInAndRecovers(t *testing.T) {
 	u.reads("your-sign-in", "Your password has changed.", "Recovery codes left\n7")
 
 	t.Log("a user who replaces the party's secret stays who they are")
-	evaluate[string](u, "import('./portal/kit/api.js').then(api => api.replaceSecret('AAA'))")
+	evaluate[string](u, "import('./portal/kit/api.js').then(api => api.replaceSecret('AAA', path => api.request('POST', path)))")
 	u.same("the login's user", evaluate[string](u, "fetch('v1/login').then(r => r.json()).then(login => login.user ?? '')"), "U000000000001")
 
 	u.press("Sign out")

@@ -5,6 +5,7 @@ import (
 
 	"github.com/novate-fx/novate/engine/settlement/transfer"
 	"github.com/novate-fx/novate/gateway/internal/approval"
+	"github.com/novate-fx/novate/gateway/internal/people"
 	"github.com/novate-fx/novate/registrar/roster"
 	"github.com/novate-fx/novate/spec"
 )
@@ -39,6 +40,10 @@ func init() {
 	// To stop a party cannot wait. It gains nobody anything, since a request with no approver left never goes through.
 	exempt(PatchParty, func(_ *call, in ByCodeWith[roster.PartyEdit]) bool {
 		return reflect.DeepEqual(in.Body, roster.PartyEdit{Code: in.Body.Code, Suspended: new(true)})
+	})
+	// Nor can taking a right away.
+	exempt(PatchUser, func(c *call, in ByIDWith[people.UserID, UserEdit]) bool {
+		return in.Body.Rights != nil && in.Body == UserEdit{Rights: in.Body.Rights} && c.named.user.Rights.Includes(*in.Body.Rights)
 	})
 	// Whoever holds a secret gains nothing by the next, and an approver would be shown it.
 	exempt(PostSecret, func(c *call, _ ByCode) bool { return c.person.User == nil && c.named.party.Code == c.party.Code })
