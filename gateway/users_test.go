@@ -13,13 +13,7 @@ import (
 // answers makes a request, such as "GET /v1/me", and returns the body, which must have the status and the words.
 func (h *house) answers(status int, caller, request, body string, words ...string) string {
 	h.Helper()
-	method, path, _ := strings.Cut(request, " ")
-	r := h.call(caller, method, path, body)
-	if r.status != status {
-		h.Fatalf("%s %.200s: %d %s, want %d", request, body, r.status, r.body, status)
-	}
-	contains(h.T, r.body, words...)
-	return r.body
+	return h.gets(caller, request, body, status, words...).body
 }
 
 // enrol adds a user to the caller's party. rights has spaces.
