@@ -50,6 +50,10 @@ func TestTheAuditTrailNamesPeople(t *testing.T) {
 	lacks(t, h.seen("MATCHER"), "AAA/FUND", "BBB/H", "contract C", "Ada")
 	lacks(t, h.seen("OPS"), ada.Token, string(roster.HashSecret(ada.Token)), string(roster.HashSecret(h.secrets["AAA"])))
 
+	link := parse[api.Invitation](t, h.answers(200, "OPS", "POST "+userPath(bob)+"/invitation", "")).Token
+	contains(t, h.trail("OPS", "party=AAA&limit=1"), "OPS|invite user|\n  Bob of AAA|invited_until||20")
+	lacks(t, h.seen("OPS"), link, string(roster.HashSecret(link)))
+
 	// Bob's few acts lie far apart among many of others', more than one read of the index brings.
 	for i := range 300 {
 		if i%140 == 0 {
@@ -63,4 +67,14 @@ func TestTheAuditTrailNamesPeople(t *testing.T) {
 	if lines := strings.Count(h.answers(200, "AAA", "GET /v1/audit?format=csv&action=choose+cover", ""), "cover.tolerance"); lines != 301 {
 		t.Errorf("the export has %d of 301 changes", lines)
 	}
+}
+
+func TestTheAuditTrailKeepsBothPeoplesReasons(t *testing.T) {
+	t.Parallel()
+	h := newHouse(t, "--guarded").serve("--clock", monday)
+	h.because("the wire came", http.StatusAccepted, "OPS", http.MethodPost, "/v1/collateral/deposits",
+		`{"member": "CCC", "account": "H", "currency": "USD", "amount": "5", "reference": "W1"}`)
+	id := get[api.Approvals](h, "OPS2", "/v1/approvals").Approvals[0].ID
+	h.because("seen on the statement", http.StatusOK, "OPS2", http.MethodPost, "/v1/approvals/"+string(id)+"/approve", "")
+	h.run("OPS", 0, "audit --user OPS2", "deposit", "Approved by OPS2", "Reason: the wire came", "The approver's reason: seen on the statement", "1000000 -> 1000005")
 }

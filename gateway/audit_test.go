@@ -95,7 +95,7 @@ func TestTheAuditTrailSaysWhoChangedWhatAndWhy(t *testing.T) {
 	h.run("OPS", 0, "audit --by OPS --party CCC -o "+file)
 	var cells []string
 	for _, row := range must(csv.NewReader(strings.NewReader(string(must(os.ReadFile(file))))).ReadAll()) {
-		cells = append(cells, strings.Join([]string{row[3], row[11], row[13], row[15]}, "|"))
+		cells = append(cells, strings.Join([]string{row[3], row[11], row[14], row[16]}, "|"))
 	}
 	contains(t, strings.Join(cells, "\n"), "user|reason|field|to\n", "OPS|'=1+1|name|'@Cee\n", "OPS|café wire|balance.USD|-", "OPS|Ticket 7: 5% short|suspended|true")
 

@@ -19,6 +19,9 @@ import (
 // ReasonHeader says why, on a request that acts and has no reason of its own. It may be percent-encoded.
 const ReasonHeader = "Novate-Reason"
 
+// reasonKey finds, in a call's context, the reason in its header.
+type reasonKey struct{}
+
 // recordActs has the audit trail name the caller in each command of the call's own.
 func (c *call) recordActs(r *http.Request, request reflect.Value) error {
 	if r.Method == http.MethodGet {
@@ -28,15 +31,20 @@ func (c *call) recordActs(r *http.Request, request reflect.Value) error {
 	if err != nil {
 		return err
 	}
+	// A request that is carried out on approval runs under the context of the approver's call.
+	approvers, _ := c.ctx.Value(reasonKey{}).(string)
+	if given != "" && c.approver == nil {
+		c.ctx = context.WithValue(c.ctx, reasonKey{}, given)
+	}
 	c.ctx = audit.With(c.ctx, func(cause journal.Cause) (audit.Act, bool) {
 		if c.party == nil {
 			return audit.Act{Person: people.Person{Party: cause.By}, Nameless: true}, cause.By != ""
 		}
 		// Timers that fire while a call waits are not its own.
-		if cause.By != c.party.Code || given == "" && c.isFeed(cause) {
+		if cause.By != c.person.Party || given == "" && c.isFeed(cause) {
 			return audit.Act{}, false
 		}
-		act := audit.Act{Person: c.person, Approver: c.approver, Reason: cmp.Or(reasonIn(request), given)}
+		act := audit.Act{Person: c.person, Approver: c.approver, Reason: cmp.Or(reasonIn(request), given), ApproverReason: approvers}
 		if c.named.party != nil {
 			act.About = c.named.party.Code
 		}

@@ -61,7 +61,7 @@ func editsOf(tx *book.Tx) (edits []*edit) {
 		if k == nil || k.secretKey && after == nil && !k.ends {
 			continue
 		}
-		key := k.keyOf(row.ID)
+		key := k.keyOf(tx.State, row.ID)
 		e := things[place{k.label, key}]
 		if e == nil {
 			e = &edit{kind: k, key: key}

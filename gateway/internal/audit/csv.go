@@ -10,7 +10,7 @@ import (
 
 // Columns are the headings of Lines.
 func Columns() []string {
-	return words("record at by user user_id approver approver_id approver_party action summary note reason subject field from to more_changes")
+	return words("record at by user user_id approver approver_id approver_party action summary note reason approver_reason subject field from to more_changes")
 }
 
 // Lines returns a record for a spreadsheet: a line for each change, or one if it has none. No text in it can run as a formula.
@@ -22,7 +22,7 @@ func (r *Record) Lines() (lines [][]string) {
 	for _, c := range changes {
 		line := []string{
 			strconv.FormatUint(r.Record, 10), r.At.Format(time.RFC3339Nano), string(r.By), r.User, string(r.UserID),
-			r.Approver, string(r.ApproverID), string(r.ApproverParty), r.Action, r.Summary, r.Note, r.Reason,
+			r.Approver, string(r.ApproverID), string(r.ApproverParty), r.Action, r.Summary, r.Note, r.Reason, r.ApproverReason,
 			c.Subject, c.Field, c.From, c.To, strconv.Itoa(r.More),
 		}
 		for i, cell := range line {

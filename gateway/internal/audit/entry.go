@@ -16,17 +16,19 @@ type Act struct {
 	Person   people.Person
 	Approver *people.Person
 	// Nameless says that only the person's party is known.
-	Nameless bool
-	Reason   string
+	Nameless       bool
+	Reason         string
+	ApproverReason string
 	// About is a party that the request named, whether or not any row of its own changes.
 	About spec.PartyCode
 }
 
 // entry is an Act as its journal record holds it.
 type entry struct {
-	User     name   `json:"user"`
-	Approver name   `json:"approver,omitzero"`
-	Reason   string `json:"reason,omitempty"`
+	User           name   `json:"user"`
+	Approver       name   `json:"approver,omitzero"`
+	Reason         string `json:"reason,omitempty"`
+	ApproverReason string `json:"approver_reason,omitempty"`
 	// All is what operators see, and Own what the party that acted does, unless it is one.
 	All Diff `json:"all"`
 	Own Diff `json:"own,omitzero"`
@@ -108,7 +110,7 @@ func (a Act) write(tx *book.Tx, cause journal.Cause) {
 		e.User.Name = ""
 	}
 	if a.Approver != nil {
-		e.Approver = nameOf(*a.Approver)
+		e.Approver, e.ApproverReason = nameOf(*a.Approver), a.ApproverReason
 	}
 	if party := tx.Party(a.Person.Party); party != nil && party.Role != spec.RoleOperator {
 		e.Own = describe(party.Code).Diff

@@ -5,6 +5,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/novate-fx/novate/gateway/internal/people"
 	"github.com/novate-fx/novate/registrar/book"
 	"github.com/novate-fx/novate/spec"
 )
@@ -14,6 +15,8 @@ type kind struct {
 	label string
 	// keyed says that a row's key starts with the code of the party whose business it is. The key is then the subject.
 	keyed bool
+	// ofUser says that a row's key is a user's ID. Its kind must be keyed, as the key is then read with the user's party before it.
+	ofUser bool
 	// owners are the fields that name the parties whose business a row is, or their accounts.
 	owners []string
 	// shared says that any party may see what narrow leaves of a row.
@@ -47,7 +50,12 @@ func kindOf(table string, before, after any) *kind {
 	return &kind{label: strings.ReplaceAll(table, "_", " ")}
 }
 
-func (k *kind) keyOf(key string) string {
+func (k *kind) keyOf(s *book.State, key string) string {
+	if k.ofUser {
+		if user, found := people.Users.Get(s, key); found {
+			return string(user.Party) + "/" + key
+		}
+	}
 	if k.key != nil {
 		return k.key(key)
 	}

@@ -26,6 +26,25 @@ func theUser(_ *book.State, _ string, row fields) string {
 	return row.text("name") + " of " + row.text("party")
 }
 
+func theKeysUser(s *book.State, key string, _ fields) string {
+	if user, found := people.Users.Get(s, lastPart(key)); found {
+		return people.Person{Party: user.Party, User: user}.String()
+	}
+	return key
+}
+
+// narrowPassword says only that there is one.
+func narrowPassword(_ []byte, row fields, _ spec.PartyCode) fields {
+	if row["seed"] == nil {
+		return nil
+	}
+	return fields{"signs_in_with": {"a password and a one-time code"}}
+}
+
+func narrowInvitation(_ []byte, row fields, _ spec.PartyCode) fields {
+	return fields{"invited_until": row["expires"]}
+}
+
 func theToken(s *book.State, _ string, row fields) string {
 	if user, found := people.Users.Get(s, row.text("user")); found {
 		return "token " + row.text("id") + " of " + user.Name

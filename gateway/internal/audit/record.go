@@ -19,12 +19,13 @@ type Record struct {
 	// Summary is the action, in words that tell one change of a party from another.
 	Summary string `json:"summary"`
 	// User and Approver are names as they were then, or a party's code for its own secret. Each is empty if there was none.
-	User          string         `json:"user"`
-	UserID        people.UserID  `json:"user_id,omitempty"`
-	Approver      string         `json:"approver"`
-	ApproverID    people.UserID  `json:"approver_id,omitempty"`
-	ApproverParty spec.PartyCode `json:"approver_party,omitempty"`
-	Reason        string         `json:"reason"`
+	User           string         `json:"user"`
+	UserID         people.UserID  `json:"user_id,omitempty"`
+	Approver       string         `json:"approver"`
+	ApproverID     people.UserID  `json:"approver_id,omitempty"`
+	ApproverParty  spec.PartyCode `json:"approver_party,omitempty"`
+	Reason         string         `json:"reason"`
+	ApproverReason string         `json:"approver_reason,omitempty"`
 	Diff
 	// Changed is for operators only.
 	Changed []ChangedTable `json:"changed"`
@@ -50,7 +51,8 @@ func (s Search) show(record journal.Record) (*Record, error) {
 	}
 	r := &Record{
 		Record: record.Number, At: record.At(), Cause: record.Cause, User: e.User.Name, UserID: e.User.ID, Reason: e.Reason,
-		Approver: e.Approver.Name, ApproverID: e.Approver.ID, ApproverParty: e.Approver.Party, Diff: e.Own, Changed: []ChangedTable{},
+		Approver: e.Approver.Name, ApproverID: e.Approver.ID, ApproverParty: e.Approver.Party, ApproverReason: e.ApproverReason,
+		Diff: e.Own, Changed: []ChangedTable{},
 	}
 	if s.Viewer == "" {
 		r.Diff, r.Changed = e.All, changedTables(record.Changes)

@@ -34,6 +34,8 @@ var kinds = map[string]*kind{
 	"user":               {label: "user", owners: words("party"), omit: words("id added"), subject: theUser},
 	"openid_user":        {label: "provider", keyed: true},
 	"user_token":         {label: "token", secretKey: true, ends: true, owners: words("party"), omit: words("id user party made"), subject: theToken},
+	"user_password":      {label: "password", keyed: true, ofUser: true, subject: theKeysUser, narrow: narrowPassword},
+	"user_invitation":    {label: "invitation", keyed: true, ofUser: true, subject: theKeysUser, narrow: narrowInvitation},
 	"openid_provider":    {label: "provider", keyed: true, omit: words("party")},
 
 	"trade": tradeKind, "pending_trade": tradeKind,

@@ -77,6 +77,9 @@ func (c *client) showAuditDetails(r api.AuditRecord, full bool) {
 	if r.Reason != "" {
 		c.line(indent+"Reason: %s", r.Reason)
 	}
+	if r.ApproverReason != "" {
+		c.line(indent+"The approver's reason: %s", r.ApproverReason)
+	}
 	shown := r.Changes
 	if !full {
 		shown = shown[:min(len(shown), briefChanges)]

@@ -22,6 +22,7 @@ const what = record => [
   h('div', {}, h('strong', {}, sentence(record.summary))),
   record.summary === record.action && record.note !== record.reason && h('div', {}, record.note),
   record.reason && h('div', {}, `Reason: ${record.reason}`),
+  record.approver_reason && h('div', {}, `The approver’s reason: ${record.approver_reason}`),
 ];
 
 function change({ subject, field, from, to }) {
