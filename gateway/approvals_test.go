@@ -101,7 +101,7 @@ func TestAnOperatorsActWaitsForASecondPerson(t *testing.T) {
 	}{
 		{"a deposit", aDepositWaitsAndActsOnce}, {"bad input", badInputMakesNoRequest}, {"repeats", aRepeatIsNoSecondPayment},
 		{"every kind", nothingChangesBeforeApproval}, {"afresh", aRequestIsJudgedAfresh}, {"commands", commandsSayThatTheyWait},
-		{"secrets", aSecretIsShownOnceAndNeverKept}, {"bound and lapse", requestsAreBoundedAndLapse},
+		{"races", anApprovalAndAWithdrawalHaveOneWinner}, {"secrets", aSecretIsShownOnceAndNeverKept}, {"bound and lapse", requestsAreBoundedAndLapse},
 	} {
 		t.Run(step.name, func(t *testing.T) {
 			h := *shared
@@ -243,6 +243,23 @@ func commandsSayThatTheyWait(h *house) {
 	h.run("OPS2", 0, "approvals approve "+strings.Fields(h.run("OPS", 4, "deposit CCC/H USD 900 W6"))[4], "is approved", `"credited": true`)
 	h.run("OPS2", 0, "approvals list --all --limit 2", "APPROVED", "WITHDRAWN", "For more, add --before")
 	h.hasCollateral("CCC", "6001000")
+}
+
+func anApprovalAndAWithdrawalHaveOneWinner(h *house) {
+	credited := 6_001_000
+	for i := range 20 {
+		path := "/v1/approvals/" + string(h.asks("OPS", "POST "+depositsPath, depositOf("1", fmt.Sprint("RACE", i))).ID)
+		withdrawn := make(chan reply)
+		go func() { withdrawn <- h.call("OPS", http.MethodPost, path+"/withdraw", "") }()
+		approval, withdrawal := h.call("OPS2", http.MethodPost, path+"/approve", ""), <-withdrawn
+		if min(approval.status, withdrawal.status) != 200 || max(approval.status, withdrawal.status) != 409 {
+			h.Errorf("the approval got %d %s, and the withdrawal %d %s", approval.status, approval.body, withdrawal.status, withdrawal.body)
+		}
+		if approval.status == 200 {
+			credited++
+		}
+	}
+	h.hasCollateral("CCC", fmt.Sprint(credited))
 }
 
 func aSecretIsShownOnceAndNeverKept(h *house) {

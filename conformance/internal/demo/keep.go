@@ -62,7 +62,7 @@ func (s *story) showLogins() {
 	s.row("FIX", "%s, TargetCompID %s; the sessions of VENUE and CCC are free; log on with ResetSeqNumFlag (141) = Y", s.house.FIX, rig.Code)
 	s.row("Folder", "%s", s.house.Home())
 	s.row("Log", "%s", s.house.LogPath())
-	s.say("A party's secret is its login to the portal, its FIX Password (554) and its HTTP bearer token. Start with the member AAA or the operator OPS.")
+	s.say("A party's secret is its login to the portal, its FIX Password (554) and its HTTP bearer token. Start with the member AAA or the operator OPS, whose requests OPS2 approves.")
 	const longestCode = 8 // Clients go by their BICs, which are longer.
 	for _, party := range slices.Sorted(maps.Keys(s.house.Secrets)) {
 		if len(party) <= longestCode {

@@ -127,7 +127,7 @@ func (x *execution) serve(c *call, w http.ResponseWriter, r *http.Request) error
 	if err := ending.recordActs(r, reflect.ValueOf(None{})); err != nil {
 		return err
 	}
-	return x.endUnchanged(&ending, err)
+	return x.approver.explainEnd(x.request.ID, x.endUnchanged(&ending, err))
 }
 
 // checkApproval refuses an approval that cannot be given. The request then stays as it is.

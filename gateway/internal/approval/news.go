@@ -9,10 +9,30 @@ import (
 	"github.com/novate-fx/novate/spec"
 )
 
-// mostTold bounds the people who get an email for one request, and so the writer's work.
-const mostTold = 50
+const (
+	// mostTold bounds the people who get an email for one request, and so the writer's work.
+	mostTold = 50
+	// mostADay keeps a maker that asks and withdraws in a loop from flooding its colleagues' mail. The inbox still has each request.
+	mostADay = 200
+)
+
+// dayCount is how many of a maker's requests have been emailed on a business date.
+type dayCount struct {
+	Date  spec.Date `json:"date"`
+	Count int       `json:"count"`
+}
+
+var emailed = book.NewTable[dayCount]("approval_emails")
 
 func (r Request) tellApprovers(tx *book.Tx) {
+	today, _ := emailed.Get(tx.State, r.Maker.key())
+	if today.Date != tx.Today() {
+		today = dayCount{Date: tx.Today()}
+	}
+	if today.Count++; today.Count > mostADay {
+		return
+	}
+	emailed.Put(tx, r.Maker.key(), today)
 	var told []Signer
 	for person := range r.approvers(tx.State) {
 		if told = append(told, SignerOf(person)); len(told) == mostTold {

@@ -98,7 +98,7 @@ var bookkeeping = setOf(words(`
 	counter number_floor number_gap timer notice session letter letter_draft former_lei identifier idempotency_key
 	trade_id party_trade unclaimed_trade real_trade_id package member_entry member_transfer opening_balance receipt latest_receipt
 	lookup_bucket lookup_progress movement_by_time movements_listed archive_index archive_newest archive_segment bulk_batch
-	approval_content approval_preview approval_digest
+	approval_content approval_preview approval_digest approval_emails
 	recovery told_findings opening_files filed_calendar filed_collateral filed_default filed_delivery filed_exercise filed_fixing filed_fund
 	filed_margin filed_market filed_registration filed_registration_limits filed_rules filed_runs filed_treasury filed_close_wait filed_compression filed_transfer
 	schedule_close schedule_failure schedule_late schedule_pause schedule_snapshot schedule_snapshot_page flatness_proof

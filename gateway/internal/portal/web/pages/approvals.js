@@ -66,7 +66,7 @@ export function secondPerson(member) {
       action(required ? 'Turn off' : 'Turn on', () => ({
         about: required ? 'This itself needs a second person, if the member asks for it.'
           : 'Two users must have the right treasury. The party\'s own secret can then no longer withdraw or transfer.',
-      }), (_, send) => send(path, { required: !required }))),
+      }), (_, send) => send(path, { required: !required }), 'admin')),
   ]);
 }
 
