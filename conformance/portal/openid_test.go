@@ -136,7 +136,7 @@ func (f firms) setUp() {
 	f.runs("AAA", "provider group AAA desk trade,trde", 1, `the right "trde"`)
 	f.runs("BBB", "provider group AAA desk admin", 1, "may name only itself")
 	f.runs("AAA", "provider group AAA desk trade", 0)
-	f.runs("AAA", "provider group AAA it admin,risk", 0, "desk   trade", "risk,admin")
+	f.runs("AAA", "provider group AAA it admin,risk", 0, "desk   trade", "risk, admin")
 	f.runs("BBB", "provider group BBB desk view", 0)
 	f.aaa.enrol("ann", "desk")
 	f.bbb.enrol("ann", "desk")

@@ -1,6 +1,7 @@
 package cli
 
 import (
+	"errors"
 	"maps"
 	"slices"
 	"strings"
@@ -32,7 +33,14 @@ func providerCommand() *cobra.Command {
 	cmd.AddCommand(
 		setProviderCommand(),
 		asClient(group, func(c *client, args []string) error {
-			change := api.GroupChanges{Groups: openid.Groups{args[1]: groupRights(args[2])}}
+			rights := rightsIn(strings.ToLower(args[2]))
+			if len(rights) == 0 {
+				return usageError{group, errors.New("RIGHTS is empty; write none to take them all away")}
+			}
+			if rights.String() == "none" {
+				rights = people.Rights{}
+			}
+			change := api.GroupChanges{Groups: openid.Groups{args[1]: rights}}
 			return ask(c, api.PatchProviderGroups, byCodeWith(args[0], change), c.showProvider)
 		}),
 		asClient(allow, func(c *client, args []string) error {
@@ -59,17 +67,6 @@ func setProviderCommand() *cobra.Command {
 		body.Issuer, body.ClientID = args[1], args[2]
 		return ask(c, api.PutProvider, byCodeWith(args[0], body), c.showProvider)
 	})
-}
-
-func groupRights(text string) people.Rights {
-	rights := people.Rights{}
-	for word := range strings.SplitSeq(strings.ToLower(text), ",") {
-		rights = append(rights, people.Right(strings.TrimSpace(word)))
-	}
-	if slices.Equal(rights, people.Rights{"none"}) {
-		return people.Rights{}
-	}
-	return rights
 }
 
 func (o output) showProvider(p api.Provider) {
@@ -107,11 +104,7 @@ func (o output) showGroups(p api.Provider) {
 	}
 	t := newTable("GROUP", "RIGHTS")
 	for _, name := range slices.Sorted(maps.Keys(p.Groups)) {
-		var words []string
-		for _, right := range p.Groups[name] {
-			words = append(words, string(right))
-		}
-		t.add(name, strings.Join(words, ","))
+		t.add(name, p.Groups[name].String())
 	}
 	t.print(o)
 }

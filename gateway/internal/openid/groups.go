@@ -30,7 +30,7 @@ func (g Groups) with(changes Groups) (Groups, error) {
 		case !isPlain(name):
 			return nil, spec.Invalid.Because("groups has the name %.80q; a name is 1 to %d characters on one line, with no space at either end", name, longestText)
 		case unknown >= 0:
-			return nil, spec.Invalid.Because("groups gives %q the right %.40q; the rights are %v", name, changes[name][unknown], people.AllRights())
+			return nil, spec.Invalid.Because("groups gives %q the right %.40q; the rights are %s", name, changes[name][unknown], people.AllRights())
 		case len(changes[name]) > 0:
 			changed[name] = changes.rightsOf([]string{name})
 		case g[name] == nil:

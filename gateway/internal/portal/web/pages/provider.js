@@ -3,9 +3,9 @@ import { action } from '../kit/dialog.js';
 import { empty, foot, notice } from '../kit/dom.js';
 import { check, filters, input, needed } from '../kit/form.js';
 import { card, panel } from '../kit/panel.js';
+import { rights } from '../kit/rights.js';
 import { actions, facts, prose, table, text } from '../kit/table.js';
 
-const rights = ['view', 'trade', 'treasury', 'risk', 'admin'];
 const pathOf = party => `parties/${segment(party)}/provider`;
 const wordsIn = (typed = '') => typed.split(/[\s,]+/).filter(Boolean);
 
@@ -49,9 +49,12 @@ function showGroups(p) {
   const give = (send, group, given) => send(`${pathOf(p.party)}/groups`, { groups: { [group]: given } }, 'PATCH');
   const edit = (label, group) => action(label, () => ({
     etag: p.etag, title: group ? `Change ${group}` : label, about: 'It takes effect at once for those who were in the group when they last signed in.',
-    fields: [!group && needed('group', 'Group, as the provider names it'), rights.map(right => check(right, right, p.groups[group]?.includes(right) ?? false))],
+    fields: [
+      !group && needed('group', 'Group, as the provider names it'),
+      Object.entries(rights).map(([right, meaning]) => check(right, `${right}: ${meaning}`, p.groups[group]?.includes(right) ?? false)),
+    ],
   }), (values, send) => {
-    const given = rights.filter(right => values[right]);
+    const given = Object.keys(rights).filter(right => values[right]);
     if (given.length === 0) throw new Error('Tick at least one right.');
     if (!group && Object.hasOwn(p.groups, values.group)) throw new Error(`${values.group} has rights already. Change them in its row.`);
     return give(send, group ?? values.group, given);
