@@ -56,14 +56,14 @@ type fault struct {
 	paths map[string]http.HandlerFunc
 }
 
-// staff knows anyone. Each has the same email address, which must not make them one person.
+// staff knows anyone.
 type staff struct{}
 
 func (s staff) GetUserByUsername(name string) *storage.User { return s.GetUserByID(name) }
 func (staff) ExampleClientID() string                       { return "unused" }
 
 func (staff) GetUserByID(id string) *storage.User {
-	return &storage.User{ID: id, Username: id, Password: staffPassword, FirstName: id, LastName: "Example", Email: "desk@example.com", EmailVerified: true}
+	return &storage.User{ID: id, Username: id, Password: staffPassword, FirstName: id, LastName: "Example", Email: id + "@example.com", EmailVerified: true}
 }
 
 // startProvider serves plain HTTP as localhost, which to a browser is another site than the house's 127.0.0.1.

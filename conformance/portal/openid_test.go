@@ -43,7 +43,8 @@ func TestProvidersVouchOnlyForTheirOwnAndOnlyForNow(t *testing.T) {
 			s.restart()
 			for _, step := range []func(){
 				f.onlyAnOperatorAimsTheHouse, f.setUp, f.strangersCostNothing, f.aCodeWorksOnceForItsOwnBrowserAndParty, f.wrongTokensAreRefused,
-				f.rightsFollowGroups, f.theRemovedStayOut, f.flowsOutlastARestartAndTokensAreBounded, f.aChangeOfProviderEndsItsLogins, f.nothingSecretIsKept,
+				f.rightsFollowGroups, f.anAddressMakesNobodyAnother, f.theRemovedStayOut, f.flowsOutlastARestartAndTokensAreBounded,
+				f.aChangeOfProviderEndsItsLogins, f.nothingSecretIsKept,
 			} {
 				step()
 			}
@@ -249,6 +250,14 @@ func (f firms) rightsFollowGroups() {
 	first.sends("GET /v1/me", "", http.StatusUnauthorized)
 	f.runs("AAA", "provider group AAA it none", 0)
 	again.sends("GET /v1/me", "", http.StatusUnauthorized)
+}
+
+func (f firms) anAddressMakesNobodyAnother() {
+	f.aaa.enrol("eve", "desk")
+	local := fieldOf(f.t, f.asks(f.Secrets["AAA"], "POST /v1/users", `{"party": "AAA", "name": "Eve", "email": "EVE@example.com", "rights": ["treasury"]}`, http.StatusOK), "id")
+	f.signsIn(f.aaa, "AAA", "eve", http.StatusConflict, "is already that of the user "+local)
+	f.asks(f.Secrets["AAA"], "DELETE /v1/users/"+local, "", http.StatusOK)
+	f.signsIn(f.aaa, "AAA", "eve", http.StatusOK).sends("GET /v1/me", "", http.StatusOK, "eve@example.com", `"rights":["trade"]`)
 }
 
 func (f firms) theRemovedStayOut() {

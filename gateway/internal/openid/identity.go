@@ -42,10 +42,7 @@ func (s session) identify(ctx context.Context, flow Flow, code string) (Identity
 	if err := s.complete(ctx, said, granted, token.Subject); err != nil {
 		return Identity{}, err
 	}
-	identity := Identity{Subject: token.Subject, Groups: namesIn(said.find(s.connection.GroupsClaim))}
-	if verified := strings.Trim(string(said["email_verified"]), `"`); verified != "false" {
-		identity.Email = said.text("email")
-	}
+	identity := Identity{Subject: token.Subject, Email: said.text("email"), Groups: namesIn(said.find(s.connection.GroupsClaim))}
 	identity.Name = cmp.Or(said.text("name"), said.text("preferred_username"), identity.Email, token.Subject)
 	return identity, nil
 }

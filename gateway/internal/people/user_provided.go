@@ -4,18 +4,23 @@ import (
 	"slices"
 	"time"
 
+	"github.com/novate-fx/novate/engine/letters"
 	"github.com/novate-fx/novate/registrar/book"
 	"github.com/novate-fx/novate/spec"
 )
 
 // Mirror stores a user as its provider describes it: a new one if it has no ID, and otherwise even one that was removed.
-// A name or an address that the house cannot take is left out, since the person cannot mend it. No change writes nothing.
+// A name or an address that is ill formed is left out, since the person cannot mend it. No change writes nothing.
 func Mirror(tx *book.Tx, user User) (*User, error) {
 	if _, err := checkedName(user.Name); err != nil {
 		user.Name = "No name"
 	}
-	if _, err := user.checked(tx.State); err != nil {
+	if letters.CheckAddress(user.Email) != nil {
 		user.Email = ""
+	}
+	// To let them in with no address would make one person two, who could approve each other's requests.
+	if other := WithEmail(tx.State, user.Party, user.Email); other != nil && other.ID != user.ID {
+		return nil, spec.Conflict.Because("your email, %s, is already that of the user %s of %s; sign in as that user, or ask an administrator to remove it", user.Email, other.ID, user.Party)
 	}
 	old, found := Users.Get(tx.State, string(user.ID))
 	if !found {
