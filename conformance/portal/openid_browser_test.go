@@ -62,7 +62,7 @@ func (u *user) statusOf(path string) int {
 
 func TestPeopleSignInThroughTheirFirmsProvider(t *testing.T) {
 	takeTurn(t)
-	s := newSite(t, rigtest.Embedded)
+	s := newSite(t, rigtest.Embedded, false)
 	s.restart()
 	p := startProvider(t, false, s.redirectOf("AAA"))
 	u := openBrowser(t, s.House)

@@ -32,8 +32,8 @@ type site struct {
 }
 
 // newSite does not start the house.
-func newSite(t *testing.T, store rigtest.Store) *site {
-	options := rig.Options{Binary: rigtest.Binary(t), Dir: t.TempDir(), Clock: rig.Morning}
+func newSite(t *testing.T, store rigtest.Store, guarded bool) *site {
+	options := rig.Options{Binary: rigtest.Binary(t), Dir: t.TempDir(), Clock: rig.Morning, Guarded: guarded}
 	if store == rigtest.Redis {
 		options.Redis = redistest.Start(t).URL()
 	}
@@ -83,7 +83,7 @@ func expect(t *testing.T, what string, status int, body string, wantStatus int, 
 func (s *site) asks(token, request, body string, status int, wants ...string) string {
 	s.t.Helper()
 	method, path, _ := strings.Cut(request, " ")
-	reply := must(s.Call(s.t.Context(), token, method, path, []byte(body)))(s.t)
+	reply := must(s.Send(s.t.Context(), token, method, path, []byte(body)))(s.t)
 	return expect(s.t, request+" "+body, reply.Status, string(reply.Body), status, wants...)
 }
 

@@ -5,6 +5,7 @@ import (
 	"bytes"
 	"compress/gzip"
 	"encoding/binary"
+	"encoding/json"
 	"encoding/pem"
 	"fmt"
 	"io"
@@ -36,7 +37,7 @@ func TestProvidersVouchOnlyForTheirOwnAndOnlyForNow(t *testing.T) {
 	for _, kind := range []rigtest.Store{rigtest.Embedded, rigtest.Redis} {
 		t.Run(string(kind), func(t *testing.T) {
 			t.Parallel()
-			s := newSite(t, kind)
+			s := newSite(t, kind, false)
 			f := firms{s, startProvider(t, true, s.redirectOf("AAA")), startProvider(t, false, s.redirectOf("BBB"))}
 			f.write("authority.pem", pem.EncodeToMemory(&pem.Block{Type: "CERTIFICATE", Bytes: f.aaa.Certificate().Raw}))
 			s.configure("openid", "authorities", "authority.pem")
@@ -50,6 +51,30 @@ func TestProvidersVouchOnlyForTheirOwnAndOnlyForNow(t *testing.T) {
 			}
 		})
 	}
+}
+
+func TestAnOperatorAloneCannotLetAnyoneInThroughAProvider(t *testing.T) {
+	t.Parallel()
+	s := newSite(t, rigtest.Embedded, true)
+	s.restart()
+	p, operator := startProvider(t, false, s.redirectOf(rig.Operator)), s.Secrets[rig.Operator]
+	p.enrol("ann", "desk")
+	approve := func(waiting string) {
+		var answer struct{ Approval struct{ ID string } }
+		check(t, json.Unmarshal([]byte(waiting), &answer))
+		s.asks(s.Secrets[rig.SecondOperator], "POST /v1/approvals/"+answer.Approval.ID+"/approve", "", http.StatusOK, p.issuer)
+	}
+	waiting := s.asks(operator, "PUT /v1/parties/OPS/provider", `{"issuer": "`+p.issuer+`", "client_id": "novate"}`, http.StatusAccepted, "provider.issuer")
+	s.asks("", "POST /v1/login/provider", `{"party": "OPS"}`, http.StatusNotFound)
+	approve(waiting)
+	const patch = "PATCH /v1/parties/OPS/provider/groups"
+	waiting = s.asks(operator, patch, `{"groups": {"desk": ["risk", "treasury"]}}`, http.StatusAccepted, "provider.groups.desk")
+	s.signsIn(p, rig.Operator, "ann", http.StatusForbidden)
+	approve(waiting)
+	ann := s.signsIn(p, rig.Operator, "ann", http.StatusOK)
+	s.asks(operator, patch, `{"groups": {"desk": ["risk", "admin"]}}`, http.StatusAccepted)
+	s.asks(operator, patch, `{"groups": {"desk": ["risk"]}}`, http.StatusOK)
+	ann.sends("GET /v1/me", "", http.StatusOK, `"rights":["risk"]`)
 }
 
 func (f firms) write(name string, content []byte) {

@@ -110,6 +110,19 @@ func patchProviderGroups(c *call, in ByCodeWith[GroupChanges]) (Provider, error)
 	})
 }
 
+// To take rights away waits for nobody, as it does not for one user.
+func init() {
+	exempt(PatchProviderGroups, func(c *call, in ByCodeWith[GroupChanges]) bool {
+		provider := openid.Of(c.view, c.named.party.Code)
+		for name, rights := range in.Body.Groups {
+			if provider == nil || !provider.Groups[name].Includes(rights) {
+				return false
+			}
+		}
+		return true
+	})
+}
+
 // BarredRequest names a user whom a party keeps out.
 type BarredRequest struct {
 	Code spec.PartyCode `path:"code"`
