@@ -102,7 +102,7 @@ func whatIfTakesTheCut(u *user) {
 }
 
 func aMemberSeesWhatIsHeldBack(u *user) {
-	u.house = rigtest.StartGuarded(u.t, rigtest.Embedded)
+	u.house = rigtest.StartForOneOperator(u.t, rigtest.Embedded)
 	u.call(rig.Operator, http.MethodPost, "/v1/members/CCC/bank", `{"confirms": false}`)
 	present(u.t, u.house, rig.Venue, "UNPAID", rig.CCC, 40_000_000)
 	u.call(rig.Operator, http.MethodPost, "/v1/market", `{"spot": {"USD/INR": "90"}, "confirm": true}`)
@@ -234,7 +234,7 @@ func (u *user) paidIn(day int) (sum decimal.Decimal) {
 }
 
 func settlingNextIsWhatIsPaid(u *user) {
-	u.house = rigtest.StartGuarded(u.t, rigtest.Embedded)
+	u.house = rigtest.StartForOneOperator(u.t, rigtest.Embedded)
 	u.buysEuros(rig.AAA, "WEDNESDAY", spec.Terms{Product: spec.Spot, Leg: euros(300_000_000, "1.13", june(17))}, spec.Novated)
 	u.arrive("AAA", "overview")
 	dollarsShown := func(picture string) string {
@@ -280,7 +280,7 @@ func settlingNextIsWhatIsPaid(u *user) {
 }
 
 func aUsedReferenceSaysWhatBecameOfIt(u *user) {
-	u.house = rigtest.StartGuarded(u.t, rigtest.Embedded)
+	u.house = rigtest.StartForOneOperator(u.t, rigtest.Embedded)
 	u.moveClock(16, 9, 0)
 	u.arrive("AAA", "collateral")
 	withdraw := func(amount, reference string) {
