@@ -59,7 +59,7 @@ func TestOnePersonCannotBeTwo(t *testing.T) {
 	t.Log("a maker who has gone, or has lost the right, is not acted for")
 	anns, bobs := h.asks("Ann", "POST "+depositsPath, depositOf("1", "W2")), h.asks("Bob", "POST "+depositsPath, depositOf("2", "W3"))
 	h.gets("OPS", "DELETE "+ann, "", 200)
-	h.approves("OPS2", h.asks("OPS", "PATCH "+bob, `{"rights": ["view"]}`, `"from":"treasury","to":"view"`), 200)
+	h.approves("OPS2", h.asks("OPS", "PATCH "+bob, `{"rights": ["risk"]}`, `"from":"treasury","to":"risk"`), 200)
 	h.approves("Cy", anns, 409, "has since been removed")
 	h.approves("Cy", bobs, 409, "no longer has the right treasury")
 	h.stands(anns, "REFUSED")
