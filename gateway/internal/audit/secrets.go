@@ -9,7 +9,7 @@ import (
 	"github.com/novate-fx/novate/registrar/roster"
 )
 
-// Three things keep a credential out of the trail, each enough by itself: a table that is not listed is hidden unless its rows
+// Three things keep a credential out of the trail: a table that is not listed is hidden unless its rows
 // are the engine's, which never sees one; a field is hidden by its name; and whatever looks like a hash is hidden wherever it is.
 
 var (
@@ -48,5 +48,5 @@ func showsKeys(table string) bool {
 	if k := kinds[table]; k != nil {
 		return !k.secretKey && !roster.KeysAreSecret(table) && !people.KeysAreSecret(table)
 	}
-	return bookkeeping[table]
+	return bookkeeping[table] || plain[table]
 }

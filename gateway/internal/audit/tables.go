@@ -95,7 +95,7 @@ var kinds = map[string]*kind{
 
 // bookkeeping is what follows from the rest, or is the house's own machinery. No key here is secret.
 var bookkeeping = setOf(words(`
-	counter number_floor number_gap timer notice session letter letter_draft former_lei identifier idempotency_key
+	counter number_floor number_gap timer notice session letter letter_draft former_lei identifier idempotency_key revision
 	trade_id party_trade unclaimed_trade real_trade_id package member_entry member_transfer opening_balance receipt latest_receipt
 	lookup_bucket lookup_progress movement_by_time movements_listed archive_index archive_newest archive_segment bulk_batch
 	approval_content approval_preview approval_digest approval_emails
@@ -109,6 +109,12 @@ var bookkeeping = setOf(words(`
 	correction_subject correction_leg correction_overdraft member_correction recent_deposits overnight_rate overstated_collateral reversed_pay_in
 	confirmed_pay_in delivery_advance delivery_date delivery_reference delivery_subtotal open_settlement_event
 	compression_page transfer_page transfer_reference waiting_transfer_page calendar_change_under_way default_consignment default_neutral`))
+
+// plain are shown to operators under their names, as is any table of the engine's. Their keys are known not to be secret.
+var plain = setOf(words(`
+	collateral_settings default_settings delivery_settings exercise_settings fixing_settings fund_settings margin_settings market_settings
+	transfer_settings treasury_settings run_timetable stress_scenarios fund_pause fund_size fund_size_pending calendar_change date_adjustment
+	deferred_premium settlement_event compression invoice rounding_excess correction contract_amendment right_expiry_price`))
 
 func words(text string) []string { return strings.Fields(text) }
 
