@@ -89,7 +89,7 @@ func (s *signInStory) aCodeWorksOnce() {
 	elsewhere.headers.Set("Origin", "https://elsewhere.example")
 	elsewhere.expect(http.StatusForbidden, byPassword, attempt, "another site")
 	s.twiceAtOnce(byPassword, attempt, http.StatusUnauthorized)
-	s.twiceAtOnce(byPassword, user.with(user.password, strings.ToLower(user.recovery[0])), http.StatusUnauthorized)
+	s.twiceAtOnce(byPassword, user.with(user.password, strings.NewReplacer("o", "0", "i", "1").Replace(strings.ToLower(user.recovery[0]))), http.StatusUnauthorized)
 
 	s.house.Kill()
 	check(s.t, s.house.Start(s.t.Context()))

@@ -10,12 +10,35 @@ import (
 	"time"
 
 	"github.com/pquerna/otp/totp"
+
+	"github.com/novate-fx/novate/gateway/internal/api"
 )
 
+// guessAnnsCode gets it wrong 11 times, with the right password. That takes the allowances of an address and of two known browsers.
+func (h *house) guessAnnsCode(accepted reply) {
+	signIn := func(earlier http.Header, code string, want int) http.Header {
+		request := h.request("", http.MethodPost, "/v1/login/password", `{"party": "AAA", "email": "ann@example.com", "password": "quince harbour ninety", "code": "`+code+`"}`)
+		for _, line := range earlier["Set-Cookie"] {
+			request.AddCookie(must(http.ParseSetCookie(line)))
+		}
+		response := must(http.DefaultClient.Do(request))
+		if response.Body.Close(); response.StatusCode != want {
+			h.Fatalf("the code %s gets %d, want %d", code, response.StatusCode, want)
+		}
+		return response.Header
+	}
+	codes := parse[api.RecoveryCodes](h.T, accepted.body).RecoveryCodes
+	browsers := []http.Header{nil, accepted.header, signIn(nil, codes[0], http.StatusOK)}
+	for i := range 11 {
+		signIn(browsers[i%len(browsers)], "12345", http.StatusUnauthorized)
+	}
+}
+
 func TestAnInvitationIsEmailedToItsUserAndShownToNobody(t *testing.T) {
-	const ann, linkStart = "U000000000001", "/#/invitation?token="
+	const ann, linkStart = "U000000000001", "https://clearing.example.com/#/invitation?token="
 	s := newMailServer(t, "starttls")
 	h := mailingHouse(t, s, "starttls")
+	h.edit("novate.toml", `portal_url = ""`, `portal_url = "https://clearing.example.com"`)
 	h.serve("--clock", monday)
 	h.run("AAA", 0, "users add Ann trade --email nobody@example.com --no-token")
 	printed := h.run("AAA", 1, "users invite "+ann, "did not take the email to nobody@example.com")
@@ -29,10 +52,11 @@ func TestAnInvitationIsEmailedToItsUserAndShownToNobody(t *testing.T) {
 
 	token := regexp.MustCompile(`token=(\w+)`).FindStringSubmatch(s.inbox["ann@example.com"][0])[1]
 	seed := parse[struct{ Seed string }](t, h.call("", http.MethodPost, "/v1/login/invitation", `{"token": "`+token+`"}`).body).Seed
-	contains(t, h.call("", http.MethodPost, "/v1/login/invitation/accept",
-		`{"token": "`+token+`", "seed": "`+seed+`", "password": "quince harbour ninety", "code": "`+must(totp.GenerateCode(seed, time.Now()))+`"}`).body, "recovery_codes")
-	h.awaitMail()
-	h.run("AAA", 0, "users sign-in "+ann, "Recovery codes left: 8.")
+	accepted := h.call("", http.MethodPost, "/v1/login/invitation/accept",
+		`{"token": "`+token+`", "seed": "`+seed+`", "password": "quince harbour ninety", "code": "`+must(totp.GenerateCode(seed, time.Now()))+`"}`)
+	h.guessAnnsCode(accepted)
+	eventually(t, "the warning", func() bool { return strings.Contains(h.metrics(), "novate_mail_sent_total 3\n") })
+	h.run("AAA", 0, "users sign-in "+ann, "Recovery codes left: 7.")
 
 	// A change of address does not bring the link to an administrator: not before a reset, nor after one, nor for a user who has only a token.
 	h.run("AAA", 0, "users change "+ann+" --email admin@example.com")
@@ -45,11 +69,29 @@ func TestAnInvitationIsEmailedToItsUserAndShownToNobody(t *testing.T) {
 	h.run("AAA", 0, "users change U000000000002 --email admin@example.org")
 	h.run("AAA", 1, "users invite U000000000002", "changed from bo@example.com")
 	s.expect(t, "admin")
-	s.expect(t, "ann", linkStart, "has reset your sign-in")
+	s.expect(t, "ann", linkStart, "your sign-in is set up", "You have 7 left", "someone may have your password", "has reset your sign-in")
 
 	backup := strings.NewReader(h.call("OPS", http.MethodGet, "/v1/backup", "").body)
 	written := string(must(io.ReadAll(must(gzip.NewReader(backup))))) + h.stop()
-	if contains(t, written, "reset sign-in"); strings.Contains(written, token) || strings.Contains(written, "invitation?token") {
+	if contains(t, written, "your sign-in is set up"); strings.Contains(written, token) || strings.Contains(written, "invitation?token") {
 		t.Error("a link is in the journal or the log")
+	}
+}
+
+func TestAnOperatorsInvitationWaitsForASecondPerson(t *testing.T) {
+	h := newHouse(t, "--guarded").serve("--clock", monday)
+	h.run("AAA", 0, "users add Ann trade --email ann@example.com --no-token")
+	for _, how := range []string{"invitation", "reset"} {
+		r := h.call("OPS", http.MethodPost, "/v1/users/U000000000001/"+how, "")
+		if r.status != http.StatusAccepted || strings.Contains(r.body, "token=") {
+			t.Fatalf("the %s: %d %s", how, r.status, r.body)
+		}
+		id := parse[struct{ Approval struct{ ID string } }](t, r.body).Approval.ID
+		token := parse[struct{ Token string }](t, h.call("OPS2", http.MethodPost, "/v1/approvals/"+id+"/approve", "").body).Token
+		contains(t, h.call("", http.MethodPost, "/v1/login/invitation", `{"token": "`+token+`"}`).body, "ann@example.com")
+		again := h.call("OPS2", http.MethodPost, "/v1/approvals/"+id+"/approve", "").body
+		if strings.Contains(again+h.call("OPS", http.MethodGet, "/v1/approvals/"+id, "").body, token) {
+			t.Errorf("the link of the %s was kept", how)
+		}
 	}
 }

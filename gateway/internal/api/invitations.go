@@ -168,6 +168,7 @@ func acceptInvitation(c *call, in With[Acceptance]) (SignedIn, error) {
 		if err := enrolment.Store(tx, signin.Welcome(user.Email, hash)); err != nil {
 			return err
 		}
+		c.tellUser(tx, user, "your sign-in is set up", "A password and an authenticator have been set up for you. Any earlier ones no longer work.")
 		return c.credentials.CheckUser(tx.State, user)
 	})
 	return SignedIn{made, enrolment.RecoveryCodes, mark}, err

@@ -3,13 +3,17 @@ package api
 import (
 	"crypto/rand"
 	"errors"
+	"fmt"
 	"net/http"
 	"strings"
 	"time"
 
+	"github.com/novate-fx/novate/engine/letters"
 	"github.com/novate-fx/novate/gateway/internal/people"
 	"github.com/novate-fx/novate/gateway/internal/signin"
+	"github.com/novate-fx/novate/registrar"
 	"github.com/novate-fx/novate/registrar/book"
+	"github.com/novate-fx/novate/registrar/journal"
 	"github.com/novate-fx/novate/registrar/roster"
 	"github.com/novate-fx/novate/spec"
 )
@@ -68,6 +72,12 @@ func (c *call) judge(a signin.Attempt) (signin.Proof, error) {
 // warnOfGuessing does not wait, since the time taken would tell the guesser that one factor is right.
 func (c *call) warnOfGuessing(user *people.User, from visitor) {
 	c.house.Log.Warn().Str("user", string(user.ID)).Str("remote", from.remote).Msg("someone has one of a user's factors, and keeps getting the other wrong")
+	cause := journal.Cause{Action: "warn of guessing", Note: personOf(user).String()}
+	command := registrar.Command{Cause: cause, Alongside: true, Decide: func(tx *book.Tx) error {
+		c.tellUser(tx, user, "someone may have your password", "Someone at "+from.address()+" has your password or a recovery code, and keeps getting the rest wrong.")
+		return nil
+	}}
+	go func() { _ = c.house.Do(c.waiting, command) }() // The log has it, if this fails.
 }
 
 // inWords gives a caller who has signed in no 401 for a slip, which would read as the end of the login.
@@ -88,10 +98,22 @@ func (c *call) inWords(err error) error {
 	}
 }
 
+// tellUser sends by email what a user must hear if someone else has done it. It must hold no secret, since it is journalled.
+func (c *call) tellUser(tx *book.Tx, user *people.User, subject, news string) {
+	if c.house.Settings().Mail.IsOn() {
+		body := fmt.Sprintf("To %s of %s:\n\n%s\nIf this was not you, tell an administrator of %[2]s at once.\n", user.Name, user.Party, news)
+		letters.WriteToAll(tx, nil, []string{people.PasswordOf(tx.State, user).Email}, subject, body)
+	}
+}
+
 // spend is the first step of each command that a proof allows.
 func (c *call) spend(tx *book.Tx, proof signin.Proof, change func(*people.Password)) error {
 	if err := proof.Spend(tx, change); err != nil {
 		return c.inWords(err)
+	}
+	if proof.UsesRecoveryCode() {
+		left := len(people.PasswordOf(tx.State, proof.User).Recovery)
+		c.tellUser(tx, proof.User, "a recovery code was used", fmt.Sprintf("One of your recovery codes has been used. You have %d left.", left))
 	}
 	return c.credentials.CheckUser(tx.State, proof.User)
 }
@@ -191,6 +213,7 @@ func postNewPassword(c *call, in With[PasswordChange]) (SignInState, error) {
 		err := c.spend(tx, proof, change)
 		people.EndOtherLogins(tx, proof.User.ID, own)
 		people.Invitations.Delete(tx, string(proof.User.ID))
+		c.tellUser(tx, proof.User, "your password has changed", "Your password has been changed, and your other logins have ended.")
 		return signInStateOf(tx.State, proof.User), err
 	})
 }
@@ -208,6 +231,7 @@ func postRecoveryCodes(c *call, in With[Factors]) (RecoveryCodes, error) {
 	codes, change := proof.NewRecoveryCodes()
 	return decideAlongside(c, "replace recovery codes", string(proof.User.ID), func(tx *book.Tx) (RecoveryCodes, error) {
 		err := c.spend(tx, proof, change)
+		c.tellUser(tx, proof.User, "your recovery codes have changed", "You have new recovery codes, and the old ones no longer work.")
 		return RecoveryCodes{codes}, err
 	})
 }

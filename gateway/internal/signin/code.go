@@ -73,7 +73,10 @@ const recoveryCodes, recoveryGroups, groupLength = 8, 5, 5
 
 func isRecoveryCode(code string) bool { return len(bare(code)) == recoveryGroups*groupLength }
 
-func recoveryKey(code string) key { return sha256.Sum256([]byte(bare(code))) }
+// misread are the digits that base 32 lacks, with the letters that they are taken for.
+var misread = strings.NewReplacer("0", "O", "1", "I", "8", "B")
+
+func recoveryKey(code string) key { return sha256.Sum256([]byte(misread.Replace(bare(code)))) }
 
 // newRecoveryCodes returns the codes, and the seed sealed under each.
 func newRecoveryCodes(seed Seed) (codes []string, sealed [][]byte) {

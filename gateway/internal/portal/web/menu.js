@@ -77,6 +77,6 @@ export const pages = [
   { under: 'users', name: 'user', title: 'User', right: 'admin', draw: user },
   { group: 'People', name: 'provider', title: 'Identity provider', right: 'admin', draw: provider },
   { group: 'People', name: 'tokens', title: 'My tokens', personal: true, draw: tokens },
-  { group: 'People', name: 'password', title: 'Your sign-in', personal: true, draw: password },
+  { group: 'People', name: 'password', title: 'My sign-in', personal: true, draw: password },
   { group: 'People', name: 'password', title: 'My sign-in', personal: true, draw: password },
 ];

@@ -27,7 +27,8 @@ async function bySecret(party, secret) {
 }
 
 function signIn({ party = '', email, secret = '', code }) {
-  if (!email && !code) return bySecret(party, secret);
+  // A browser that has saved a party's code and secret puts the code in the email's field.
+  if (!email?.includes('@') && !code) return bySecret(party, secret);
   if (!email || !code) throw new Error('A password needs both your email and a code. A secret or a token needs neither.');
   return post('password', { party, email, password: secret, code });
 }
