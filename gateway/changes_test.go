@@ -128,6 +128,7 @@ func TestMembersHearOfEachChangeAndOperatorsOfEachIgnoredEdit(t *testing.T) {
 	h.announce(200, "2026-06-14", `"margin.tail": "5"`)
 	h.run("OPS", 0, "changes withdraw CH000000000002 --reason mistaken")
 	h.run("OPS", 0, "clock "+sunday)
+	contains(t, h.trail("OPS", "action=announced+change"), "|announced change|\n", "rules|catalogue.listings.INR.ndo_years|2|3")
 	h.run("OPS", 0, "changes announce margin.tail=6 --emergency --reason turmoil")
 	h.run("OPS", 0, "closures announce --to 2026-06-14T12:00:00Z --reason repairs", "UNDER WAY")
 	h.run("OPS", 0, "closures end CL000000000001 --reason done", "No closure")

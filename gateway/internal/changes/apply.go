@@ -7,6 +7,7 @@ import (
 	"strings"
 	"time"
 
+	"github.com/novate-fx/novate/gateway/internal/audit"
 	"github.com/novate-fx/novate/gateway/internal/housedir"
 	"github.com/novate-fx/novate/registrar"
 	"github.com/novate-fx/novate/registrar/book"
@@ -37,6 +38,7 @@ func project(view *book.State, now time.Time, changes []Change) *book.State {
 
 // applyDue never fails for the change's own fault, since every later run would wait for it.
 func (d *Desk) applyDue(ctx context.Context, timer book.Timer) error {
+	ctx = audit.With(ctx, func(cause journal.Cause) (audit.Act, bool) { return audit.Act{}, cause.Action == changeTimer })
 	return d.house.Bulk.ChangeSettings(ctx, func(view *book.State) (registrar.Command, error) {
 		due, waits := pending.Get(view, timer.Subject)
 		amendment, unsound := housedir.Amend(view, due.values())
