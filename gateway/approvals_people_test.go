@@ -64,6 +64,7 @@ func TestOnePersonCannotBeTwo(t *testing.T) {
 	h.approves("Cy", bobs, 409, "no longer has the right treasury")
 	h.stands(anns, "REFUSED")
 	h.gets("OPS", "GET /v1/audit?limit=1", "", 200, "refuse request", `"user":"Bob"`, `"approver":"Cy"`)
+	h.approves("Ann elsewhere", h.asks("OPS", "POST "+depositsPath, depositOf("3", "W4")), 403) // She may still know that secret.
 	h.hasCollateral("CCC", "6000000")
 }
 

@@ -195,6 +195,7 @@ func nothingChangesBeforeApproval(h *house) {
 		{"POST /v1/calendars/changes", `{"holidays": [{"centre": "INMU", "date": "2026-07-15"}]}`, "/v1/calendars/changes"},
 		{"POST /v1/collateral/withdrawals", `{"member": "AAA", "account": "H", "asset": "USD", "amount": "7", "reference": "OUT"}`, "/v1/collateral/movements"},
 		{"POST /v1/transfers", `{"reference": "T", "from": "AAA/H", "to": "BBB/H", "contracts": [{"contract": "` + string(contract) + `"}]}`, "/v1/transfers"},
+		{"POST /v1/changes", `{"settings": {"margin.tail": "5"}, "emergency": true, "reason": "disorder"}`, "/v1/margin?account=AAA/H"},
 		{"POST /v1/members/LAR/default", `{"reason": "insolvent"}`, "/v1/defaults"},
 	} {
 		before := h.gets("OPS", "GET "+c.read, "", 200).body

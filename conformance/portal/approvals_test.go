@@ -16,7 +16,7 @@ func TestASecondOperatorApprovesInThePortal(t *testing.T) {
 	u.visit("collateral")
 	u.press("Record a deposit")
 	u.fill("account", "AAA/H", "currency", "USD", "amount", "500000000", "reference", markup)
-	u.press("Record a deposit")
+	u.vouch("Record a deposit", "far above what is usual")
 	u.reads("approval-waits", "Nothing has happened yet. R000000000001 waits for a second person")
 	u.press("Close")
 	u.visit("party?code=VENUE")

@@ -61,6 +61,7 @@ var givesNoSecondVoice = map[string]string{
 	"DELETE /v1/users/{id}":                    "it only shuts someone out",
 	"POST /v1/parties/{code}/fix-secret":       "nothing is withdrawn or transferred over FIX",
 	"DELETE /v1/parties/{code}/fix-secret":     "nothing is withdrawn or transferred over FIX",
+	"DELETE /v1/parties/{code}/provider":       "it only shuts people out",
 	"POST /v1/parties/{code}/secret":           "the secret can approve no request of the party's users",
 }
 

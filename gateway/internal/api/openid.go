@@ -19,9 +19,9 @@ var (
 	DeleteProvider = declare(http.MethodDelete, "/v1/parties/{code}/provider", anyParty.on(namedParty).with(people.Admin),
 		"Remove a party's OpenID provider, and its users", deleteProvider, needsApproval, versioned(providerRecord))
 	PatchProviderGroups = declare(http.MethodPatch, "/v1/parties/{code}/provider/groups", anyParty.on(namedParty).with(people.Admin),
-		"Change the rights that a provider's groups give", patchProviderGroups, needsApproval, versioned(providerRecord))
+		"Change the rights that a provider's groups give", patchProviderGroups, needsApproval, memberMayAsk, versioned(providerRecord))
 	DeleteBarred = declare(http.MethodDelete, "/v1/parties/{code}/provider/barred/{user}", anyParty.on(namedParty).with(people.Admin),
-		"Let a provider's user who was removed sign in again", deleteBarred, needsApproval, versioned(providerRecord))
+		"Let a provider's user who was removed sign in again", deleteBarred, needsApproval, memberMayAsk, versioned(providerRecord))
 )
 
 var providerRecord = stored("the party's provider", ofParty(openid.Of))

@@ -127,13 +127,30 @@ func (s Signer) isOneWith(state *book.State, other people.Person) bool {
 	}
 }
 
-// mayHoldSecret is true of each of a party's users, under whichever party they now act.
-func mayHoldSecret(s *book.State, user *people.User, party spec.PartyCode) bool {
-	if user.Party == party {
-		return true
+// marksOf returns what shows two users to be one person.
+func marksOf(user *people.User) []string {
+	marks := []string{"id " + string(user.ID)}
+	if user.Email != "" {
+		marks = append(marks, "email "+strings.ToLower(user.Email))
 	}
-	for other := range people.Of(s, party) {
-		if areOne(user, other) {
+	if user.Subject != "" {
+		marks = append(marks, "subject "+user.Provider+" "+user.Subject)
+	}
+	return marks
+}
+
+// everOf has removed users too, or someone could part itself from a secret that it knows by removing itself.
+var everOf = book.NewIndex(people.Users, func(terms []string, user *people.User) []string {
+	for _, mark := range marksOf(user) {
+		terms = append(terms, string(user.Party)+" "+mark)
+	}
+	return terms
+})
+
+// mayHoldSecret is true of whoever is or was a party's user, under whichever party they now act.
+func mayHoldSecret(s *book.State, user *people.User, party spec.PartyCode) bool {
+	for _, mark := range marksOf(user) {
+		for range everOf.Keys(s, string(party)+" "+mark) {
 			return true
 		}
 	}
@@ -141,7 +158,8 @@ func mayHoldSecret(s *book.State, user *people.User, party spec.PartyCode) bool 
 }
 
 func areOne(a, b *people.User) bool {
-	return a.ID == b.ID || sameEmail(a.Email, b) || a.Subject != "" && a.Subject == b.Subject && a.Provider == b.Provider
+	marks := marksOf(a)
+	return slices.ContainsFunc(marksOf(b), func(mark string) bool { return slices.Contains(marks, mark) })
 }
 
 func sameEmail(address string, user *people.User) bool {
