@@ -11,7 +11,6 @@ import (
 	"github.com/novate-fx/novate/engine/collateral"
 	"github.com/novate-fx/novate/engine/internal/bulk"
 	"github.com/novate-fx/novate/engine/internal/correction/cash"
-	"github.com/novate-fx/novate/engine/internal/receipts"
 	"github.com/novate-fx/novate/registrar"
 	"github.com/novate-fx/novate/registrar/book"
 	"github.com/novate-fx/novate/registrar/journal"
@@ -80,7 +79,7 @@ func (c RosterChange) enact(tx *book.Tx) ([]roster.Difference, error) {
 	before := tx.LastEntry()
 	differences, err := c.Apply(tx)
 	if err == nil {
-		err = receipts.Weigh(tx, before, c.Confirmed)
+		err = collateral.WeighDeposits(tx, before, c.Confirmed)
 	}
 	if err != nil {
 		return nil, err

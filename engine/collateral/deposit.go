@@ -13,19 +13,23 @@ import (
 // MatchDeposits looks at the deposits that a command has made after an entry. It warns of
 // each that equals a call or a pay-in of the same member, outstanding or lately confirmed.
 func MatchDeposits(tx *book.Tx, after uint64) (warnings []roster.Difference) {
-	for _, number := range slices.Collect(tx.EntriesAfter(after)) {
-		entry, _ := book.Entries.Get(tx, tx.Today().String()+"/"+book.Serial(number))
-		account, toCash := entry.To.CashAccount()
-		if !toCash {
-			continue
-		}
-		receipt := receipts.OfDeposit(account, entry.Money, entry.Reference)
+	for _, receipt := range depositsAfter(tx, after) {
 		receipt.Record(tx)
 		if warning := matchDeposit(tx, receipt); warning != "" {
-			warnings = append(warnings, roster.Difference{Subject: account.String(), Field: "warning", To: warning})
+			warnings = append(warnings, roster.Difference{Subject: receipt.Account.String(), Field: "warning", To: warning})
 		}
 	}
 	return warnings
+}
+
+func depositsAfter(tx *book.Tx, after uint64) (deposits []receipts.Receipt) {
+	for _, number := range slices.Collect(tx.EntriesAfter(after)) {
+		entry, _ := book.Entries.Get(tx, tx.Today().String()+"/"+book.Serial(number))
+		if account, toCash := entry.To.CashAccount(); toCash {
+			deposits = append(deposits, receiptOfDeposit(account, entry.Money, entry.Reference))
+		}
+	}
+	return deposits
 }
 
 var callsByAmount = book.NewIndex(outstanding, func(terms []string, c Call) []string {

@@ -117,13 +117,23 @@ func (i Instruction) once(tx *book.Tx, status MovementStatus, carryOut func(*Mov
 }
 
 // Lodge credits an account with securities that have reached the house's custodian.
-func Lodge(tx *book.Tx, i Instruction) (Movement, error) {
+// A guarded house refuses an amount that is far above the account's usual size.
+func Lodge(tx *book.Tx, i Instruction) (Movement, error) { return lodge(tx, i, false) }
+
+// LodgeConfirmed is Lodge for an amount that the operator vouches for, however large.
+func LodgeConfirmed(tx *book.Tx, i Instruction) (Movement, error) { return lodge(tx, i, true) }
+
+func lodge(tx *book.Tx, i Instruction, confirmed bool) (Movement, error) {
 	return i.once(tx, Lodged, func(m *Movement) error {
 		switch security, listed := Securities.Get(tx.State, m.Asset); {
 		case !listed:
 			return spec.Invalid.Because("the asset is %s; only securities are lodged, so credit cash as a deposit", m.Asset)
 		case security.Haircut.Equal(hundred):
 			return spec.Conflict.Because("%s has a haircut of 100%% and is no longer accepted; lodge another security", m.Asset)
+		}
+		lodged := credit{m.lodgementName(), sizeOf(tx.State, holding{ISIN: m.Asset, Nominal: m.Amount}.proceeds(tx.State))}
+		if err := lodged.weigh(tx, m.Account, sizeOfAccount(tx.State, m.Account), m.what(), confirmed); err != nil {
+			return err
 		}
 		hold(tx, m.Account, m.Asset, m.Amount)
 		m.tell(tx, "securities lodged", fmt.Sprintf("%s has been lodged in %s.", m.what(), m.Account))

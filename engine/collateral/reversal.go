@@ -46,6 +46,7 @@ func TakeBack(tx *book.Tx, c correction.Correction, m Movement) (owed, whole spe
 	}
 	owed = holding{ISIN: m.Asset, Nominal: m.Amount.Sub(taken)}.proceeds(tx.State)
 	c.Post(tx, book.Entry{Kind: "securities not received", From: book.Cash(m.Account), To: book.Bank, Money: owed})
+	forgetCredit(tx, m.Account, m.lodgementName())
 	m.Status, m.Reason = Reversed, c.ID+": "+c.Reason
 	Movements.Put(tx, m.key(), m)
 	return owed, holding{ISIN: m.Asset, Nominal: m.Amount}.proceeds(tx.State)

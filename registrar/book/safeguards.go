@@ -19,7 +19,7 @@ type Safeguards struct {
 	SecondOperator bool `json:"second_operator,omitempty"`
 	// NamedSignIn keeps a party's secret out of the portal once the party has an administrator.
 	NamedSignIn bool `json:"named_sign_in,omitempty"`
-	// ConfirmUnusualDeposits has an operator confirm a deposit far above the account's usual size.
+	// ConfirmUnusualDeposits has an operator confirm a deposit or a lodgement far above the account's usual size.
 	ConfirmUnusualDeposits bool `json:"confirm_unusual_deposits,omitempty"`
 	// AnnounceChanges has a change of rules or parameters wait out its period of notice.
 	AnnounceChanges bool `json:"announce_changes,omitempty"`

@@ -1,6 +1,6 @@
 // Package receipts warns when one wire may have been credited twice: once as a
 // deposit, and once as the payment of a call or a pay-in. With no link to the
-// bank, the house can tell only by the amount. So too it questions a deposit of unusual size.
+// bank, the house can tell only by the amount.
 package receipts
 
 import (

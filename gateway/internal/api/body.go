@@ -163,6 +163,10 @@ func jsonFields(of reflect.Type) map[string]reflect.StructField {
 		switch name, _, _ := strings.Cut(field.Tag.Get("json"), ","); {
 		case field.Anonymous && name == "":
 			promoted := jsonFields(field.Type)
+			for name, inner := range promoted {
+				inner.Index = slices.Concat(field.Index, inner.Index)
+				promoted[name] = inner
+			}
 			maps.Copy(promoted, fields)
 			fields = promoted
 		case field.IsExported() && name != "-":

@@ -83,9 +83,20 @@ func (in CollateralInstruction) instruction() collateral.Instruction {
 	return collateral.Instruction{Account: account, Asset: capitals(in.Asset), Amount: in.Amount, Reference: in.Reference}
 }
 
-func postLodgement(c *call, in With[CollateralInstruction]) (Movement, error) {
+// Lodgement is an instruction that credits securities.
+type Lodgement struct {
+	CollateralInstruction
+	// Confirm takes an amount that is far above the account's usual size.
+	Confirm bool `json:"confirm,omitempty"`
+}
+
+func postLodgement(c *call, in With[Lodgement]) (Movement, error) {
+	lodge := collateral.Lodge
+	if in.Body.Confirm {
+		lodge = collateral.LodgeConfirmed
+	}
 	account := func(*book.Tx) []spec.AccountID { return []spec.AccountID{in.Body.instruction().Account} }
-	return decideOn(c, account, "lodge securities", in.Body.Reference, func(tx *book.Tx) (Movement, error) { return in.Body.move(tx, collateral.Lodge) })
+	return decideOn(c, account, "lodge securities", in.Body.Reference, func(tx *book.Tx) (Movement, error) { return in.Body.move(tx, lodge) })
 }
 
 func (in CollateralInstruction) move(tx *book.Tx, rule func(*book.Tx, collateral.Instruction) (collateral.Movement, error)) (Movement, error) {

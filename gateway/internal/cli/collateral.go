@@ -20,8 +20,9 @@ func assetsCommand() *cobra.Command {
   novate collateral held-back --house sandbox --as AAA
   novate collateral movements --member AAA --house sandbox`}
 	cmd.AddCommand(
-		instructionCommand("lodge MEMBER/NAME ISIN NOMINAL REFERENCE", "Credit securities that have reached the custodian", api.PostLodgement),
-		instructionCommand("withdraw MEMBER/NAME CURRENCY|ISIN AMOUNT REFERENCE", "Ask, before 09:30, for excess collateral back", api.PostWithdrawal),
+		lodgeCommand(),
+		instructionCommand("withdraw MEMBER/NAME CURRENCY|ISIN AMOUNT REFERENCE", "Ask, before 09:30, for excess collateral back", api.PostWithdrawal,
+			func(in api.CollateralInstruction) api.CollateralInstruction { return in }),
 		movementsCommand(),
 		heldBackCommand(),
 	)
@@ -36,7 +37,17 @@ func assetsCommand() *cobra.Command {
 	})
 }
 
-func instructionCommand(use, short string, route api.Endpoint[api.With[api.CollateralInstruction], api.Movement]) *cobra.Command {
+func lodgeCommand() *cobra.Command {
+	var confirm bool
+	cmd := instructionCommand("lodge MEMBER/NAME ISIN NOMINAL REFERENCE", "Credit securities that have reached the custodian", api.PostLodgement,
+		func(in api.CollateralInstruction) api.Lodgement {
+			return api.Lodgement{CollateralInstruction: in, Confirm: confirm}
+		})
+	cmd.Flags().BoolVar(&confirm, "confirm", false, "take an amount that is far above the account's usual size")
+	return cmd
+}
+
+func instructionCommand[Body any](use, short string, route api.Endpoint[api.With[Body], api.Movement], bodyOf func(api.CollateralInstruction) Body) *cobra.Command {
 	cmd := &cobra.Command{Use: use, Short: short, Args: arguments(4, 4, "an account, an asset, an amount and a reference")}
 	return asClient(cmd, func(c *client, args []string) error {
 		id, badAccount := spec.ParseAccountID(args[0])
@@ -45,7 +56,7 @@ func instructionCommand(use, short string, route api.Endpoint[api.With[api.Colla
 			return usageError{cmd, err}
 		}
 		in := api.CollateralInstruction{Member: id.Member, Account: id.Name, Asset: args[1], Amount: amount, Reference: args[3]}
-		return ask(c, route, with(in), func(m api.Movement) { c.showMovements(api.Movements{Movements: []api.Movement{m}}) })
+		return ask(c, route, with(bodyOf(in)), func(m api.Movement) { c.showMovements(api.Movements{Movements: []api.Movement{m}}) })
 	})
 }
 

@@ -8,10 +8,10 @@ import (
 	"strings"
 	"time"
 
+	"github.com/novate-fx/novate/engine/collateral"
 	"github.com/novate-fx/novate/engine/defaults"
 	"github.com/novate-fx/novate/engine/internal/correction"
 	"github.com/novate-fx/novate/engine/internal/overnight"
-	"github.com/novate-fx/novate/engine/internal/receipts"
 	"github.com/novate-fx/novate/engine/treasury"
 	"github.com/novate-fx/novate/registrar/book"
 	"github.com/novate-fx/novate/registrar/roster"
@@ -71,7 +71,7 @@ func (a Act) ReverseDeposit(d Deposit) (Outcome, error) {
 		return Outcome{}, err
 	}
 	o.Post(a.Tx, book.Entry{Kind: string(depositReversed), From: book.Cash(d.Account), To: book.Bank, Money: d.Money})
-	receipts.ForgetDeposit(a.Tx, d.Account, d.Money, d.Reference)
+	collateral.ForgetDeposit(a.Tx, d.Account, d.Money, d.Reference)
 	o.noteInterest(treasury.TakeBackInterest(a.Tx, o.Correction, d.Account, d.Money, d.past))
 	defaults.NoteReversal(a.Tx, d.Account, d.Money, d.at)
 	return a.conclude(o, d.Account, d.Money), nil

@@ -58,15 +58,16 @@ const movement = (label, { path, about, asset, more, outcome }) => action(label,
 
 const moved = m => `${m.asset} ${amount(m.amount, m.asset)}`;
 
+const confirmSize = () => check('confirm', 'The amount is right, though far above the usual size');
+
 const deposit = () => movement('Record a deposit', {
-  path: 'collateral/deposits', about: 'Cash that the bank has received.', asset: ['currency', 'Currency'],
-  more: () => check('confirm', 'The amount is right, though far above the usual size'),
+  path: 'collateral/deposits', about: 'Cash that the bank has received.', asset: ['currency', 'Currency'], more: confirmSize,
   outcome: d => d.credited ? `${money(d)} is credited to ${d.member}/${d.account}.`
     : ['Nothing has been credited.', `The reference ${d.reference} was credited before. Another payment needs a reference of its own.`],
 });
 
 const lodge = () => movement('Lodge securities', {
-  path: 'collateral/lodgements', about: 'Securities that the custodian has received.', asset: ['asset', 'ISIN'],
+  path: 'collateral/lodgements', about: 'Securities that the custodian has received.', asset: ['asset', 'ISIN'], more: confirmSize,
   outcome: m => `${moved(m)} was lodged in ${m.account} at ${minute(m.at)} London, under the reference ${m.reference}.`,
 });
 
