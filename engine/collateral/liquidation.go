@@ -38,8 +38,7 @@ func Port(tx *book.Tx, from, to spec.AccountID, reference string) {
 		moveCash(tx, book.Entry{Kind: "collateral ported", From: book.Cash(from), To: book.Cash(to), Money: money, Reference: reference})
 	}
 	for _, held := range heldBy(tx.State, from) {
-		hold(tx, from, held.ISIN, held.Nominal.Neg())
-		hold(tx, to, held.ISIN, held.Nominal)
+		pass(tx, from, to, held.ISIN, held.Nominal)
 	}
 }
 

@@ -11,9 +11,10 @@ import (
 	"github.com/novate-fx/novate/spec"
 )
 
-// Reopen takes back the payment of a call. It is owed again by the time at which it was due, unless its member is in default.
-func Reopen(tx *book.Tx, c correction.Correction, call Call) Call {
-	entry := book.Entry{Kind: "call payment" + unfunded.Reversed, From: book.Cash(call.Account), To: book.Bank, Money: call.Money}
+// Reopen takes back the payment of a call from the account that now holds it.
+// It is owed again by the time at which it was due, unless its member is in default.
+func Reopen(tx *book.Tx, c correction.Correction, call Call, holder spec.AccountID) Call {
+	entry := book.Entry{Kind: "call payment" + unfunded.Reversed, From: book.Cash(holder), To: book.Bank, Money: call.Money}
 	if levy := call.Levy; levy != nil {
 		if entry.Kind, entry.From = levy.Kind+unfunded.Reversed, levy.To; levy.To != FundPurse(call.Account.Member) {
 			entry.Money = spec.Dollars(levy.USD)
@@ -36,20 +37,36 @@ func Reopen(tx *book.Tx, c correction.Correction, call Call) Call {
 	return call
 }
 
-// TakeBack undoes a lodgement. The account owes the listed price of what it no longer holds.
-// It returns that, and the price of the whole.
-func TakeBack(tx *book.Tx, c correction.Correction, m Movement) (owed, whole spec.Money) {
-	taken := decimal.Min(m.Amount, nominalOf(tx.State, m.Account, m.Asset))
-	if taken.IsPositive() {
-		hold(tx, m.Account, m.Asset, taken.Neg())
-		c.NoteSecurities(tx, m.Account, m.Asset, taken.Neg())
+// Loss is what a reversed lodgement takes from an account.
+type Loss struct {
+	Account spec.AccountID
+	Nominal decimal.Decimal
+	// Cash is the listed price of what could not be found, and Worth is that of the nominal and the cash together.
+	Cash, Worth spec.Money
+}
+
+// TakeBack undoes a lodgement in the account that now stands for it, whose loss comes first. That account pays the listed
+// price of what it no longer holds. If it lacks the cash, what it has passed on is first taken from those who have it.
+func TakeBack(tx *book.Tx, c correction.Correction, m Movement, holder spec.AccountID) []Loss {
+	priceOf := func(nominal decimal.Decimal) spec.Money { return holding{ISIN: m.Asset, Nominal: nominal}.proceeds(tx.State) }
+	s := search{tx: tx, isin: m.Asset, tried: map[string]bool{}}
+	own := s.take(holder, m.Amount)
+	missing := m.Amount.Sub(own)
+	if price := priceOf(missing); tx.Balance(book.Cash(holder), price.Currency).LessThan(price.Amount) {
+		missing = missing.Sub(s.follow(holder, missing, spec.BusinessDate(m.At)))
 	}
-	owed = holding{ISIN: m.Asset, Nominal: m.Amount.Sub(taken)}.proceeds(tx.State)
-	c.Post(tx, book.Entry{Kind: "securities not received", From: book.Cash(m.Account), To: book.Bank, Money: owed})
+	losses := []Loss{{holder, own, priceOf(missing), priceOf(own.Add(missing))}}
+	for _, found := range s.found {
+		c.NoteSecurities(tx, found.account, m.Asset, found.Nominal.Neg())
+		if found.account != holder {
+			losses = append(losses, Loss{Account: found.account, Nominal: found.Nominal, Worth: priceOf(found.Nominal)})
+		}
+	}
+	c.Post(tx, book.Entry{Kind: "securities not received", From: book.Cash(holder), To: book.Bank, Money: losses[0].Cash})
 	forgetCredit(tx, m.Account, m.lodgementName())
 	m.Status, m.Reason = Reversed, c.ID+": "+c.Reason
 	Movements.Put(tx, m.key(), m)
-	return owed, holding{ISIN: m.Asset, Nominal: m.Amount}.proceeds(tx.State)
+	return losses
 }
 
 // AwaitsWithdrawal reports whether an account has asked for collateral that has yet to be paid.

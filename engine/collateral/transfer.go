@@ -45,8 +45,7 @@ func Transfer(tx *book.Tx, from, to spec.AccountID, asset Asset, reference strin
 	if i.isCash() {
 		moveCash(tx, book.Entry{Kind: "collateral transferred", From: book.Cash(from), To: book.Cash(to), Money: i.money(), Reference: reference})
 	} else {
-		hold(tx, from, i.Asset, i.Amount.Neg())
-		hold(tx, to, i.Asset, i.Amount)
+		pass(tx, from, to, i.Asset, i.Amount)
 	}
 	return nil
 }

@@ -7,6 +7,7 @@ package cash
 import (
 	"fmt"
 	"strings"
+	"time"
 
 	"github.com/novate-fx/novate/engine/collateral"
 	"github.com/novate-fx/novate/engine/defaults"
@@ -62,6 +63,23 @@ func (o *Outcome) noteInterest(interest spec.Money) {
 	}
 }
 
+// holderOf returns the account that has what was credited to another: its backup, if it has since ported in a default.
+func (a Act) holderOf(o *Outcome, credited spec.AccountID) spec.AccountID {
+	backup, ported := defaults.PortedTo(a.Tx.State)[credited]
+	if !ported {
+		return credited
+	}
+	o.note("%s has ported to %s, so it is taken from there.", credited, backup)
+	return backup
+}
+
+// restate keeps a wrong credit from counting as a defaulter's collateral, in the account that got it or the one that has it.
+func (a Act) restate(credited, holder spec.AccountID, worth spec.Money, at time.Time) {
+	if defaults.NoteReversal(a.Tx, credited, worth, at); holder != credited {
+		defaults.NoteReversal(a.Tx, holder, worth, at)
+	}
+}
+
 // conclude tells the member what an account has lost, and calls whatever that leaves it short.
 func (a Act) conclude(o *Outcome, account spec.AccountID, lost spec.Money) Outcome {
 	a.tell(o, account, lost)
@@ -101,12 +119,21 @@ func (a Act) ReverseLodgement(member spec.PartyCode, reference string) (Outcome,
 	if err != nil {
 		return Outcome{}, err
 	}
-	owed, whole := collateral.TakeBack(a.Tx, o.Correction, m)
-	if owed.Amount.IsPositive() {
-		o.note("%s no longer holds them all, so %s is taken from its cash for the rest, at the listed price.", m.Account, owed)
+	holder := a.holderOf(o, m.Account)
+	losses := collateral.TakeBack(a.Tx, o.Correction, m, holder)
+	own := losses[0]
+	if own.Cash.Amount.IsPositive() {
+		o.note("%s no longer holds them all, so %s is taken from its cash for the rest, at the listed price.", holder, own.Cash)
 	}
-	defaults.NoteReversal(a.Tx, m.Account, whole, m.At)
-	return a.conclude(o, m.Account, owed), nil
+	a.restate(m.Account, holder, own.Worth, m.At)
+	a.conclude(o, holder, own.Cash)
+	for _, loss := range losses[1:] {
+		theirs := &Outcome{Correction: o.Correction} // Each member hears only of its own account.
+		theirs.note("%s nominal is taken back from %s, to which it had been transferred.", loss.Nominal, loss.Account)
+		defaults.NoteReversal(a.Tx, loss.Account, loss.Worth, m.At)
+		o.Warnings = append(o.Warnings, a.conclude(theirs, loss.Account, loss.Cash).Warnings...)
+	}
+	return *o, nil
 }
 
 // subjectOf names something whose reference is its member's own.

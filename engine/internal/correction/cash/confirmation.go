@@ -6,7 +6,6 @@ import (
 	"time"
 
 	"github.com/novate-fx/novate/engine/collateral"
-	"github.com/novate-fx/novate/engine/defaults"
 	"github.com/novate-fx/novate/engine/fund"
 	"github.com/novate-fx/novate/engine/internal/correction"
 	"github.com/novate-fx/novate/engine/internal/overnight"
@@ -57,17 +56,21 @@ func (a Act) ReverseCall(read Call) (Outcome, error) {
 	if err != nil {
 		return Outcome{}, err
 	}
-	if again := collateral.Reopen(a.Tx, o.Correction, call); again.Status != collateral.Cancelled {
+	holder := a.holderOf(o, call.Account)
+	if again := collateral.Reopen(a.Tx, o.Correction, call, holder); again.Status != collateral.Cancelled {
 		o.note("The call is owed again by %s, and is %s.", again.Due.In(spec.London).Format("15:04 London time on 2006-01-02"), again.Status)
 	}
 	switch member := call.Account.Member; {
 	case call.Levy == nil:
 		o.noteInterest(treasury.TakeBackInterest(a.Tx, o.Correction, call.Account, call.Money, read.past))
-		defaults.NoteReversal(a.Tx, call.Account, call.Money, call.ClosedAt)
+		a.restate(call.Account, holder, call.Money, call.ClosedAt)
 	case call.Levy.To == fund.Purse(member) && !a.Tx.Party(member).Defaulter:
 		o.noteInterest(fund.TakeBackInterest(a.Tx, o.Correction, member, call.Money, read.past))
 	}
-	a.tell(o, call.Account, call.Money)
+	if holder != call.Account { // The defaulter's call is cancelled, so the backup needs one of its own.
+		return a.conclude(o, holder, call.Money), nil
+	}
+	a.tell(o, holder, call.Money)
 	return *o, nil
 }
 

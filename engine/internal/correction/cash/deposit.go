@@ -9,7 +9,6 @@ import (
 	"time"
 
 	"github.com/novate-fx/novate/engine/collateral"
-	"github.com/novate-fx/novate/engine/defaults"
 	"github.com/novate-fx/novate/engine/internal/correction"
 	"github.com/novate-fx/novate/engine/internal/overnight"
 	"github.com/novate-fx/novate/engine/treasury"
@@ -70,11 +69,12 @@ func (a Act) ReverseDeposit(d Deposit) (Outcome, error) {
 	if err != nil {
 		return Outcome{}, err
 	}
-	o.Post(a.Tx, book.Entry{Kind: string(depositReversed), From: book.Cash(d.Account), To: book.Bank, Money: d.Money})
+	holder := a.holderOf(o, d.Account)
+	o.Post(a.Tx, book.Entry{Kind: string(depositReversed), From: book.Cash(holder), To: book.Bank, Money: d.Money})
 	collateral.ForgetDeposit(a.Tx, d.Account, d.Money, d.Reference)
 	o.noteInterest(treasury.TakeBackInterest(a.Tx, o.Correction, d.Account, d.Money, d.past))
-	defaults.NoteReversal(a.Tx, d.Account, d.Money, d.at)
-	return a.conclude(o, d.Account, d.Money), nil
+	a.restate(d.Account, holder, d.Money, d.at)
+	return a.conclude(o, holder, d.Money), nil
 }
 
 func termsOf(r roster.Receipt) string {
