@@ -48,7 +48,9 @@ type Loss struct {
 // TakeBack undoes a lodgement in the account that now stands for it, whose loss comes first. That account pays the listed
 // price of what it no longer holds. If it lacks the cash, what it has passed on is first taken from those who have it.
 func TakeBack(tx *book.Tx, c correction.Correction, m Movement, holder spec.AccountID) []Loss {
-	priceOf := func(nominal decimal.Decimal) spec.Money { return holding{ISIN: m.Asset, Nominal: nominal}.proceeds(tx.State) }
+	priceOf := func(nominal decimal.Decimal) spec.Money {
+		return holding{ISIN: m.Asset, Nominal: nominal}.proceeds(tx.State)
+	}
 	s := search{tx: tx, isin: m.Asset, tried: map[string]bool{}}
 	own := s.take(holder, m.Amount)
 	missing := m.Amount.Sub(own)
@@ -105,7 +107,8 @@ func (r Risk) CallAfter(tx *book.Tx, c correction.Correction, account spec.Accou
 }
 
 // CheckPayer judges an account from which an adjustment is about to take cash. Tolerance does not count.
-func (r Risk) CheckPayer(s *book.State, account spec.AccountID, money spec.Money) error {
+func (r Risk) CheckPayer(tx *book.Tx, account spec.AccountID, money spec.Money) error {
+	s := tx.State
 	funded := spec.Money{Currency: money.Currency, Amount: excess(s.Balance(book.Cash(account), money.Currency), unfunded.HeldFrom(s, account).In(money.Currency))}
 	after := r.secured(s, account)
 	after.Cash = after.Cash.Sub(r.cashValue(s, money))
@@ -119,7 +122,9 @@ func (r Risk) CheckPayer(s *book.State, account spec.AccountID, money spec.Money
 	case short.IsPositive():
 		return spec.InsufficientCollateral.Because("%s would be %s short of its liabilities; it must pay in first", account, spec.Dollars(short))
 	}
-	if reason := r.CheckFunded(s, account, after); reason != nil {
+	paid := book.Begin(tx.Freeze().Fork(), tx.Now, nil)
+	paid.Post(book.Entry{Kind: "repayment", From: book.Cash(account), To: book.Bank, Money: money})
+	if reason := r.CheckFunded(paid.State, account, after); reason != nil {
 		return reason
 	}
 	return nil

@@ -12,6 +12,7 @@ import (
 	"strings"
 	"sync/atomic"
 
+	"github.com/novate-fx/novate/engine"
 	"github.com/novate-fx/novate/gateway/internal/approval"
 	"github.com/novate-fx/novate/gateway/internal/audit"
 	"github.com/novate-fx/novate/registrar"
@@ -129,13 +130,14 @@ func (c *call) openApproval(route Route, content approval.Content, keyed bool) (
 	} else if err := asked.CheckRoom(c.view); err != nil && !repeats {
 		return made, false, err
 	}
-	var preview approval.Preview
-	if preview.Diff, err = c.try(route, content); err != nil {
+	preview, err := c.try(route, content)
+	if err != nil {
 		return made, false, err
 	}
 	if preview.Terms, err = termsOf(c.ctx, route, stored); err != nil {
 		return made, false, err
 	}
+	preview.Terms = append(termsOfTaking(preview.Takes), preview.Terms...)
 	asked.Text = inOneLine(route.Summary, preview.Terms)
 	err = c.house.Do(c.ctx, registrar.Command{Cause: c.cause("ask for approval", asked.Text), Alongside: true, Decide: func(tx *book.Tx) (err error) {
 		if made, repeat = asked.Repeats(tx.State, tx.Now); !repeat {
@@ -156,8 +158,8 @@ func (c *call) openApproval(route Route, content approval.Content, keyed bool) (
 
 // try serves a request up to the first command that would change anything, and undoes that.
 // It returns what that would have changed, or the error that the request would get.
-func (c *call) try(route Route, content approval.Content) (audit.Diff, error) {
-	var tried atomic.Pointer[audit.Diff]
+func (c *call) try(route Route, content approval.Content) (approval.Preview, error) {
+	var tried atomic.Pointer[approval.Preview]
 	trial := *c
 	trial.ctx = registrar.WithRider(registrar.WithoutRider(c.ctx), func(command registrar.Command) registrar.Command {
 		rule := command.Decide
@@ -166,7 +168,7 @@ func (c *call) try(route Route, content approval.Content) (audit.Diff, error) {
 				return err
 			}
 			if len(tx.Missing()) == 0 && tried.Load() == nil {
-				tried.Store(new(readable(audit.Changes(tx, c.party))))
+				tried.Store(&approval.Preview{Diff: readable(audit.Changes(tx, c.party)), Takes: engine.ProposedBy(tx)})
 			}
 			return errTried
 		}
@@ -179,5 +181,5 @@ func (c *call) try(route Route, content approval.Content) (audit.Diff, error) {
 	if changes := tried.Load(); changes != nil {
 		return *changes, nil
 	}
-	return audit.Diff{}, err
+	return approval.Preview{}, err
 }

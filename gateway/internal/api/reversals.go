@@ -9,6 +9,7 @@ import (
 	"github.com/shopspring/decimal"
 
 	"github.com/novate-fx/novate/engine"
+	"github.com/novate-fx/novate/gateway/internal/approval"
 	"github.com/novate-fx/novate/gateway/internal/people"
 	"github.com/novate-fx/novate/spec"
 )
@@ -113,6 +114,14 @@ func postAdjustment(c *call, in With[Adjustment]) (Correction, error) {
 	money := spec.Money{Currency: capitals(j.Currency), Amount: j.Amount}
 	corrector := c.corrector("adjust", fmt.Sprintf("%s from %s to %s", money, j.From, j.To), j.Reason)
 	return c.showCorrected(corrector.Adjust(c.ctx, engine.Adjustment{From: from, To: to, Money: money, Reference: j.Reference, Confirmed: j.Confirm}))
+}
+
+// termsOfTaking gives a reversal's approver the amounts, which its request does not name.
+func termsOfTaking(proposal engine.Proposal) (terms []approval.Term) {
+	for _, t := range proposal {
+		terms = append(terms, approval.Term{Name: "takes", Value: fmt.Sprintf("%s %s from %s", t.Asset, inFull(t.Amount), t.Account)})
+	}
+	return terms
 }
 
 // accountOrHouse returns the zero account for the house.

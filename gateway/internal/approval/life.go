@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"time"
 
+	"github.com/novate-fx/novate/engine"
 	"github.com/novate-fx/novate/engine/schedule"
 	"github.com/novate-fx/novate/registrar/book"
 	"github.com/novate-fx/novate/spec"
@@ -66,6 +67,7 @@ func (r Request) Open(tx *book.Tx, content Content, preview Preview) (Request, e
 	r.Restate(tx)
 	contents.Put(tx, r.key(), content)
 	previews.Put(tx, r.key(), preview)
+	preview.Takes.Doubt(tx, r.key())
 	tx.SetTimer(r.timer())
 	r.tellApprovers(tx)
 	return r, nil
@@ -106,6 +108,7 @@ func (r Request) End(tx *book.Tx, status Status, by Signer, reason string) Reque
 	waiting.Delete(tx, r.key())
 	requests.Put(tx, r.key(), r)
 	tx.ClearTimer(r.timer())
+	engine.DropDoubt(tx, r.key())
 	if status == Approved {
 		approvedBytes.Put(tx, r.digestKey(), r)
 	}

@@ -12,6 +12,7 @@ import (
 	"slices"
 	"time"
 
+	"github.com/novate-fx/novate/engine"
 	"github.com/novate-fx/novate/gateway/internal/audit"
 	"github.com/novate-fx/novate/gateway/internal/people"
 	"github.com/novate-fx/novate/registrar/book"
@@ -93,6 +94,8 @@ type Term struct {
 type Preview struct {
 	Terms []Term `json:"terms"`
 	audit.Diff
+	// Takes is what a reversal would take back. It cannot leave while the request waits.
+	Takes engine.Proposal `json:"takes,omitempty"`
 }
 
 // A request and its parts are keyed by desk and ID.

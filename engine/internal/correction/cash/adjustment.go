@@ -113,7 +113,7 @@ func (a Act) checkPayer(j Adjustment) error {
 		return spec.Invalid.Because("from is %s, which holds a client's money; correct it or, if the client owes this, "+
 			"confirm it (set confirm in the request, or add --confirm to the command)", j.From)
 	}
-	return a.Risk.CheckPayer(s, j.From, j.Money)
+	return a.Risk.CheckPayer(a.Tx, j.From, j.Money)
 }
 
 // checkMeans keeps all that the house has paid by adjustment within its capital and what it has earned.
