@@ -110,6 +110,6 @@ func (o *repricingOrder) pay(tx *book.Tx, d *repricing.Difference) {
 	}
 	o.Correction.Tell(tx, d.Account, money, outcome)
 	if d.Amount.IsNegative() {
-		collateral.CallSoon(tx, d.Account)
+		collateral.CallSoon(tx, o.Correction, d.Account)
 	}
 }
