@@ -50,6 +50,12 @@ func TestAChangeFromAStaleCopyIsRefused(t *testing.T) {
 		{"OPS", "/v1/calendars", "POST /v1/calendars/import?reason=Election", "centre,date,name\nINMU,%s,Election\n", "2026-09-08", "2026-09-09"},
 		{"OPS", "/v1/fixings", "POST /v1/fixings", `{"currency": "INR", "date": "2026-06-12", "rate": "%s", "reason": "Typo"}`, "95.8", "95.9"},
 		{"OPS", "/v1/expiry-prices", "POST /v1/expiry-prices", `{"pair": "EUR/USD", "date": "2026-06-15", "cut": "TOKYO", "price": "%s"}`, "1.139", "1.14"},
+		{"OPS", "/v1/fixings", "POST /v1/fixings/corrections", `{"currency": "INR", "date": "2026-06-12", "rate": "%s", "reason": "Typo"}`, "95.7", "95.6"},
+		{"OPS", "/v1/settings", "POST /v1/changes", `{"settings": {"margin.tail": "5"}, "effective": "%s", "reason": "Review"}`, "2026-07-01", "2026-07-02"},
+		{"OPS", "/v1/settings", "POST /v1/changes", `{"settings": {"margin.decay": "%s"}, "emergency": true, "reason": "Turmoil"}`, "0.9", "0.8"},
+		{"OPS", "/v1/changes", "POST /v1/changes/CH000000000001/withdraw", `{"reason": "%s"}`, "Once", "Twice"},
+		{"AAA", "/v1/conversions", "POST /v1/conversions", `{"account": "%s"}`, "H", "FUND"},
+		{"OPS", "/v1/conversions", "POST /v1/conversions/date", `{"member": "AAA", "account": "H", "date": "%s"}`, "2026-07-01", "2026-07-02"},
 	}
 	for _, e := range edits {
 		copied := h.etag(e.party, e.read)
@@ -71,6 +77,35 @@ func TestAChangeFromAStaleCopyIsRefused(t *testing.T) {
 		t.Error("another member's order, or a restart, has changed AAA's tag")
 	}
 	contains(t, h.callIf("OPS", "POST /v1/runs", "", own).body, "edits no record that has an ETag")
+}
+
+func TestATagFollowsWhatNoEditOfItsRecordChanged(t *testing.T) {
+	t.Parallel()
+	h := newHouse(t).serve("--clock", monday)
+	h.present("NOVATED", "ONE")
+	h.run("OPS", 0, "securities set XS0000000009 USD 98.5 2")
+	h.announce(200, "2026-06-16", `"securities.XS0000000009.haircut": "5", "currencies.INR.other_names": ""`)
+	copies := map[string]string{}
+	for _, path := range strings.Fields("/v1/settings /v1/securities /v1/rate-options /v1/market/closes") {
+		copies[path] = h.etag("OPS", path)
+	}
+	h.run("OPS", 0, "clock 2026-06-16T09:00:00Z")
+	for path, copied := range copies {
+		if h.etag("OPS", path) == copied {
+			t.Errorf("the tag of %s is as it was before the night", path)
+		}
+	}
+	const oldHaircut = `{"isin": "XS0000000009", "currency": "USD", "price": "98.6", "haircut": "2"}`
+	contains(t, h.callIf("OPS", "POST /v1/securities", oldHaircut, copies["/v1/securities"]).body, "STALE_COPY")
+
+	t.Log("a member's tag of the bids follows its own, and tells nothing of another's")
+	h.gets("OPS", "POST /v1/members/AAA/default", `{"reason": "insolvent"}`, 200)
+	h.run("OPS", 0, "auctions open AAA H-USDINR-ND")
+	const bid = "POST /v1/auctions/A000000000001/bids"
+	own := h.etag("BBB", "/v1/auctions/A000000000001")
+	h.gets("LAR", bid, `{"price": "1"}`, 200)
+	contains(t, h.callIf("BBB", bid, `{"price": "2"}`, own).body, `"price":"2"`)
+	contains(t, h.callIf("BBB", bid, `{"price": "3"}`, own).body, "STALE_COPY")
 }
 
 func TestOfManyChangesFromOneCopyOneIsMade(t *testing.T) {

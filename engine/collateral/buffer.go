@@ -34,26 +34,40 @@ func notePeak(tx *book.Tx, account spec.AccountID, margin decimal.Decimal) {
 	}
 }
 
-// resetBuffer closes the day's record and returns the next day's buffer. A day
-// that opened with no margin has no relative rise, and an account with no margin has no buffer.
+// resetBuffer closes the day's record and returns the next day's buffer.
 func resetBuffer(tx *book.Tx, account spec.AccountID, margin decimal.Decimal) decimal.Decimal {
-	const riseDecimals = 6
-	rules, b := SettingsOf(tx.State), bufferOf(tx.State, account)
+	b := bufferOf(tx.State, account)
 	if b.Peak.IsZero() {
 		return decimal.Zero
 	}
+	next := b.next(tx.State, account.Member, margin)
+	buffers.Put(tx, account.String(), next)
+	return next.Amount
+}
+
+// NextBuffer returns the MER buffer that an end of day would set now, if it found the position's margin.
+func (p Position) NextBuffer(s *book.State) decimal.Decimal {
+	b := bufferOf(s, p.Account)
+	b.Peak = decimal.Max(b.Peak, p.InitialMargin)
+	return b.next(s, p.Account.Member, p.InitialMargin).Amount
+}
+
+// next returns the record of the day after. A day that opened with no margin
+// has no relative rise, and an account with no margin has no buffer.
+func (b buffer) next(s *book.State, member spec.PartyCode, margin decimal.Decimal) buffer {
+	const riseDecimals = 6
+	rules := SettingsOf(s)
 	next := buffer{Opening: margin, Peak: margin, Rises: b.Rises}
 	if b.Opening.IsPositive() {
 		next.Rises = append(slices.Clone(b.Rises), b.Peak.Sub(b.Opening).Mul(hundred).DivRound(b.Opening, riseDecimals))
 	}
 	next.Rises = next.Rises[max(0, len(next.Rises)-rules.BufferDays):]
-	optedOut := ChoicesOf(tx.State, account.Member).NoBuffer && ToleranceLimit(tx.State, account.Member).IsPositive()
+	optedOut := ChoicesOf(s, member).NoBuffer && ToleranceLimit(s, member).IsPositive()
 	if margin.IsPositive() && !optedOut {
 		rise := decimal.Min(percentile(next.Rises, rules.BufferPercentile), rules.BufferCap)
 		next.Amount = decimal.Max(spec.USD.Round(percentOf(margin, rise)), rules.BufferFloor)
 	}
-	buffers.Put(tx, account.String(), next)
-	return next.Amount
+	return next
 }
 
 // percentile goes by nearest rank, and is zero for no values.

@@ -33,7 +33,7 @@ type holding struct {
 }
 
 var (
-	// Securities holds the eligible securities by ISIN. Change it through SetSecurity.
+	// Securities holds the eligible securities by ISIN. Change it through SetSecurity or SetHaircut.
 	Securities = book.NewTable[Security]("security")
 	// closingTerms holds each security as it stood at the last close before the day on which it was priced.
 	closingTerms = book.NewTable[Security]("security_close")
@@ -46,6 +46,7 @@ var (
 )
 
 // SetSecurity makes a security eligible, or changes its price or haircut. Cover follows at once.
+// A house that announces its changes must change a haircut through SetHaircut.
 func SetSecurity(tx *book.Tx, security Security) (Security, error) {
 	listed, known := Securities.Get(tx.State, security.ISIN)
 	_, deliverable := tx.Rules().Catalogue.Centres[security.Currency]
@@ -64,6 +65,10 @@ func SetSecurity(tx *book.Tx, security Security) (Security, error) {
 	if err := checkPercentage("the haircut", security.Haircut); err != nil {
 		return Security{}, err
 	}
+	if known && tx.Safeguards().AnnounceChanges && !security.Haircut.Equal(listed.Haircut) {
+		return Security{}, spec.Conflict.Because("the haircut is %s, but that of %s is %s, and members must have notice of a change; give %[3]s here, and announce securities.%[2]s.haircut",
+			security.Haircut, security.ISIN, listed.Haircut)
+	}
 	if err := security.checkPrice(tx, listed); err != nil {
 		return Security{}, spec.Invalid.Because("the price %v", err)
 	}
@@ -75,6 +80,20 @@ func SetSecurity(tx *book.Tx, security Security) (Security, error) {
 	}
 	Securities.Put(tx, security.ISIN, security)
 	return security, nil
+}
+
+// SetHaircut changes a listed security's haircut, and leaves its price and that price's date.
+func SetHaircut(tx *book.Tx, isin string, haircut decimal.Decimal) error {
+	security, known := Securities.Get(tx.State, isin)
+	if !known {
+		return spec.NotFound.Because("the house lists no such security")
+	}
+	if err := checkPercentage("the haircut", haircut); err != nil {
+		return err
+	}
+	security.Haircut = haircut
+	Securities.Put(tx, isin, security)
+	return nil
 }
 
 // checkPrice judges a new price by the last close. On a security's first day it goes by the listed price, and before that by par.

@@ -14,17 +14,17 @@ import (
 // The routes of auctions.
 var (
 	GetAuctions = declare(http.MethodGet, "/v1/auctions", membersAndOperators.on(narrowed).with(people.View),
-		"List auctions, newest first", getAuctions)
+		"List auctions, newest first", getAuctions, versioned(bidsRecord))
 	PostAuction = declare(http.MethodPost, "/v1/auctions", operators.with(people.Risk),
 		"Put a defaulter's portfolio up for sale", postAuction, needsApproval)
 	GetAuction = declare(http.MethodGet, "/v1/auctions/{id}", membersAndOperators.on(narrowed).with(people.View),
-		"Show one auction and the contracts for sale", getAuction)
+		"Show one auction and the contracts for sale", getAuction, versioned(bidsRecord))
 	PostBid = declare(http.MethodPost, "/v1/auctions/{id}/bids", members.on(byRule("The caller's, or that of an affiliate that has given notice")).with(people.Trade),
-		"Make or replace a sealed bid", postBid)
+		"Make or replace a sealed bid", postBid, versioned(bidsRecord))
 	PostBidRefusal = declare(http.MethodPost, "/v1/auctions/{id}/bids/{member}/refuse", operators.with(people.Risk),
-		"Strike out a bid once bidding has ended", postBidRefusal, needsApproval)
+		"Strike out a bid once bidding has ended", postBidRefusal, needsApproval, versioned(bidsRecord))
 	PostAward = declare(http.MethodPost, "/v1/auctions/{id}/award", operators.with(people.Risk),
-		"Sell the portfolio to the best bid", postAward, needsApproval)
+		"Sell the portfolio to the best bid", postAward, needsApproval, versioned(bidsRecord))
 	PostAuctionCancel = declare(http.MethodPost, "/v1/auctions/{id}/cancel", operators.with(people.Risk),
 		"End an auction with no sale", postAuctionCancel, needsApproval)
 	PostAffiliate = declare(http.MethodPost, "/v1/defaults/{code}/affiliate", members.on(caller).with(people.Trade),

@@ -18,17 +18,17 @@ import (
 // The routes of announced changes.
 var (
 	GetSettings = declare(http.MethodGet, "/v1/settings", membersAndOperators.on(shared).with(people.View),
-		"List the rules and parameters in force, with the notice that a change of each needs", getSettings, atOnce)
+		"List the rules and parameters in force, with the notice that a change of each needs", getSettings, atOnce, versioned(settingsRecord))
 	GetChanges = declare(http.MethodGet, "/v1/changes", membersAndOperators.on(shared).with(people.View),
-		"List the changes of rules and parameters that are to come, and those that have ended", getChanges, atOnce)
+		"List the changes of rules and parameters that are to come, and those that have ended", getChanges, atOnce, versioned(settingsRecord))
 	GetChange = declare(http.MethodGet, "/v1/changes/{id}", membersAndOperators.on(shared).with(people.View),
-		"Show an announced change", getChange, atOnce)
+		"Show an announced change", getChange, atOnce, versioned(settingsRecord))
 	GetChangeMargin = declare(http.MethodGet, "/v1/changes/{id}/margin", membersAndOperators.on(memberFilter).with(people.View),
-		"Show what a pending change would do to each account's initial margin", getChangeMargin)
+		"Show what a pending change would do to each account's initial margin, cover and buffer", getChangeMargin)
 	PostChange = declare(http.MethodPost, "/v1/changes", operators.with(people.Risk),
-		"Announce a change of rules or parameters, or make one in an emergency", postChange, needsApproval)
+		"Announce a change of rules or parameters, or make one in an emergency", postChange, needsApproval, versioned(settingsRecord))
 	WithdrawChange = declare(http.MethodPost, "/v1/changes/{id}/withdraw", operators.with(people.Risk),
-		"Withdraw a change before it takes effect", withdrawChange, needsApproval)
+		"Withdraw a change before it takes effect", withdrawChange, needsApproval, versioned(settingsRecord))
 )
 
 // SettingsInForce are in order of key.
@@ -54,7 +54,7 @@ func getSettings(c *call, _ None) (SettingsInForce, error) {
 		if out.NoticeEnforced {
 			enforced = housedir.NoticeOf(key)
 		}
-		out.Settings = append(out.Settings, SettingInForce{key, values[key], housedir.NoticeOf(key).String(), enforced.Earliest(now)})
+		out.Settings = append(out.Settings, SettingInForce{key, values[key], housedir.NoticeOf(key).String(), housedir.FirstStart(key, enforced.Earliest(now))})
 	}
 	return out, nil
 }
@@ -147,14 +147,14 @@ type ChangeMarginRequest struct {
 	ByMember
 }
 
-// ChangeMargin is a change's effect on today's contracts and market, in USD.
+// ChangeMargin is a change's effect on today's contracts, collateral and market, in USD.
 type ChangeMargin struct {
 	ID        string         `json:"id"`
 	Synthetic bool           `json:"synthetic"`
 	Accounts  []MarginEffect `json:"accounts"`
 }
 
-// MarginEffect is one account's initial margin. Before counts the changes that come earlier, and Now does not.
+// MarginEffect is one account's initial margin, cover and buffer. Before counts the changes that come earlier, and Now does not.
 type MarginEffect struct {
 	Account spec.AccountID   `json:"account"`
 	Now     decimal.Decimal  `json:"now"`
@@ -162,8 +162,17 @@ type MarginEffect struct {
 	After   margin.Breakdown `json:"after"`
 	// Difference is positive if the change raises margin.
 	Difference decimal.Decimal `json:"difference"`
+	Cover      BeforeAndAfter  `json:"cover"`
+	// Buffer is the MER buffer that an end of day would set.
+	Buffer BeforeAndAfter `json:"buffer"`
 	// Unvalued says what After leaves out for want of market data.
 	Unvalued *spec.Reason `json:"unvalued,omitempty"`
+}
+
+// BeforeAndAfter is an amount once the earlier changes have applied, and with this one too.
+type BeforeAndAfter struct {
+	Before decimal.Decimal `json:"before"`
+	After  decimal.Decimal `json:"after"`
 }
 
 func getChangeMargin(c *call, in ChangeMarginRequest) (ChangeMargin, error) {
@@ -171,7 +180,10 @@ func getChangeMargin(c *call, in ChangeMarginRequest) (ChangeMargin, error) {
 	c.dropView()
 	effects, err := c.house.Changes.Preview(c.ctx, c.party, changes.Question{Change: out.ID, Member: c.scope.member()}, marginTurn)
 	for _, e := range effects {
-		out.Accounts = append(out.Accounts, MarginEffect{e.Account, e.Now, e.Before, e.After, e.After.Total.Sub(e.Before.Total), e.Unvalued})
+		out.Accounts = append(out.Accounts, MarginEffect{
+			Account: e.Account, Now: e.Now, Before: e.Before.Margin, After: e.After.Margin, Difference: e.After.Margin.Total.Sub(e.Before.Margin.Total),
+			Cover: BeforeAndAfter{e.Before.Cover, e.After.Cover}, Buffer: BeforeAndAfter{e.Before.Buffer, e.After.Buffer}, Unvalued: e.Unvalued,
+		})
 	}
 	return out, err
 }

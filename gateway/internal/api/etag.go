@@ -9,6 +9,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/novate-fx/novate/gateway/internal/revision"
 	"github.com/novate-fx/novate/registrar"
 	"github.com/novate-fx/novate/registrar/book"
 	"github.com/novate-fx/novate/spec"
@@ -32,9 +33,6 @@ type editable struct {
 	counted bool
 }
 
-// revisions count the edits of each record that has no row of its own in memory, by its name and its member.
-var revisions = book.NewTable[uint64]("revision")
-
 // stored is a record that the open book holds, and that files or timers may change too.
 func stored[Record any](name string, read func(*call, *book.State) Record) editable {
 	return editable{name: name, version: func(c *call, s *book.State) []byte {
@@ -43,17 +41,10 @@ func stored[Record any](name string, read func(*call, *book.State) Record) edita
 	}}
 }
 
-// counted is a record that only its routes change. Its version covers the members that whose gives.
+// counted is a record whose routes count their edits, as must whatever else changes it. Its version covers the members that whose gives.
 func counted(name string, whose func(*call) scope) editable {
-	return editable{name: name, counted: true, version: func(c *call, s *book.State) (data []byte) {
-		prefix := name + "/" + whose(c).prefix()
-		for key, edits := range revisions.From(s, prefix) {
-			if !strings.HasPrefix(key, prefix) {
-				break
-			}
-			data = fmt.Appendf(data, "%s %d\n", key, edits)
-		}
-		return data
+	return editable{name: name, counted: true, version: func(c *call, s *book.State) []byte {
+		return revision.Of(s, name, whose(c).member())
 	}}
 }
 
@@ -111,9 +102,7 @@ func (c *call) guardEdit(record *editable, ifMatch string) {
 				return err
 			}
 			if record.counted {
-				key := record.name + "/" + string(c.editedMember()) + "/"
-				edits, _ := revisions.Get(tx.State, key)
-				revisions.Put(tx, key, edits+1)
+				revision.Count(tx, record.name, c.editedMember())
 			}
 			edited := record.tag(c, tx.State)
 			// The request's later commands follow its own change.

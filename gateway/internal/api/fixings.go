@@ -129,8 +129,7 @@ type RateOptions struct {
 }
 
 func getRateOptions(c *call, _ None) (RateOptions, error) {
-	view := c.view
-	return RateOptions{view.Rules().Catalogue.Listings, each(fixing.Replacements(view), func(row fixing.Replacement) RateReplacement { return RateReplacement(row) })}, nil
+	return rateOptionsIn(c, c.view), nil
 }
 
 func postRateOption(c *call, in With[RateReplacement]) (RateOptions, error) {

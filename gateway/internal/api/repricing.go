@@ -15,11 +15,11 @@ import (
 // The routes that correct a price after contracts have ended on it.
 var (
 	PostFixingCorrection = declare(http.MethodPost, "/v1/fixings/corrections", operators.with(people.Risk),
-		"Correct a settlement rate, and pay the difference on contracts that have settled", postFixingCorrection, needsApproval)
+		"Correct a settlement rate, and pay the difference on contracts that have settled", postFixingCorrection, needsApproval, versioned(fixingsRecord))
 	PostFixingCorrectionPreview = declare(http.MethodPost, "/v1/fixings/corrections/preview", operators.with(people.Risk),
 		"Show what correcting a settlement rate would pay each account", previewFixingCorrection, onlyReads)
 	PostExpiryCorrection = declare(http.MethodPost, "/v1/expiry-prices/corrections", operators.with(people.Risk),
-		"Compensate for options that were exercised or expired on a wrong price", postExpiryCorrection, needsApproval)
+		"Compensate for options that were exercised or expired on a wrong price", postExpiryCorrection, needsApproval, versioned(expiryPricesRecord))
 	PostExpiryCorrectionPreview = declare(http.MethodPost, "/v1/expiry-prices/corrections/preview", operators.with(people.Risk),
 		"Show what compensating for a wrong expiry price would pay each account", previewExpiryCorrection, onlyReads)
 )

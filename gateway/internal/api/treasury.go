@@ -26,11 +26,11 @@ var (
 	PostTariff = declare(http.MethodPost, "/v1/members/{code}/tariff", operators.with(people.Admin),
 		"Set a member's tariff", postTariff, needsApproval, versioned(tariffRecord))
 	GetConversions = declare(http.MethodGet, "/v1/conversions", membersAndOperators.on(memberFilter).with(people.View),
-		"List the conversions to STM that are waiting", getConversions)
+		"List the conversions to STM that are waiting", getConversions, versioned(conversionsRecord))
 	PostConversion = declare(http.MethodPost, "/v1/conversions", members.on(caller).with(people.Treasury),
-		"Ask to convert an account to STM", postConversion)
+		"Ask to convert an account to STM", postConversion, versioned(conversionsRecord))
 	PostConversionDate = declare(http.MethodPost, "/v1/conversions/date", operators.with(people.Treasury),
-		"Set the date of a conversion", postConversionDate, needsApproval)
+		"Set the date of a conversion", postConversionDate, needsApproval, versioned(conversionsRecord))
 )
 
 // StatementRequest selects a page of a statement.

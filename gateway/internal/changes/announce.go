@@ -1,6 +1,7 @@
 package changes
 
 import (
+	"cmp"
 	"context"
 	"slices"
 	"time"
@@ -84,7 +85,9 @@ func (r Request) checkNotice(tx *book.Tx, settings []housedir.Difference) error 
 	if err := r.checkDate(tx.Now); err != nil || r.Emergency || !tx.Safeguards().AnnounceChanges {
 		return err
 	}
-	earliest := func(s housedir.Difference) spec.Date { return housedir.NoticeOf(s.Key).Earliest(tx.Now) }
+	earliest := func(s housedir.Difference) spec.Date {
+		return housedir.FirstStart(s.Key, housedir.NoticeOf(s.Key).Earliest(tx.Now))
+	}
 	slowest := slices.MaxFunc(settings, func(a, b housedir.Difference) int { return int(earliest(a)) - int(earliest(b)) })
 	if r.Effective < earliest(slowest) {
 		return spec.Invalid.Because("effective is %s, but %s needs notice of %s; give %s or later, or declare an emergency",
@@ -111,7 +114,7 @@ func (r Request) draft(view *book.State, now time.Time) (Change, *housedir.Amend
 	if change.Settings = housedir.InForce(before).To(housedir.InForce(after)); len(change.Settings) == 0 {
 		return change, nil, spec.Conflict.Because("this would change nothing: the settings have those values already, or will by a change that has been announced")
 	}
-	if err = change.checkClash(earlier); err == nil && !r.Emergency {
+	if err = cmp.Or(change.checkStart(), change.checkClash(earlier)); err == nil && !r.Emergency {
 		err = checkLater(before, after, now, later)
 	}
 	return change, amendment, err
@@ -123,6 +126,16 @@ func splitAfter(changes []Change, at time.Time) (upTo, after []Change) {
 		return changes, nil
 	}
 	return changes[:first], changes[first:]
+}
+
+// checkStart keeps members from being told a date on which a new rate would not yet count.
+func (c Change) checkStart() error {
+	for _, setting := range c.Settings {
+		if first := housedir.FirstStart(setting.Key, c.Effective); c.Effective != 0 && first != c.Effective {
+			return spec.Invalid.Because("effective is %s, which is no business day, and %s counts from one business day to the next; give %s", c.Effective, setting.Key, first)
+		}
+	}
+	return nil
 }
 
 // checkClash keeps members from being told two values of one setting for one date.
@@ -138,12 +151,12 @@ func (c Change) checkClash(earlier []Change) error {
 	return nil
 }
 
-// checkLater refuses to spoil a later change that would otherwise have applied.
-func checkLater(without, with *book.State, now time.Time, later []Change) error {
+// checkLater refuses to spoil a later change, which would apply on the state that was planned and not on the one that is proposed.
+func checkLater(planned, proposed *book.State, now time.Time, later []Change) error {
 	for _, change := range later {
 		var fails, failed error
-		without, _, failed = amended(without, now, change.values())
-		if with, _, fails = amended(with, now, change.values()); fails != nil && failed == nil {
+		planned, _, failed = amended(planned, now, change.values())
+		if proposed, _, fails = amended(proposed, now, change.values()); fails != nil && failed == nil {
 			return spec.Conflict.Because("change %s could then not be applied on %s, because %s; withdraw it first", change.ID, change.Effective, causeOf(fails))
 		}
 	}
@@ -158,28 +171,4 @@ func (c Change) announce(tx *book.Tx) {
 	} else {
 		c.tell(tx, "change announced", "takes effect at "+inLondon(c.At))
 	}
-}
-
-// Withdraw ends a change whose moment has not come.
-func (d *Desk) Withdraw(ctx context.Context, cause journal.Cause, id, reason string) (Change, error) {
-	if err := spec.CheckLine("reason", reason, spec.LongestReason); err != nil {
-		return Change{}, err
-	}
-	known, err := Find(ctx, d.house.View(), d.house.Archives(), id)
-	if err != nil {
-		return Change{}, err
-	}
-	return registrar.Decide(ctx, d.house.Registrar, cause, func(tx *book.Tx) (Change, error) {
-		change := known
-		switch _, waits := pending.Get(tx.State, id); {
-		case known.Status != Announced:
-			return change, spec.Conflict.Because("change %s is %s, so it cannot be withdrawn", id, known.Status)
-		case !waits:
-			return change, spec.Conflict.Because("change %s has just been applied or withdrawn", id)
-		case !tx.Now.Before(change.At):
-			return change, spec.Conflict.Because("change %s fell due at %s; to undo it, announce another", id, inLondon(change.At))
-		}
-		change.end(tx, Withdrawn, reason, "change withdrawn", "is withdrawn, and will not take effect")
-		return change, nil
-	})
 }

@@ -3,27 +3,11 @@ package changes
 import (
 	"cmp"
 	"context"
-	"reflect"
-	"slices"
 	"sync"
 	"time"
 
-	"github.com/shopspring/decimal"
-
-	"github.com/novate-fx/novate/engine/margin"
-	"github.com/novate-fx/novate/registrar/book"
 	"github.com/novate-fx/novate/spec"
 )
-
-// Effect is what a change would do to an account's initial margin, in USD, on today's contracts and market.
-type Effect struct {
-	Account spec.AccountID
-	// Before counts the changes that come earlier, and Now does not.
-	Now           decimal.Decimal
-	Before, After margin.Breakdown
-	// Unvalued says what After leaves out for want of market data.
-	Unvalued *spec.Reason
-}
 
 // Question asks for a change's effect on one member's accounts or, with none, on all.
 type Question struct {
@@ -106,46 +90,4 @@ func (d *Desk) Preview(ctx context.Context, by *spec.Party, q Question, processo
 		effects, err := effectsOf(view, d.house.Now(), q)
 		return effects, view.Record, time.Since(began), err
 	})
-}
-
-func notPending(id string) error {
-	return spec.Conflict.Because("change %s is no longer pending, so it has no effect to come", id)
-}
-
-func effectsOf(view *book.State, now time.Time, q Question) (effects []Effect, _ error) {
-	all := inOrder(view)
-	at := slices.IndexFunc(all, func(c Change) bool { return c.ID == q.Change })
-	if at < 0 {
-		return nil, notPending(q.Change)
-	}
-	before := project(view, now, all[:at])
-	after, _, err := amended(before, now, all[at].values())
-	if err != nil {
-		return nil, spec.Conflict.Because("as things stand, change %s would fail, because %s", q.Change, causeOf(err))
-	}
-	members := []spec.PartyCode{q.Member}
-	if q.Member == "" {
-		members = nil
-		for member := range view.PartiesIn(spec.RoleMember) {
-			members = append(members, member.Code)
-		}
-	}
-	revalued := func(s, known *book.State, risk *margin.Book) *margin.Book {
-		if reflect.DeepEqual(margin.SettingsOf(s), margin.SettingsOf(known)) {
-			return risk
-		}
-		return margin.ForMembers(s, members)
-	}
-	riskNow := margin.Published(view, q.Member)
-	riskBefore := revalued(before, view, riskNow)
-	riskAfter := revalued(after, before, riskBefore)
-	for _, member := range members {
-		for _, account := range book.Accounts.Under(view, string(member)+"/") {
-			effects = append(effects, Effect{
-				Account: account.ID, Now: riskNow.Breakdown(view, account.ID).Total,
-				Before: riskBefore.Breakdown(before, account.ID), After: riskAfter.Breakdown(after, account.ID), Unvalued: riskAfter.Unvalued(after, account.ID),
-			})
-		}
-	}
-	return effects, nil
 }

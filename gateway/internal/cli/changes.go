@@ -114,16 +114,17 @@ func withdrawChangeCommand() *cobra.Command {
 }
 
 func changeMarginCommand() *cobra.Command {
-	cmd := &cobra.Command{Use: "margin ID", Short: "Show what a pending change would do to each account's margin", Args: arguments(1, 1, "a change's ID")}
+	cmd := &cobra.Command{Use: "margin ID", Short: "Show what a pending change would do to each account's margin and cover", Args: arguments(1, 1, "a change's ID")}
 	preview := withFilters(cmd, api.GetChangeMargin, api.ChangeMarginRequest{})
 	return asClient(cmd, func(c *client, args []string) error {
 		return preview.ask(c, api.ChangeMarginRequest{ID: args[0]}, func(out api.ChangeMargin) {
-			t := newTable("ACCOUNT", ">NOW", ">BEFORE", ">AFTER", ">DIFFERENCE", "LEFT OUT")
+			t := newTable("ACCOUNT", ">NOW", ">BEFORE", ">AFTER", ">DIFFERENCE", ">COVER BEFORE", ">COVER AFTER", ">BUFFER BEFORE", ">BUFFER AFTER", "LEFT OUT")
 			for _, e := range out.Accounts {
-				t.add(e.Account.String(), dollars(e.Now), dollars(e.Before.Total), dollars(e.After.Total), dollars(e.Difference), cmp.Or(e.Unvalued, &spec.Reason{}).Text)
+				t.add(e.Account.String(), dollars(e.Now), dollars(e.Before.Total), dollars(e.After.Total), dollars(e.Difference),
+					dollars(e.Cover.Before), dollars(e.Cover.After), dollars(e.Buffer.Before), dollars(e.Buffer.After), cmp.Or(e.Unvalued, &spec.Reason{}).Text)
 			}
 			t.print(c)
-			c.line("Initial margin in USD, on today's contracts and market. BEFORE counts the changes that come earlier.")
+			c.line("Initial margin, cover and the next MER buffer in USD, on today's contracts, collateral and market. BEFORE counts the changes that come earlier.")
 		})
 	})
 }

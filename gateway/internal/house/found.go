@@ -49,7 +49,7 @@ func (h *House) loadFiles(ctx context.Context, dir housedir.Dir, standing housed
 }
 
 func (h *House) warnOfOutdatedFiles(standing housedir.Standing) {
-	for _, d := range standing.Values().To(housedir.InForce(h.View())) {
+	for _, d := range standing.Outdated(h.View()) {
 		h.Log.Warn().Str("setting", d.Key).Str("file", d.From).Str("in_force", d.To).
 			Msg("the file's value is not the one in force; the journal is the truth, and novate changes announce changes it")
 	}

@@ -16,6 +16,7 @@ import (
 type Amendment struct {
 	settings Settings
 	touched  map[string]bool
+	haircuts haircuts
 	// catalogue is nil if it stays as it is. The contracts before unchecked are known to be in it.
 	catalogue *spec.Catalogue
 	unchecked spec.ContractID
@@ -23,9 +24,9 @@ type Amendment struct {
 
 // Amend reads values over a view's settings. It may read every contract, so it is not for the writer.
 func Amend(view *book.State, values Values) (*Amendment, error) {
-	a := &Amendment{settings: settingsIn(view), touched: map[string]bool{}}
+	a := &Amendment{settings: settingsIn(view), touched: map[string]bool{}, haircuts: haircuts{}}
 	rows := gridsOf(view.Rules().Catalogue)
-	setters := map[string]func(path, text string) error{}
+	setters := map[string]func(path, text string) error{securitiesSection: a.haircuts.set}
 	for _, g := range rows {
 		setters[g.section()] = g.set
 	}
@@ -102,7 +103,7 @@ func (a *Amendment) Apply(tx *book.Tx) error {
 	if rows, needed := market.History.Len(tx.State), windowOf(tx.State); 0 < rows && rows < needed && window < needed {
 		return spec.Conflict.Because("margin.scenarios and margin.holding_days would need %d days of history, and the house has %d; import more first", needed, rows)
 	}
-	return nil
+	return a.haircuts.apply(tx)
 }
 
 func windowOf(s *book.State) int {

@@ -2,11 +2,13 @@ package housedir
 
 import (
 	"maps"
+	"reflect"
 	"slices"
 	"strings"
 	"testing"
 	"time"
 
+	"github.com/novate-fx/novate/engine/collateral"
 	"github.com/novate-fx/novate/registrar/book"
 	"github.com/novate-fx/novate/spec"
 	"github.com/novate-fx/novate/spec/holidays"
@@ -42,8 +44,9 @@ func amendWith(state *book.State, values Values) error {
 func TestEverySettingReadsBackAsItIsListed(t *testing.T) {
 	state, files := book.NewState(), filesWith(t, "collateral.haircuts.JPY = '8'\nexercise.thresholds.'USD/JPY' = '2'\nregistration.block_sizes.'USD/INR' = '5'")
 	startOn(t, state, files)
+	collateral.Securities.Put(book.Begin(state, time.Time{}, nil), "XS0000000009", collateral.Security{ISIN: "XS0000000009"})
 	listed := InForce(state)
-	if differences := files.Values().To(listed); len(differences) > 0 {
+	if differences := files.Outdated(state); len(differences) > 0 {
 		t.Errorf("the house differs from its files: %v", differences)
 	}
 	if err := amendWith(state, listed); err != nil || len(listed.To(InForce(state))) > 0 {
@@ -100,5 +103,34 @@ func TestTheFilesUndoNoAnnouncedChange(t *testing.T) {
 	}
 	if err := amendWith(state, Values{"registration.block_size": "1"}); err != nil {
 		t.Errorf("the block size of a pair that has been dropped is in the way: %v", err)
+	}
+}
+
+type outdatedSection struct{}
+
+func (*outdatedSection) load()                 {}
+func (*outdatedSection) template() string      { return "" }
+func (*outdatedSection) adopt(*adoption) error { return nil }
+
+func TestASectionThatLacksAMethodStopsEveryStart(t *testing.T) {
+	defer func() {
+		if fault := recover(); fault != "housedir: housedir.outdatedSection lacks a method of section" {
+			t.Errorf("it ended with %v", fault)
+		}
+	}()
+	fields := struct{ Outdated outdatedSection }{}
+	fields.Outdated.load()
+	sectionsOf(reflect.ValueOf(&fields).Elem())
+}
+
+func TestAnEditThatClashesWithAnAnnouncedValueNamesIt(t *testing.T) {
+	state := book.NewState()
+	startOn(t, state, filesWith(t, ""))
+	if err := amendWith(state, Values{"margin.client_holding_days": "5"}); err != nil {
+		t.Fatal(err)
+	}
+	err := filesWith(t, "margin.holding_days = 6").Adopt(book.Begin(state, time.Time{}, nil))
+	if err == nil || !strings.Contains(err.Error(), "The running house has changed margin.client_holding_days from 7 to 5") {
+		t.Errorf("the start gave %v", err)
 	}
 }

@@ -56,8 +56,17 @@ func (v Values) To(other Values) (differences []Difference) {
 
 // InForce returns every setting that a change may be announced of.
 func InForce(s *book.State) Values {
-	return Standing{Settings: settingsIn(s), Rules: *s.Rules()}.Values()
+	values := standingIn(s).Values()
+	values.addHaircuts(s)
+	return values
 }
+
+// Outdated returns each setting whose value in the files is not the one in force.
+func (s Standing) Outdated(view *book.State) []Difference {
+	return s.Values().To(standingIn(view).Values())
+}
+
+func standingIn(s *book.State) Standing { return Standing{Settings: settingsIn(s), Rules: *s.Rules()} }
 
 // Values returns what the files say of those settings.
 func (s Standing) Values() Values {
@@ -68,6 +77,21 @@ func (s Standing) Values() Values {
 		}
 	}
 	return values
+}
+
+// valuesOf returns a section's settings from the form in which they are journalled.
+func valuesOf[Struct any](section string, settings Struct) Values {
+	values := Values{}
+	for field, value := range reflect.ValueOf(settings).Fields() {
+		values.add(keyOf(section, field), value)
+	}
+	return values
+}
+
+// keyOf relies on a setting's name in the journal being its key in the file.
+func keyOf(section string, field reflect.StructField) string {
+	name, _, _ := strings.Cut(field.Tag.Get("json"), ",")
+	return section + "." + name
 }
 
 func settingsIn(s *book.State) (settings Settings) {

@@ -3,6 +3,7 @@ package housedir
 import (
 	"fmt"
 	"reflect"
+	"slices"
 	"strings"
 	"time"
 
@@ -23,6 +24,7 @@ var notices = map[string]Notice{
 	"margin.":                {businessDays: 1},
 	"collateral.haircut":     {businessDays: 1},
 	"collateral.buffer_":     {businessDays: 1},
+	"securities.":            {businessDays: 1},
 }
 
 // NoticeOf returns the notice that a setting needs in a house that announces its changes.
@@ -43,6 +45,17 @@ func (n Notice) Earliest(now time.Time) spec.Date {
 	return spec.DateOf(now.In(spec.London)).AddDays(max(1, 7*n.weeks))
 }
 
+// nightly settings price the nights that each end of day accrues, which run to the next business day.
+var nightly = []string{"treasury.house_spread", "treasury.client_spread", "treasury.securities_charge", "fund.interest_spread"}
+
+// FirstStart returns the first date, from one on, on which a new value of a setting can count.
+func FirstStart(key string, date spec.Date) spec.Date {
+	if slices.Contains(nightly, key) && !date.IsHouseDay() {
+		return date.AddHouseDays(1)
+	}
+	return date
+}
+
 func (n Notice) String() string {
 	switch {
 	case n.weeks > 0:
@@ -56,12 +69,10 @@ func (n Notice) String() string {
 }
 
 // withoutUnannounced returns a section's edited settings with the live value of each that needs notice.
-// A setting's name in the journal is its key in the file.
 func withoutUnannounced[Struct any](a *adoption, live, edited Struct) Struct {
 	inForce, wanted := Values{}, Values{}
 	for field, value := range reflect.ValueOf(&edited).Elem().Fields() {
-		name, _, _ := strings.Cut(field.Tag.Get("json"), ",")
-		if key := a.section + "." + name; NoticeOf(key) != (Notice{}) {
+		if key := keyOf(a.section, field); NoticeOf(key) != (Notice{}) {
 			wanted.add(key, value)
 			value.Set(reflect.ValueOf(live).FieldByIndex(field.Index))
 			inForce.add(key, value)

@@ -13,7 +13,7 @@ import (
 )
 
 // section is a table of novate.toml whose values are journalled. To add one,
-// write its file, as section_margin.go does, and give it a field in Settings.
+// write its file, as section_margin.go does, and give it a field in journalled.
 type section interface {
 	// load gives every key the value in force, which before the founding is its default.
 	load(*book.State)
@@ -29,15 +29,16 @@ type namedSection struct {
 	section
 }
 
-// sections returns the fields of Settings that are sections, in order.
-func (s *Settings) sections() (all []namedSection) {
-	for field, value := range reflect.ValueOf(s).Elem().Fields() {
-		if !field.IsExported() {
-			continue
+// sections returns the fields in order. To skip one that lacks a method would leave its settings unread, so no house starts with it.
+func (j *journalled) sections() []namedSection { return sectionsOf(reflect.ValueOf(j).Elem()) }
+
+func sectionsOf(fields reflect.Value) (all []namedSection) {
+	for field, value := range fields.Fields() {
+		found, is := value.Addr().Interface().(section)
+		if !is {
+			panic(fmt.Sprintf("housedir: %s lacks a method of section", field.Type))
 		}
-		if found, is := value.Addr().Interface().(section); is {
-			all = append(all, namedSection{field.Tag.Get("toml"), found})
-		}
+		all = append(all, namedSection{field.Tag.Get("toml"), found})
 	}
 	return all
 }
@@ -91,7 +92,10 @@ func adoptChanges[Struct any](a *adoption, filed book.Cell[*Struct], live, now S
 	}
 	filed.Set(a.Tx, &now)
 	if !a.guarded {
-		return set(a.Tx, merged)
+		if err := set(a.Tx, merged); err != nil {
+			return withOverrides(err, valuesOf(a.section, now).To(valuesOf(a.section, merged)))
+		}
+		return nil
 	}
 	merged = withoutUnannounced(a, live, merged)
 	// The file is sound by itself, but may not fit what has been announced since, or the members' choices.
@@ -99,6 +103,14 @@ func adoptChanges[Struct any](a *adoption, filed book.Cell[*Struct], live, now S
 		a.ignored = append(a.ignored, fmt.Sprintf("the edits under [%s], because %s", a.section, textOf(err)))
 	}
 	return nil
+}
+
+// withOverrides adds to an error the values that it may be about, and that the file does not show.
+func withOverrides(err error, overrides []Difference) error {
+	if len(overrides) == 0 {
+		return err
+	}
+	return fmt.Errorf("%s. The running house has changed %s, and the file overrides that only where it is edited", textOf(err), Describe(overrides))
 }
 
 // adoptValue is adoptChanges for a setting that stands alone. Its set must write nothing if the value is the same.

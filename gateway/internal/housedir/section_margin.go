@@ -1,6 +1,11 @@
 package housedir
 
 import (
+	"cmp"
+	"fmt"
+	"maps"
+	"slices"
+
 	"github.com/novate-fx/novate/engine/margin"
 	"github.com/novate-fx/novate/registrar/book"
 	"github.com/novate-fx/novate/spec"
@@ -89,5 +94,27 @@ func inlineList(field string) string {
 }
 
 func (m *marginSection) adopt(a *adoption) error {
-	return adoptChanges(a, filedMargin, margin.SettingsOf(a.State), margin.Settings(*m), margin.SetSettings)
+	live := margin.SettingsOf(a.State)
+	// A file may name any currency, as it always could.
+	if a.announced {
+		if err := cmp.Or(
+			checkListed("liquidity_thresholds", m.LiquidityThresholds, live.LiquidityThresholds, a.catalogue),
+			checkListed("debt_to_reserves", m.DebtToReserves, live.DebtToReserves, a.catalogue),
+		); err != nil {
+			return err
+		}
+	}
+	return adoptChanges(a, filedMargin, live, margin.Settings(*m), margin.SetSettings)
+}
+
+// checkListed refuses a new entry for a currency that is not cleared, since it is most likely a slip and would change nothing.
+func checkListed(name string, table, live map[spec.Currency]float64, catalogue spec.Catalogue) error {
+	for _, currency := range slices.Sorted(maps.Keys(table)) {
+		_, inForce := live[currency]
+		_, deliverable := catalogue.Centres[currency]
+		if _, listed := catalogue.Listing(spec.MarketPair(spec.USD, currency)); !inForce && !deliverable && !listed {
+			return fmt.Errorf("%s.%.40s must name a currency that the house clears", name, currency)
+		}
+	}
+	return nil
 }

@@ -44,7 +44,14 @@ type Settings struct {
 	Archive Archive `toml:"archive"`
 	OpenID  OpenID  `toml:"openid"`
 
-	// The journalled sections, in the order in which they are written and adopted.
+	journalled
+
+	// The file and its text, for errors.
+	file, text string
+}
+
+// journalled has the sections, in the order in which they are written and adopted.
+type journalled struct {
 	Safeguards   safeguardsSection   `toml:"safeguards"`
 	Registration registrationSection `toml:"registration"`
 	Margin       marginSection       `toml:"margin"`
@@ -59,9 +66,6 @@ type Settings struct {
 	Compression  compressionSection  `toml:"compression"`
 	Transfer     transferSection     `toml:"transfer"`
 	Default      defaultSection      `toml:"default"`
-
-	// The file and its text, for errors.
-	file, text string
 }
 
 func defaultSettings() (s Settings) {

@@ -35,11 +35,11 @@ const past = (all, parameters) => [
   pager('changes', parameters, 'before', all.next),
 ];
 
-const inForce = ({ settings, notice_enforced: enforced }, section) => [
+const inForce = ({ settings, etag, notice_enforced: enforced }, section) => [
   filters('changes', choice('section', 'Section', [...new Set(settings.map(sectionOf))], section)),
   table([
     text('Setting', 'key'), prose('Value', s => shown(s.value)), text('Notice', s => shown(s.notice)), text('Earliest change', 'earliest'),
-    isOperator() && actions(s => announce('Change', s)),
+    isOperator() && actions(s => announce('Change', s, etag)),
   ], settings.filter(s => sectionOf(s) === section), 'There is no such section.'),
   !enforced && foot('This house does not enforce the periods of notice.'),
 ];
@@ -61,16 +61,20 @@ export async function change({ id }) {
       table([text('Setting', 'key'), prose('Before', s => shown(s.from)), prose('After', s => shown(s.to))], c.settings),
       isOperator() && c.status === 'ANNOUNCED' && foot(withdraw(c)),
     ], { every: 2 * LIVE }),
-    status === 'ANNOUNCED' && panel('Effect on initial margin, in USD', () => get(path + '/margin'), effect),
+    status === 'ANNOUNCED' && panel('Effect on margin and cover, in USD', () => get(path + '/margin'), effect),
   ];
 }
+
+const ifChanged = (accounts, field, name) => accounts.some(a => a[field].before !== a[field].after)
+  ? [dollars(`${name} before`, a => a[field].before), dollars(`${name} after`, a => a[field].after)] : [];
 
 const effect = ({ accounts }) => [
   accounts.filter(a => a.unvalued).map(a => notice(`${a.account}: ${a.unvalued.text}`, 'warn')),
   table([
-    text('Account', 'account'), dollars('Now', 'now'), dollars('Before the change', a => a.before.total), dollars('After it', a => a.after.total), figure('Difference', a => signed(a.difference)),
+    text('Account', 'account'), dollars('Margin now', 'now'), dollars('Before the change', a => a.before.total), dollars('After it', a => a.after.total), figure('Difference', a => signed(a.difference)),
+    ...ifChanged(accounts, 'cover', 'Cover'), ...ifChanged(accounts, 'buffer', 'Buffer'),
   ], accounts, 'There is no account.'),
-  foot("On today's contracts and market. The figure before the change counts the changes that come earlier."),
+  foot("On today's contracts, collateral and market. The figures before the change count the changes that come earlier. Cover and the MER buffer are shown if they change."),
 ];
 
 function readSettings(lines) {
@@ -83,8 +87,8 @@ function readSettings(lines) {
   return settings;
 }
 
-const announce = (label, setting) => action(label, () => ({
-  title: 'Announce a change', verb: 'Announce',
+const announce = (label, setting, etag) => action(label, () => ({
+  title: 'Announce a change', verb: 'Announce', etag,
   about: 'Members are told now. The change takes effect at 00:00 London time on its date.',
   fields: [
     h('label', {}, h('span', {}, 'Settings, one to a line'),
