@@ -49,7 +49,7 @@ func newSite(t *testing.T, store rigtest.Store, guarded bool) *site {
 		front.Close()
 	})
 	s.url = front.URL
-	s.configure("openid", "portal_url", s.url)
+	s.configure("listen", "portal_url", s.url)
 	s.configure("log", "level", "trace")
 	return s
 }

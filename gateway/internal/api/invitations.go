@@ -116,7 +116,7 @@ func (c *call) emailInvitation(user *people.User, offer signin.Offer, link strin
 // portalAddress never goes by the Host header, with which an administrator could send a user's link to a site of their own.
 func (c *call) portalAddress() string {
 	settings := c.house.Settings()
-	if origin := settings.OpenID.PortalURL.Origin; origin != "" {
+	if origin := settings.Listen.PortalURL.Origin; origin != "" {
 		return origin
 	}
 	local, _ := c.ctx.Value(http.LocalAddrContextKey).(net.Addr)

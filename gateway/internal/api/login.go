@@ -96,7 +96,7 @@ func (c *call) cookie(value string) *http.Cookie {
 	settings := c.house.Settings()
 	return &http.Cookie{
 		Name: loginCookie, Value: value, Path: "/v1/", HttpOnly: true, SameSite: http.SameSiteStrictMode,
-		Secure: settings.TLS.IsOn() || settings.OpenID.PortalURL.IsSecure(),
+		Secure: settings.TLS.IsOn() || settings.Listen.PortalURL.IsSecure(),
 	}
 }
 

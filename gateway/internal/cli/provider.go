@@ -85,7 +85,7 @@ func (o output) showProvider(p api.Provider) {
 		o.line("Further hosts: %s.", strings.Join(p.Hosts, ", "))
 	}
 	if p.RedirectURI == "" {
-		o.line("The house has no portal_url; set one under [openid] in novate.toml and restart it.")
+		o.line("The house has no portal_url; set one under [listen] in novate.toml and restart it.")
 	} else {
 		o.line("The redirect address is %s", p.RedirectURI)
 	}

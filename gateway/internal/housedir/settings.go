@@ -25,8 +25,9 @@ type Settings struct {
 		Sandbox bool      `toml:"sandbox"`
 	} `toml:"house"`
 	Listen struct {
-		FIX  Address `toml:"fix"`
-		HTTP Address `toml:"http"`
+		FIX       Address   `toml:"fix"`
+		HTTP      Address   `toml:"http"`
+		PortalURL portalURL `toml:"portal_url"`
 	} `toml:"listen"`
 	Log struct {
 		Level  logLevel  `toml:"level"`

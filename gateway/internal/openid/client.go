@@ -19,6 +19,7 @@ import (
 // Client is the house as a client of the parties' providers. It contacts one only when asked to.
 type Client struct {
 	settings housedir.OpenID
+	portal   string
 	sandbox  bool
 
 	mutex   sync.Mutex
@@ -27,18 +28,18 @@ type Client struct {
 
 // NewClient returns the client of a house with these settings.
 func NewClient(settings *housedir.Settings) *Client {
-	return &Client{settings: settings.OpenID, sandbox: settings.House.Sandbox, remotes: map[spec.PartyCode]*remote{}}
+	return &Client{settings: settings.OpenID, portal: settings.Listen.PortalURL.Origin, sandbox: settings.House.Sandbox, remotes: map[spec.PartyCode]*remote{}}
 }
 
 var errNoPortal = spec.Conflict.Because("the house does not know its own address, to which a provider sends people back; " +
-	"an operator must set portal_url under [openid] in novate.toml, and restart it")
+	"an operator must set portal_url under [listen] in novate.toml, and restart it")
 
 // RedirectURI is where a party's provider sends people back to. It is empty if the house has no portal_url.
 func (c *Client) RedirectURI(party spec.PartyCode) string {
-	if c.settings.PortalURL.Origin == "" {
+	if c.portal == "" {
 		return ""
 	}
-	return c.settings.PortalURL.Origin + "/?party=" + string(party)
+	return c.portal + "/?party=" + string(party)
 }
 
 // Try reads a provider's discovery document and any secret, so that a typo is refused before it locks anyone out.

@@ -21,7 +21,7 @@ export function provider({ code = ownCode() }) {
 
 function showProvider(p) {
   return [
-    !p.redirect_uri && notice('The house has no portal_url under [openid] in novate.toml, so nobody can sign in through a provider.', 'warn'),
+    !p.redirect_uri && notice('The house has no portal_url under [listen] in novate.toml, so nobody can sign in through a provider.', 'warn'),
     !p.issuer && empty(`${p.party} has no provider. Register the house at your provider with this redirect address, and give an operator the issuer and the client ID.`),
     facts([
       ['Issuer', p.issuer], ['Client ID', p.client_id], ['Client', p.issuer && (p.confidential ? 'Confidential' : 'Public')], ['Groups claim', p.groups_claim],
