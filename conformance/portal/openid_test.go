@@ -75,6 +75,11 @@ func TestAnOperatorAloneCannotLetAnyoneInThroughAProvider(t *testing.T) {
 	s.asks(operator, patch, `{"groups": {"desk": ["risk", "admin"]}}`, http.StatusAccepted)
 	s.asks(operator, patch, `{"groups": {"desk": ["risk"]}}`, http.StatusOK)
 	ann.sends("GET /v1/me", "", http.StatusOK, `"rights":["risk"]`)
+
+	// No name hides a group's rights from the approver or the trail.
+	shown := []string{`"provider.groups.token-desk","from":"","to":"trade"`, `"provider.groups.party","from":"","to":"admin"`}
+	approve(s.asks(operator, patch, `{"groups": {"token-desk": ["trade"], "party": ["admin"]}}`, http.StatusAccepted, shown...))
+	s.asks(operator, "GET /v1/audit", "", http.StatusOK, shown...)
 }
 
 func (f firms) write(name string, content []byte) {

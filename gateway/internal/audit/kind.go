@@ -84,5 +84,5 @@ func (k *kind) fieldOf(path string) string {
 }
 
 func (k *kind) omits(path string) bool {
-	return slices.ContainsFunc(strings.Split(path, "."), func(name string) bool { return slices.Contains(k.omit, name) })
+	return slices.ContainsFunc(strings.Split(path, "."), func(name string) bool { return slices.Contains(k.omit, name) }) && !namesGroup(k.fieldOf(path))
 }

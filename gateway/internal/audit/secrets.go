@@ -17,6 +17,9 @@ var (
 	hashText   = regexp.MustCompile(`[0-9a-f]{64}|\$argon2\S*`)
 )
 
+// namesGroup reports whether a field holds a group's rights. It ends in a name of a party's choosing, which must not hide it.
+func namesGroup(field string) bool { return strings.HasPrefix(field, "provider.groups.") }
+
 // isEngines reports whether a row's type is declared in the engine.
 func isEngines(row any) bool {
 	t := reflect.TypeOf(row)
@@ -33,7 +36,7 @@ func hidden(c Change) Change {
 		switch {
 		case text == "" || text == "true" || text == "false" || text == newSecret || strings.HasSuffix(c.Field, ".fingerprint"):
 			return text
-		case secretName.MatchString(c.Field):
+		case secretName.MatchString(c.Field) && !namesGroup(c.Field):
 			return cover
 		default:
 			return hashText.ReplaceAllString(text, cover)
