@@ -65,14 +65,13 @@ async function enter(login) {
     session.party = '';
     throw error;
   });
-  const { party, user, rights, sandbox } = session.me, listed = ownPages().filter(page => page.group);
-  frame = { title: h('h1'), clock: h('span'), main: h('main', { tabindex: -1 }) };
+  const { party, user, sandbox } = session.me;
+  frame = { menu: h('nav', { 'aria-label': 'Pages' }), person: h('span'), title: h('h1'), clock: h('span'), main: h('main', { tabindex: -1 }) };
   fillBody(h('div', { class: 'shell' },
     button('Skip to the page', () => frame.main.focus(), 'skip'),
-    h('nav', { 'aria-label': 'Pages' }, h('p', { class: 'brand' }, 'Novate'),
-      listed.map((page, i) => [page.group !== listed[i - 1]?.group && h('h2', {}, page.group), link(page.title, page.name)])),
+    frame.menu,
     h('header', {}, frame.title, sandbox && badge('Synthetic market'), frame.clock, sandbox && isOperator() && moveClock(),
-      user && h('span', { title: `Rights: ${rights.join(', ')}` }, user.name), h('strong', { title: party.name }, party.code), button('Sign out', () => signOut().catch(error => toast(`You are not signed out. ${error.message}`)))),
+      user && frame.person, h('strong', { title: party.name }, party.code), button('Sign out', () => signOut().catch(error => toast(`You are not signed out. ${error.message}`)))),
     frame.main), h('p', { class: 'toast', role: 'status' }));
   showClock(frame);
   await showPage();
@@ -83,9 +82,26 @@ const moveClock = () => action('Move clock', () => ({
   fields: needed('to', 'To, as 2026-06-16T09:00:00Z', { value: session.me.business_time }),
 }), (values, send) => send('clock', values), 'admin');
 
+// showRights follows a change of the user's name or rights. It leaves the page alone, where they may be typing.
+function showRights({ menu, person }) {
+  const { user, rights } = session.me, held = `Rights: ${rights.join(', ')}`, listed = ownPages().filter(page => page.group);
+  person.textContent = user?.name ?? '';
+  if (person.title === held) return;
+  person.title = held;
+  menu.replaceChildren(h('p', { class: 'brand' }, 'Novate'),
+    ...present(listed.map((page, i) => [page.group !== listed[i - 1]?.group && h('h2', {}, page.group), link(page.title, page.name)])));
+  markInMenu();
+}
+
+function markInMenu() {
+  const page = pages.find(page => page.name === frame.main.dataset.page);
+  for (const entry of frame.menu.querySelectorAll('a')) entry.ariaCurrent = entry.hash === `#/${page?.under ?? page?.name}` ? 'page' : null;
+}
+
 async function showClock(own, reached = true) {
   const { open, business_time: now } = session.me;
   own.clock.replaceChildren(...reached ? [badge(open ? 'Open' : 'Closed'), ` ${minute(now)} London`] : [h('span', { class: 'badge bad' }, 'No contact')]);
+  showRights(own);
   countInMenu();
   await new Promise(resolve => setTimeout(resolve, clockInterval));
   const me = frame === own && await get('me').catch(() => null);
@@ -110,8 +126,8 @@ async function showPage() {
   const field = main.dataset.page === page?.name && main.contains(document.activeElement) && document.activeElement.name;
   title.textContent = page?.title ?? 'Not found';
   document.title = `${title.textContent} · Novate`;
-  for (const entry of document.querySelectorAll('nav a')) entry.ariaCurrent = entry.hash === `#/${page?.under ?? page?.name}` ? 'page' : null;
   main.dataset.page = page?.name;
+  markInMenu();
   main.replaceChildren(...present(content));
   (field && main.querySelector(`[name="${field}"]`) || main).focus({ preventScroll: true });
   scrollTo(0, 0);

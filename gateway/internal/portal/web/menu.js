@@ -78,5 +78,4 @@ export const pages = [
   { group: 'People', name: 'provider', title: 'Identity provider', right: 'admin', draw: provider },
   { group: 'People', name: 'tokens', title: 'My tokens', personal: true, draw: tokens },
   { group: 'People', name: 'password', title: 'My sign-in', personal: true, draw: password },
-  { group: 'People', name: 'password', title: 'My sign-in', personal: true, draw: password },
 ];

@@ -43,7 +43,7 @@ const ticked = values => Object.keys(rights).filter(right => values[right]);
 
 const add = party => action('Add a user', () => ({
   title: `Add a user to ${party}`, verb: 'Add the user', keyless: true, about: 'A person needs no token: invite them afterwards, and they choose a password that nobody else sees.',
-  fields: [needed('name', 'Name'), input('email', 'Email'), rightChecks(['view']), check('token', 'Make a token now, and show it to me', true), lifetime()],
+  fields: [needed('name', 'Name'), input('email', 'Email'), rightChecks(['view']), check('token', 'Make a token now, and show it to me'), lifetime()],
 }), async ({ name, email, token, days, ...values }, send) => {
   const body = { party, name, email, rights: ticked(values), no_token: !token, token_expires: token ? expiryAfter(days) : undefined };
   const added = await send('users', body);
