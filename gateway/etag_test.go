@@ -70,6 +70,14 @@ func TestAChangeFromAStaleCopyIsRefused(t *testing.T) {
 		}
 	}
 
+	const choice = "/v1/members/KES/second-person"
+	for _, name := range []string{"ann", "ben"} {
+		h.gets("KES", "POST /v1/users", `{"party": "KES", "name": "`+name+`", "email": "`+name+`@example.com", "rights": ["treasury"]}`, 200)
+	}
+	unchosen := h.etag("OPS", choice)
+	h.gets("KES", "POST "+choice, `{"required": true}`, 200)
+	contains(t, h.callIf("OPS", "POST "+choice, `{"required": false}`, unchosen).body, "STALE_COPY")
+
 	own := h.etag("AAA", "/v1/compression")
 	h.call("BBB", http.MethodPost, "/v1/compression", `{"account": "H"}`)
 	h.stop()

@@ -20,7 +20,7 @@ func TestAnOperatorAnnouncesAndAMemberSeesTheEffect(t *testing.T) {
 	u.press("Announce")
 	u.sees("tail is 0; it must be from 1")
 	u.photograph("operator-change-dialog")
-	u.fill("settings", "margin.tail = 3\ncollateral.haircuts.JPY = 8")
+	u.fill("settings", "margin.tail = 3\ncollateral.haircuts.JPY = 8\ncollateral.buffer_floor = 9000000")
 	u.press("Announce")
 	u.sees("CH000000000001 is announced for 2026-06-16.", "margin.tail: 7 → 3", "collateral.haircuts.JPY: None → 8", "Review "+markup)
 
@@ -45,7 +45,7 @@ func TestAnOperatorAnnouncesAndAMemberSeesTheEffect(t *testing.T) {
 	u.arrive("AAA", "changes")
 	u.lacks("Announce a", "Withdraw\n")
 	u.press("Effect on margin")
-	u.sees("Before the change")
+	u.sees("Before the change", "Buffer after", "9,000,000.00")
 	u.lacks("BBB/H")
 	u.photograph("member-change")
 	shown, before := u.text(), must(house.HouseAccount(ctx, "AAA"))(t).InitialMargin

@@ -38,9 +38,9 @@ var (
 	WithdrawRequest = declare(http.MethodPost, "/v1/approvals/{id}/withdraw", ownDesk,
 		"Take back one's own request", withdrawRequest)
 	GetApprovalChoice = declare(http.MethodGet, "/v1/members/{code}/second-person", membersAndOperators.on(namedMember).with(people.View),
-		"Show whether a member's withdrawals and transfers need a second person", getApprovalChoice)
+		"Show whether a member's withdrawals and transfers need a second person", getApprovalChoice, versioned(secondPersonRecord))
 	PostApprovalChoice = declare(http.MethodPost, "/v1/members/{code}/second-person", membersAndOperators.on(namedMember).with(people.Admin),
-		"Choose whether a member's withdrawals and transfers need a second person", postApprovalChoice, needsApproval, memberMayAsk)
+		"Choose whether a member's withdrawals and transfers need a second person", postApprovalChoice, needsApproval, memberMayAsk, versioned(secondPersonRecord))
 )
 
 // Approval is a request that waits, or waited, for a second person.

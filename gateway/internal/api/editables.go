@@ -10,6 +10,7 @@ import (
 	"github.com/novate-fx/novate/engine/settlement"
 	"github.com/novate-fx/novate/engine/settlement/fixing"
 	"github.com/novate-fx/novate/engine/treasury"
+	"github.com/novate-fx/novate/gateway/internal/approval"
 	"github.com/novate-fx/novate/gateway/internal/changes"
 	"github.com/novate-fx/novate/gateway/internal/house"
 	"github.com/novate-fx/novate/gateway/internal/housedir"
@@ -26,6 +27,7 @@ var (
 	coverRecord        = stored("the member's choices of cover", ofParty(collateral.ChoicesOf))
 	exerciseRecord     = stored("the member's choices of exercise", ofParty(settlement.ChoicesOf))
 	limitsRecord       = stored("the member's settlement limits", ofParty(settlementLimitsOf))
+	secondPersonRecord = stored("the member's choice of a second person", ofParty(approval.IsChosenBy))
 	calendarsRecord    = stored("the calendars", allCalendars)
 	settingsRecord     = stored("the settings or the pending changes", settingsAndChanges)
 	rateOptionsRecord  = stored("the rate options", rateOptionsIn)

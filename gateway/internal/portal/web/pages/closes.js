@@ -55,15 +55,18 @@ function priceIn(snapshot, doubt) {
 // doubted gives the prices that a release would use, with any correction that someone has made since the page was drawn.
 async function doubted(date) {
   const [close, { basis }] = await Promise.all([get(`market/closes/${date}`), get('market')]);
-  return [
-    table([prose('It was held because', doubt => doubt), figure('Price in the close', doubt => priceIn(close.snapshot, doubt)), figure('At the last run', doubt => priceIn(basis, doubt))], close.doubts, ''),
-    close.corrections?.map(describe),
-  ];
+  return {
+    etag: close.etag,
+    about: [
+      'The end of day runs at once, and pays variation margin on these prices.',
+      table([prose('It was held because', doubt => doubt), figure('Price in the close', doubt => priceIn(close.snapshot, doubt)), figure('At the last run', doubt => priceIn(basis, doubt))], close.doubts, ''),
+      close.corrections?.map(describe),
+    ],
+  };
 }
 
 const release = ({ date }) => action('Release', async () => ({
-  title: `Release the close of ${date}`, verb: 'Release the close', grave: true,
-  about: ['The end of day runs at once, and pays variation margin on these prices.', await doubted(date)],
+  title: `Release the close of ${date}`, verb: 'Release the close', grave: true, ...await doubted(date),
 }), async (_, send) => {
   await send(`market/closes/${date}/release`);
   return `The close of ${date} is released.`;
