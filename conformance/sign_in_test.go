@@ -144,11 +144,13 @@ func (s *signInStory) aResetEndsEverything() {
 	admin, token := s.bearing(s.house.Secrets["AAA"]), s.invite(user, "reset")
 	browser.expect(http.StatusUnauthorized, whoAmI, nil)
 	browser.expect(http.StatusUnauthorized, byPassword, user.with(user.password, user.phone.Next()))
+	s.bearing(user.Token).expect(http.StatusUnauthorized, whoAmI, nil)
 	user.email = "zoe@example.org"
 	admin.expect(http.StatusOK, "PATCH /v1/users/"+user.ID, signInFields{"email": user.email})
 	browser.expect(http.StatusNotFound, "POST /v1/login/invitation", signInFields{"token": token})
 
 	browser.accept(user, s.invite(user, "invitation"), "second thoughts on marmalade")
+	admin.expect(http.StatusConflict, "PATCH /v1/users/"+user.ID, signInFields{"email": ""}, "signs in by it")
 	admin.expect(http.StatusOK, "DELETE /v1/users/"+user.ID, nil)
 	browser.expect(http.StatusUnauthorized, whoAmI, nil)
 	browser.expect(http.StatusUnauthorized, byPassword, user.with(user.password, user.phone.Next()))

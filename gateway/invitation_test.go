@@ -62,20 +62,46 @@ func TestAnInvitationIsEmailedToItsUserAndShownToNobody(t *testing.T) {
 	h.run("AAA", 0, "users change "+ann+" --email admin@example.com")
 	h.run("AAA", 1, "users reset "+ann, "changed from ann@example.com")
 	h.run("AAA", 0, "users change "+ann+" --email ann@example.com")
+	eventually(t, "the news of each change", func() bool { return strings.Contains(h.metrics(), "novate_mail_sent_total 5\n") })
 	h.run("AAA", 0, "users reset "+ann, "emailed to ann@example.com")
 	h.run("AAA", 0, "users change "+ann+" --email admin@example.com")
 	h.run("AAA", 1, "users invite "+ann, "changed from ann@example.com")
 	h.run("AAA", 0, "users add Bo trade --email bo@example.com")
 	h.run("AAA", 0, "users change U000000000002 --email admin@example.org")
 	h.run("AAA", 1, "users invite U000000000002", "changed from bo@example.com")
+	h.run("AAA", 0, "users add Cy trade --email cy@example.com")
+	h.run("AAA", 0, "users reset U000000000003")
+	h.run("AAA", 0, "users change U000000000003 --email admin@example.net")
+	h.run("AAA", 1, "users invite U000000000003", "changed from cy@example.com")
 	s.expect(t, "admin")
-	s.expect(t, "ann", linkStart, "your sign-in is set up", "You have 7 left", "someone may have your password", "has reset your sign-in")
+	s.expect(t, "ann", linkStart, "your sign-in is set up", "You have 7 left", "someone may have your password",
+		"sign in with to admin@example.com", "sign in with to ann@example.com", "has reset your sign-in")
 
 	backup := strings.NewReader(h.call("OPS", http.MethodGet, "/v1/backup", "").body)
 	written := string(must(io.ReadAll(must(gzip.NewReader(backup))))) + h.stop()
 	if contains(t, written, "your sign-in is set up"); strings.Contains(written, token) || strings.Contains(written, "invitation?token") {
 		t.Error("a link is in the journal or the log")
 	}
+}
+
+func aLinkEndsWithWhoeverSawIt(h *house) {
+	invite := func(by string, user api.AddedUser) string {
+		return `{"token": "` + parse[api.Invitation](h.T, h.answers(200, by, "POST "+userPath(user)+"/invitation", "")).Token + `"}`
+	}
+	const opening = "POST /v1/login/invitation"
+	staying, guest := h.enrol("AAA", "host", "admin"), h.enrol("AAA", "guest", "admin")
+	kept := invite(staying.Token, h.enrol("AAA", "bystander", "view"))
+	for name, fate := range map[string]struct{ method, path, body string }{
+		"leaver": {"DELETE ", "", ""}, "mover": {"PATCH ", "", `{"rights": ["trade"]}`}, "victim": {"POST ", "/reset", ""},
+	} {
+		admin := h.enrol("AAA", name, "admin")
+		link := invite(admin.Token, guest)
+		h.answers(200, "", opening, link)
+		h.answers(200, staying.Token, fate.method+userPath(admin)+fate.path, fate.body)
+		h.answers(404, "", opening, link)
+	}
+	h.answers(200, "AAA", "PATCH "+userPath(staying), `{"name": "Hosea"}`)
+	h.answers(200, "", opening, kept)
 }
 
 func TestAnOperatorsInvitationWaitsForASecondPerson(t *testing.T) {

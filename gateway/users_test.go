@@ -41,6 +41,7 @@ func TestUsers(t *testing.T) {
 		{"two at once", oneEmailMakesOneUser},
 		{"own tokens", aUserManagesOnlyItsOwnTokens},
 		{"expiry", aTokenIsNotOutlived},
+		{"links", aLinkEndsWithWhoeverSawIt},
 		{"streams", shuttingOutEndsStreams},
 		{"waiting request", aWaitingRequestIsJudgedAgain},
 		{"shares", usersCannotTakeEveryPoll},

@@ -1,6 +1,7 @@
 package api
 
 import (
+	"cmp"
 	"context"
 	"crypto/rand"
 	"fmt"
@@ -22,7 +23,7 @@ var (
 	PostInvitation = declare(http.MethodPost, "/v1/users/{id}/invitation", anyParty.on(namedUser).with(people.Admin),
 		"Invite a user to choose a password and an authenticator", postInvitation, needsApproval, memberMayAsk)
 	PostReset = declare(http.MethodPost, "/v1/users/{id}/reset", anyParty.on(namedUser).with(people.Admin),
-		"End a user's password, authenticator and logins, and invite them again", postReset, needsApproval, memberMayAsk)
+		"End a user's password, authenticator, tokens and logins, and invite them again", postReset, needsApproval, memberMayAsk)
 	PostInvitationOpen = declare(http.MethodPost, "/v1/login/invitation", public,
 		"Show whom an invitation is for, with a new seed for their authenticator", openInvitation, signsIn)
 	PostInvitationAccept = declare(http.MethodPost, "/v1/login/invitation/accept", public,
@@ -72,16 +73,20 @@ type Invitation struct {
 }
 
 func postInvitation(c *call, in ByID[people.UserID]) (Invitation, error) {
-	return c.invite("invite user", signin.Offer{User: capitals(in.ID)})
+	return c.invite("invite user", in.ID, false)
 }
 
 func postReset(c *call, in ByID[people.UserID]) (Invitation, error) {
-	return c.invite("reset sign-in", signin.Offer{User: capitals(in.ID), Reset: true})
+	return c.invite("reset sign-in", in.ID, true)
 }
 
-func (c *call) invite(action string, offer signin.Offer) (Invitation, error) {
+func (c *call) invite(action string, id people.UserID, reset bool) (Invitation, error) {
 	token, now := rand.Text(), time.Now().UTC()
-	offer.Token, offer.Expires, offer.ByEmail = roster.HashSecret(token), now.Add(signin.InvitationLength), c.house.Settings().Mail.IsOn()
+	offer := signin.Offer{Reset: reset, ByEmail: c.house.Settings().Mail.IsOn()}
+	offer.User, offer.Token, offer.Expires = capitals(id), roster.HashSecret(token), now.Add(signin.InvitationLength)
+	if viewer := cmp.Or(c.approver, &c.person).User; viewer != nil && !offer.ByEmail {
+		offer.ShownTo = viewer.ID
+	}
 	giveBack, err := c.signIn.CountInvitation(c.party.Code, now)
 	if err != nil {
 		return Invitation{}, c.inWords(err)
@@ -106,7 +111,7 @@ func (c *call) invite(action string, offer signin.Offer) (Invitation, error) {
 func (c *call) emailInvitation(user *people.User, offer signin.Offer, link string) error {
 	subject, news := "your invitation", "has invited you to the clearing house's portal"
 	if offer.Reset {
-		subject, news = "your sign-in has been reset", "has reset your sign-in, so your password, authenticator and recovery codes no longer work"
+		subject, news = "your sign-in has been reset", "has reset your sign-in, so your password, authenticator, recovery codes and tokens no longer work"
 	}
 	return c.house.EmailSecret(context.WithoutCancel(c.ctx), user, subject, fmt.Sprintf(
 		"To %s of %s:\n\n%s %s. To choose a password and set up an authenticator app, open:\n\n%s\n\nThe link works once, until %s. Whoever has it can become you, so do not pass it on.\n",

@@ -2,7 +2,9 @@ package api
 
 import (
 	"cmp"
+	"fmt"
 	"net/http"
+	"strings"
 	"time"
 
 	"github.com/novate-fx/novate/gateway/internal/people"
@@ -155,7 +157,12 @@ type UserEdit struct {
 
 func patchUser(c *call, in ByIDWith[people.UserID, UserEdit]) (User, error) {
 	return c.changeUser("change user", func(tx *book.Tx, by people.Person, id people.UserID) (*people.User, error) {
-		return people.Change(tx, by, id, people.Edit(in.Body))
+		old := people.Find(tx.State, id)
+		user, err := people.Change(tx, by, id, people.Edit(in.Body))
+		if err == nil && !strings.EqualFold(user.Email, old.Email) && people.PasswordOf(tx.State, user).IsSet() {
+			c.tellUser(tx, user, "your email has changed", fmt.Sprintf("%s has changed the email that you sign in with to %s.", by, user.Email))
+		}
+		return user, err
 	})
 }
 

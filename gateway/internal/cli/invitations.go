@@ -20,7 +20,7 @@ func signInCommands() []*cobra.Command {
 		asClient(command("invite", "Invite a user to choose a password and an authenticator"), func(c *client, args []string) error {
 			return c.invite(api.PostInvitation, args[0])
 		}),
-		asClient(command("reset", "End a user's password, authenticator and logins, and invite them again"), func(c *client, args []string) error {
+		asClient(command("reset", "End a user's password, authenticator, tokens and logins, and invite them again"), func(c *client, args []string) error {
 			return c.invite(api.PostReset, args[0])
 		}),
 		asClient(command("sign-in", "Show how a user signs in"), func(c *client, args []string) error {

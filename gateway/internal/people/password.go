@@ -1,6 +1,7 @@
 package people
 
 import (
+	"slices"
 	"strings"
 	"time"
 
@@ -37,6 +38,8 @@ func (p Password) IsSet() bool { return len(p.Seed) > 0 }
 type Invitation struct {
 	User  UserID            `json:"user"`
 	Token roster.SecretHash `json:"token"`
+	// ShownTo is the administrator who has seen the link, if it was shown to a user.
+	ShownTo UserID `json:"shown_to,omitempty"`
 	// Expires is real time.
 	Expires time.Time `json:"expires"`
 }
@@ -48,6 +51,20 @@ var (
 )
 
 var invitationsByToken = book.NewIndex(Invitations, func(terms []string, i Invitation) []string { return append(terms, string(i.Token)) })
+
+var invitationsByViewer = book.NewIndex(Invitations, func(terms []string, i Invitation) []string {
+	if i.ShownTo == "" {
+		return terms
+	}
+	return append(terms, string(i.ShownTo))
+})
+
+// endLinksShownTo keeps someone who is no longer trusted from coming back as a user whom they have invited.
+func endLinksShownTo(tx *book.Tx, user UserID) {
+	for _, invitee := range slices.Collect(invitationsByViewer.Keys(tx.State, string(user))) {
+		Invitations.Delete(tx, invitee)
+	}
+}
 
 // PasswordOf returns none for a user whom a provider vouches for.
 func PasswordOf(s *book.State, user *User) (password Password) {
@@ -72,15 +89,22 @@ func Invitee(s *book.State, token roster.SecretHash, now time.Time) *User {
 	return nil
 }
 
-// noteNewEmail ends an invitation that went to the old address. A user who has a token can
-// already act, so that address is kept as if they had signed in with it.
+// provenEmail is the address with which a user last signed in. One who has a token can already act, so theirs counts as that.
+func provenEmail(s *book.State, user *User) string {
+	if email := PasswordOf(s, user).Email; email != "" || len(TokensOf(s, user.ID)) == 0 {
+		return email
+	}
+	return user.Email
+}
+
+// noteNewEmail ends an invitation that went to the old address.
 func noteNewEmail(tx *book.Tx, user *User, email string) {
 	if strings.EqualFold(user.Email, email) {
 		return
 	}
 	Invitations.Delete(tx, string(user.ID))
-	if user.Email != "" && PasswordOf(tx.State, user).Email == "" && len(TokensOf(tx.State, user.ID)) > 0 {
-		Passwords.Put(tx, string(user.ID), Password{Email: user.Email})
+	if proven := provenEmail(tx.State, user); proven != PasswordOf(tx.State, user).Email {
+		Passwords.Put(tx, string(user.ID), Password{Email: proven})
 	}
 }
 
@@ -89,4 +113,19 @@ func ForgetSignIn(tx *book.Tx, user UserID) {
 	Passwords.Delete(tx, string(user))
 	Invitations.Delete(tx, string(user))
 	EndLoginsOf(tx, user)
+}
+
+// shutOut ends all that a user, or whoever has passed for them, could get in with.
+func shutOut(tx *book.Tx, user UserID) {
+	ForgetSignIn(tx, user)
+	revokeAll(tx, user)
+	endLinksShownTo(tx, user)
+}
+
+// Reset shuts a user out until they take up an invitation. Only their proven address is kept.
+func Reset(tx *book.Tx, user *User) {
+	proven := provenEmail(tx.State, user)
+	if shutOut(tx, user.ID); proven != "" {
+		Passwords.Put(tx, string(user.ID), Password{Email: proven})
+	}
 }

@@ -90,6 +90,13 @@ func Issue(tx *book.Tx, user *User, hash roster.SecretHash, token Token) (_ Toke
 	return token, nil
 }
 
+// revokeAll ends a user's tokens.
+func revokeAll(tx *book.Tx, user UserID) {
+	for _, token := range TokensOf(tx.State, user) {
+		Revoke(tx, token.ID)
+	}
+}
+
 // Revoke ends a token.
 func Revoke(tx *book.Tx, id TokenID) {
 	for _, hash := range slices.Collect(tokensByID.Keys(tx.State, string(id))) {

@@ -56,10 +56,13 @@ func Change(tx *book.Tx, by Person, id UserID, edit Edit) (*User, error) {
 		return old, nil
 	case old.Provider != "":
 		return nil, spec.Conflict.Because("%s's name, email and rights come from %s at each sign-in; change them there, or remove the user", old.Name, old.Provider)
+	case user.Email == "" && PasswordOf(tx.State, old).IsSet():
+		return nil, spec.Conflict.Because("email is empty, and %s signs in by it; give another address, or remove the user", old.Name)
 	case !user.Rights.Has(Admin):
 		if err := checkSuccession(tx.State, by, old); err != nil {
 			return nil, err
 		}
+		endLinksShownTo(tx, id)
 	}
 	if !user.Rights.Includes(old.Rights) {
 		EndLoginsOf(tx, id)
@@ -84,10 +87,7 @@ func Remove(tx *book.Tx, by Person, id UserID) (*User, error) {
 	if err := checkSuccession(tx.State, by, old); err != nil {
 		return nil, err
 	}
-	for _, token := range TokensOf(tx.State, id) {
-		Revoke(tx, token.ID)
-	}
-	ForgetSignIn(tx, id)
+	shutOut(tx, id)
 	user := *old
 	user.Removed = tx.Now
 	Users.Put(tx, string(id), &user)

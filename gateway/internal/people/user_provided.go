@@ -38,6 +38,9 @@ func Mirror(tx *book.Tx, user User) (*User, error) {
 	default:
 		EndLoginsOf(tx, user.ID) // Those from before the removal must not come back with the user.
 	}
+	if !user.Rights.Has(Admin) {
+		endLinksShownTo(tx, user.ID)
+	}
 	user.Added, user.Removed = old.Added, time.Time{}
 	Users.Put(tx, string(user.ID), &user)
 	return &user, nil
@@ -45,9 +48,8 @@ func Mirror(tx *book.Tx, user User) (*User, error) {
 
 // Dismiss removes a user for whom a provider no longer vouches. Unlike Remove, it cannot be refused.
 func Dismiss(tx *book.Tx, user User) {
-	for _, token := range TokensOf(tx.State, user.ID) {
-		Revoke(tx, token.ID)
-	}
+	revokeAll(tx, user.ID)
+	endLinksShownTo(tx, user.ID)
 	user.Removed = tx.Now
 	Users.Put(tx, string(user.ID), &user)
 }

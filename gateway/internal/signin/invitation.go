@@ -34,10 +34,8 @@ func (d *Desk) CountInvitation(party spec.PartyCode, now time.Time) (giveBack fu
 
 // Offer is an administrator's invitation.
 type Offer struct {
-	User    people.UserID
-	Token   roster.SecretHash
-	Expires time.Time
-	// Reset ends what the user signs in with now. ByEmail says that nobody is shown the link.
+	people.Invitation
+	// Reset ends all that the user gets in with now. ByEmail says that nobody is shown the link.
 	Reset, ByEmail bool
 }
 
@@ -57,11 +55,9 @@ func (o Offer) Make(tx *book.Tx) (*people.User, error) {
 		return nil, spec.Conflict.Because("%s's email has been changed from %s, and they have not signed in with the new one, so no link goes to it; "+
 			"change it back, or remove the user and add a new one", user.Name, row.Email)
 	case o.Reset:
-		if people.ForgetSignIn(tx, user.ID); row.Email != "" {
-			people.Passwords.Put(tx, string(user.ID), people.Password{Email: row.Email})
-		}
+		people.Reset(tx, user)
 	}
-	Invite(tx, user, o.Token, o.Expires)
+	people.Invitations.Put(tx, string(user.ID), o.Invitation)
 	return user, nil
 }
 

@@ -129,7 +129,7 @@ func TestAProvidersUserHasNoPassword(t *testing.T) {
 	Invite(tx, user, "token", exampleTime.Add(time.Hour))
 	user.Provider = "https://id.example.com"
 	_, signingIn := d.Judge(t.Context(), tx.State, attemptFrom("home", password, exampleCode, 0))
-	_, resetting := Offer{User: user.ID, Reset: true}.Make(tx)
+	_, resetting := Offer{Invitation: people.Invitation{User: user.ID}, Reset: true}.Make(tx)
 	if !errors.Is(signingIn, ErrWrong) || resetting == nil || people.Invitee(tx.State, "token", exampleTime) != nil {
 		t.Errorf("signing in gives %v, and a reset %v", signingIn, resetting)
 	}

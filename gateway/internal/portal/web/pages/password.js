@@ -14,7 +14,7 @@ const factors = () => [
   needed('code', 'Code from your authenticator, or a recovery code', codeAttributes),
 ];
 
-const changePassword = () => action('Change password', () => ({ about: 'Your other logins will end.', fields: [factors(), newPassword()] }), async values => {
+const changePassword = () => action('Change password', () => ({ about: 'Your other logins will end. Your tokens go on working, so if someone may have passed for you, look through My tokens.', fields: [factors(), newPassword()] }), async values => {
   await request('POST', 'login/new-password', { body: { password: values.password, code: values.code, new_password: newPasswordIn(values) } });
   return 'Your password has changed.';
 });
@@ -43,7 +43,7 @@ export function invitation(user) {
     return {
       title: resets ? `Reset ${user.name}'s sign-in` : `Invite ${user.name}`, verb: resets ? 'Reset' : 'Invite', grave: resets,
       about: [
-        resets && 'Their password, authenticator, recovery codes and logins stop working at once. Their tokens do not.',
+        resets && 'Their password, authenticator, recovery codes, tokens and logins stop working at once.',
         'They get a link with which to choose a password and set up an authenticator.',
         state.invited_until && `It replaces a link that is good until ${minute(state.invited_until)} London.`,
       ],
