@@ -236,13 +236,19 @@ func TestSignInIsByNameOnceThereIsAnAdministrator(t *testing.T) {
 		}
 		s.add("trader", "trade")
 		earlier, secret := logIn(s.house.Secrets["AAA"]), s.bearing(s.house.Secrets["AAA"])
+
+		// An administrator who has no way in yet must not shut out whoever is to invite them.
 		admin := s.add("admin", "admin")
+		link := s.invite(admin, "reset")
+		earlier.expect(http.StatusOK, whoAmI, nil)
+		own := s.visitor()
+		own.accept(admin, link, "quince harbour ninety")
 		secret.expect(status[0], "POST /v1/login", nil)
 		earlier.expect(status[1], whoAmI, nil)
 		secret.expect(http.StatusOK, whoAmI, nil)
 		logIn(s.house.Secrets["BBB"])
 
-		named := logIn(admin.Token)
+		named := logIn(own.expect(http.StatusOK, "POST /v1/tokens", signInFields{"name": "laptop"}).Token)
 		tokens := must(rig.Get[struct{ Tokens []struct{ ID string } }](t.Context(), s.house, "AAA", "/v1/tokens?user="+admin.ID))(t).Tokens
 		named.expect(http.StatusOK, "DELETE /v1/tokens/"+tokens[0].ID, nil)
 		named.expect(http.StatusUnauthorized, whoAmI, nil)

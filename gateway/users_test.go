@@ -135,14 +135,14 @@ func aPartyKeepsAnAdministrator(h *house) {
 	only := h.enrol("SEF", "only", "admin")
 	h.answers(409, only.Token, "DELETE "+userPath(only), "", "last administrator of SEF")
 	h.answers(409, only.Token, "PATCH "+userPath(only), `{"rights": ["trade"]}`, "last administrator of SEF")
+	h.answers(200, only.Token, "POST /v1/users", `{"name": "Not yet invited", "rights": ["admin"], "no_token": true}`)
+	h.answers(409, only.Token, "DELETE "+userPath(only), "", "who has a password or a token")
 	heir := h.enrol(only.Token, "heir", "admin")
 	h.answers(200, only.Token, "DELETE "+userPath(only), "")
 	h.answers(200, "SEF", "DELETE "+userPath(heir), "")
 
 	h.answers(200, "OPS", "POST /v1/parties", `{"code": "BARE", "role": "source"}`)
 	bare := parse[api.AddedUser](h.T, h.answers(200, "OPS", "POST /v1/users", `{"party": "BARE", "name": "Bea", "rights": ["admin"]}`))
-	h.answers(409, "OPS", "DELETE "+userPath(bare), "", "which has no secret")
-	h.answers(200, bare.Token, "POST /v1/parties/BARE/secret", "")
 	h.answers(200, "OPS", "DELETE "+userPath(bare), "")
 }
 

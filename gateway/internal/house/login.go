@@ -41,15 +41,7 @@ func (c Credentials) CheckUser(s *book.State, user *people.User) error {
 
 // MaySignIn keeps a party's secret out of the portal where its people can sign in by name.
 func MaySignIn(s *book.State, person people.Person) bool {
-	if person.User != nil || !s.Safeguards().NamedSignIn {
-		return true
-	}
-	for user := range people.Of(s, person.Party) {
-		if user.Rights.Has(people.Admin) {
-			return false
-		}
-	}
-	return true
+	return person.User != nil || !s.Safeguards().NamedSignIn || !people.HasAdministrator(s, person.Party)
 }
 
 // NetworkOf returns the address by which the failures from HOST:PORT are counted.

@@ -64,13 +64,8 @@ func ChangeGroups(tx *book.Tx, by people.Person, party spec.PartyCode, changes G
 
 // checkAdministered keeps an administrator from leaving their own party with none.
 func checkAdministered(s *book.State, by people.Person, party spec.PartyCode) error {
-	if by.User == nil || by.Party != party {
+	if by.User == nil || by.Party != party || people.HasAdministrator(s, party) {
 		return nil
-	}
-	for user := range people.Of(s, party) {
-		if user.Rights.Has(people.Admin) {
-			return nil
-		}
 	}
 	return spec.Conflict.Because("this would leave %s with no administrator; add one who does not depend on it first, or do this with the party's secret", party)
 }

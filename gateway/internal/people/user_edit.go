@@ -7,7 +7,6 @@ import (
 
 	"github.com/novate-fx/novate/engine/letters"
 	"github.com/novate-fx/novate/registrar/book"
-	"github.com/novate-fx/novate/registrar/roster"
 	"github.com/novate-fx/novate/spec"
 )
 
@@ -99,27 +98,6 @@ func present(s *book.State, id UserID) (*User, error) {
 		return user, nil
 	}
 	return nil, spec.NotFound.Because("the user %s has been removed; to let the same person in again, add a new user", id)
-}
-
-// checkSuccession refuses to take away a party's last way to manage its users. That the party has a secret
-// does not show that anyone still holds it, so its last administrator cannot step down alone.
-func checkSuccession(s *book.State, by Person, leaving *User) error {
-	if !leaving.Rights.Has(Admin) {
-		return nil
-	}
-	for user := range Of(s, leaving.Party) {
-		if user.ID != leaving.ID && user.Rights.Has(Admin) {
-			return nil
-		}
-	}
-	switch {
-	case !roster.HasSecret(s, leaving.Party):
-		return spec.Conflict.Because("%s is the last administrator of %s, which has no secret; give another user the right admin first", leaving.Name, leaving.Party)
-	case by.User != nil && by.User.ID == leaving.ID:
-		return spec.Conflict.Because("%s is the last administrator of %s; give another user the right admin first, or do this with the party's secret", leaving.Name, leaving.Party)
-	default:
-		return nil
-	}
 }
 
 // checked returns the user as it is stored.
