@@ -5,6 +5,7 @@ package conformance_test
 import (
 	"bytes"
 	"compress/gzip"
+	"crypto/tls"
 	"encoding/base32"
 	"encoding/base64"
 	"encoding/hex"
@@ -222,6 +223,36 @@ func TestSignInSurvivesATakeover(t *testing.T) {
 	s.house = standby.house
 	browser.expect(http.StatusOK, "DELETE /v1/login", nil, user.ID)
 	browser.expect(http.StatusOK, byPassword, user.with(user.password, user.phone.Next()))
+}
+
+func TestSignInNeedsATiedCertificateToo(t *testing.T) {
+	t.Parallel()
+	house, own := securityServeTLS(t)
+	s := &signInStory{t: t, house: house}
+	tied, other := securityIssue(t, filepath.Join(house.Dir, "tied"), time.Hour), securityIssue(t, filepath.Join(house.Dir, "other"), time.Hour)
+	showing := func(v *signInVisitor, shown ...tls.Certificate) *signInVisitor {
+		v.web.Transport = &http.Transport{TLSClientConfig: own.trusted(shown...)}
+		return v
+	}
+	const needs = "needs its client certificate"
+	user := &signInUser{ID: "U000000000001", email: "ann@example.com"}
+	novate(t, 0, "users", "add", "Ann", "trade", "--email", user.email, "--no-token", "--house", house.Home(), "--as", "AAA")
+	novate(t, 0, "certificates", "tie", "AAA", tied.file, "--house", house.Home())
+	link := showing(s.bearing(house.Secrets["AAA"]), tied.Certificate).expect(http.StatusOK, "POST /v1/users/"+user.ID+"/invitation", nil).Token
+
+	// No refusal uses up the link or a code.
+	browser := showing(s.visitor())
+	seed := browser.expect(http.StatusOK, "POST /v1/login/invitation", signInFields{"token": link}).Seed
+	choice := signInFields{"token": link, "seed": seed, "password": "quince harbour ninety", "code": (&rigtest.Authenticator{Seed: seed}).Next()}
+	browser.expect(http.StatusForbidden, "POST /v1/login/invitation/accept", choice, needs)
+	showing(browser, tied.Certificate).accept(user, link, choice["password"])
+	showing(browser).expect(http.StatusUnauthorized, whoAmI, nil)
+	right := user.with(user.password, user.phone.Next())
+	browser.expect(http.StatusForbidden, byPassword, right, needs)
+	browser.expect(http.StatusForbidden, recovering, signInFields{"party": "AAA", "email": user.email, "password": user.password, "recovery_code": user.recovery[0]}, needs)
+	showing(browser, other.Certificate).expect(http.StatusForbidden, byPassword, right, needs)
+	showing(browser, tied.Certificate).expect(http.StatusOK, byPassword, right)
+	browser.expect(http.StatusOK, "GET /v1/login/password", nil, `"recovery_codes_left":8`)
 }
 
 func TestSignInIsByNameOnceThereIsAnAdministrator(t *testing.T) {

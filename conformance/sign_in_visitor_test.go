@@ -66,7 +66,11 @@ func (s *signInStory) bearing(token string) *signInVisitor {
 
 func (v *signInVisitor) send(route string, body signInFields) (answer signInAnswer) {
 	method, path, _ := strings.Cut(route, " ")
-	request := must(http.NewRequestWithContext(v.t.Context(), method, "http://"+v.house.HTTP+path, bytes.NewReader(must(json.Marshal(body))(v.t))))(v.t)
+	scheme := "http://"
+	if v.web.Transport != nil {
+		scheme = "https://"
+	}
+	request := must(http.NewRequestWithContext(v.t.Context(), method, scheme+v.house.HTTP+path, bytes.NewReader(must(json.Marshal(body))(v.t))))(v.t)
 	request.Header = v.headers.Clone()
 	response, err := v.web.Do(request)
 	check(v.t, err)

@@ -57,6 +57,13 @@ func aTokenIsNotOutlived(h *house) {
 	h.answers(400, temp.Token, "POST /v1/users", `{"name": "Heir", "rights": ["admin"], "token_expires": "`+later+`"}`, "expires by "+end)
 	h.answers(200, temp.Token, "POST /v1/tokens", `{"name": "unsaid"}`, `"expires":"`+end)
 	h.answers(200, temp.Token, "POST /v1/users", `{"name": "Heir", "rights": ["view"]}`, `"token_expires":"`+end)
+	for _, path := range []string{"/v1/parties/BBB/secret", "/v1/parties/BBB/fix-secret", userPath(temp) + "/invitation", userPath(temp) + "/reset"} {
+		h.answers(403, temp.Token, "POST "+path, "", "would outlast it")
+	}
+	operator := parse[api.AddedUser](h.T, h.answers(200, "OPS", "POST /v1/users", `{"name": "Temp", "rights": ["admin"], "token_expires": "`+end+`"}`))
+	h.answers(403, operator.Token, "POST /v1/reference", "party,sha256\nBBB,"+strings.Repeat("5a", 32)+"\n", "would outlast it")
+	soon := time.Now().UTC().Add(time.Hour).Format(time.RFC3339)
+	h.answers(200, h.mint(temp.Token, `{"name": "an hour", "expires": "`+soon+`"}`).Secret, "POST /v1/login", "", `"expires":"`+soon)
 
 	// A machine that is too slow to open a stream in a token's life gets a longer one.
 	for life := 300 * time.Millisecond; life < time.Minute; life *= 2 {

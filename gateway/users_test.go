@@ -176,4 +176,20 @@ func TestOnlyWhatLetsSomeoneInWaitsForApproval(t *testing.T) {
 	h.answers(200, "OPS", "DELETE /v1/tokens/"+string(h.mint(h.secrets["ann"], `{"name": "second"}`).ID), "")
 	h.answers(200, "OPS", "DELETE "+ann, "")
 	h.answers(401, "ann", "GET /v1/me", "")
+
+	// A token that expires bounds what it asks for, and not what it approves.
+	const robot, end, later = `{"party": "AAA", "name": "Robot", "rights": ["view"]`, "2100-01-01T00:00:00Z", "2200-01-01T00:00:00Z"
+	asked := h.asks("OPS", "POST /v1/users", `{"party": "OPS2", "name": "Temp", "rights": ["admin"], "token_expires": "`+end+`"}`)
+	temp := parse[api.AddedUser](t, h.approves("OPS2", asked, 200).body).Token
+	h.answers(400, temp, "POST /v1/users", robot+"}", "token_expires is missing", end)
+	h.answers(403, temp, "POST /v1/parties/AAA/fix-secret", "", "would outlast it")
+	h.approves(temp, h.asks("OPS", "POST /v1/users", robot+`, "token_expires": "`+later+`"}`), 200, later)
+	if lasting := parse[api.AddedUser](t, h.approves(temp, h.asks("OPS", "POST /v1/users", robot+"}"), 200).body); !lasting.TokenExpires.IsZero() {
+		t.Errorf("a token that was asked for with no end expires at %s", lasting.TokenExpires)
+	}
+
+	// A suspended operator can do nothing but sign out.
+	h.answers(200, "OPS", "PATCH /v1/parties/OPS2", `{"suspended": true}`)
+	h.answers(403, temp, "POST /v1/login", "", "is suspended")
+	h.answers(200, temp, "DELETE /v1/login", "")
 }

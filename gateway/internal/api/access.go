@@ -51,7 +51,7 @@ func (c *call) checkAccess(route Route) error {
 		return spec.Forbidden.Because("%s has the role %s, and %s %s is for the role %s", c.party.Code, c.party.Role, route.Method, route.Path, list(route.Roles))
 	case !c.person.Rights().Has(route.Right):
 		return spec.Forbidden.Because("%s %s needs the right %s, which %s lacks; an administrator of %s can give it", route.Method, route.Path, route.Right, c.person, c.party.Code)
-	case c.party.Role == spec.RoleOperator && c.party.Suspended && route.Method != http.MethodGet:
+	case c.party.Role == spec.RoleOperator && c.party.Suspended && route.Method != http.MethodGet && route.name() != DeleteLogin.name():
 		return spec.Forbidden.Because("the operator %s is suspended, so it may read and not act", c.party.Code)
 	default:
 		return nil

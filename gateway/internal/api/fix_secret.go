@@ -32,6 +32,9 @@ func getFIXSecret(c *call, _ ByCode) (FIXPassword, error) {
 }
 
 func postFIXSecret(c *call, _ ByCode) (Secret, error) {
+	if err := c.checkLasting("a FIX secret"); err != nil {
+		return Secret{}, err
+	}
 	party, secret := c.named.party.Code, roster.NewSecret()
 	return Secret{party, secret}, c.house.ChangeFIXPassword(c.ctx, c.cause("replace FIX secret", string(party)), party, func(tx *book.Tx) error {
 		people.SetFIXSecret(tx, party, roster.HashSecret(secret))

@@ -81,6 +81,9 @@ func postReset(c *call, in ByID[people.UserID]) (Invitation, error) {
 }
 
 func (c *call) invite(action string, id people.UserID, reset bool) (Invitation, error) {
+	if err := c.checkLasting("the password that a link sets"); err != nil {
+		return Invitation{}, err
+	}
 	token, now := rand.Text(), time.Now().UTC()
 	offer := signin.Offer{Reset: reset, ByEmail: c.house.Settings().Mail.IsOn()}
 	offer.User, offer.Token, offer.Expires = capitals(id), roster.HashSecret(token), now.Add(signin.InvitationLength)
@@ -169,7 +172,7 @@ func acceptInvitation(c *call, in With[Acceptance]) (SignedIn, error) {
 	}
 	user := enrolment.User
 	mark, hash := c.browserMark(false)
-	made, err := c.storeLogin(personOf(user), "", loginLength, "accept invitation", func(tx *book.Tx) error {
+	made, err := c.storeLogin(personOf(user), "", "accept invitation", func(tx *book.Tx) error {
 		if err := enrolment.Store(tx, signin.Welcome(user.Email, hash)); err != nil {
 			return err
 		}

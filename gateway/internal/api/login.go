@@ -116,9 +116,12 @@ func (c *call) changeLogins(person people.Person, action string, rule func(*book
 }
 
 // storeLogin makes a login that stands for the secret or, with none, for the user. It and the rule take effect together.
-func (c *call) storeLogin(person people.Person, secret roster.SecretHash, lasts time.Duration, action string, rule func(*book.Tx) error) (Login, error) {
+func (c *call) storeLogin(person people.Person, secret roster.SecretHash, action string, rule func(*book.Tx) error) (Login, error) {
 	value, now, made := rand.Text(), time.Now().UTC(), loginOf(person)
-	made.CSRFToken, made.Expires, made.cookie = csrfOf(value), now.Add(lasts), c.cookie(value)
+	made.CSRFToken, made.Expires, made.cookie = csrfOf(value), now.Add(loginLength), c.cookie(value)
+	if token, _ := people.Tokens.Get(c.view, string(secret)); token.HasExpired(made.Expires) {
+		made.Expires = token.Expires
+	}
 	err := c.changeLogins(person, action, func(tx *book.Tx) error {
 		if err := rule(tx); err != nil {
 			return err
@@ -130,8 +133,8 @@ func (c *call) storeLogin(person people.Person, secret roster.SecretHash, lasts 
 }
 
 // beginLogin signs in a user whom the caller has proved to be. It may be called from a public route.
-func (c *call) beginLogin(user *people.User, lasts time.Duration) (Login, error) {
-	return c.storeLogin(personOf(user), "", lasts, signInAction, func(tx *book.Tx) error {
+func (c *call) beginLogin(user *people.User) (Login, error) {
+	return c.storeLogin(personOf(user), "", signInAction, func(tx *book.Tx) error {
 		return c.credentials.CheckUser(tx.State, user)
 	})
 }
@@ -156,7 +159,7 @@ func postLogin(c *call, _ None) (Login, error) {
 	if !house.MaySignIn(c.view, c.person) {
 		return Login{}, spec.Forbidden.Because("%s has an administrator, so its secret no longer signs in to the portal; sign in as yourself, or ask them for an invitation", c.party.Code)
 	}
-	return c.storeLogin(c.person, c.credentials.Secret, loginLength, signInAction, func(*book.Tx) error { return nil })
+	return c.storeLogin(c.person, c.credentials.Secret, signInAction, func(*book.Tx) error { return nil })
 }
 
 func getLogin(c *call, _ None) (Login, error) {

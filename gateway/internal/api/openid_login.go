@@ -119,7 +119,7 @@ func postProviderReturn(c *call, in ProviderReturnRequest) (ProviderLogin, error
 	if err != nil {
 		return ProviderLogin{}, c.refuseFlow(provider, err)
 	}
-	made, err := c.beginLogin(user, loginLength)
+	made, err := c.beginLogin(user)
 	return ProviderLogin{made, c.cookieOf("", -1)}, err
 }
 

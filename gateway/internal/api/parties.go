@@ -87,6 +87,9 @@ func patchParty(c *call, in ByCodeWith[roster.PartyEdit]) (Party, error) {
 }
 
 func postSecret(c *call, _ ByCode) (Secret, error) {
+	if err := c.checkLasting("a party's secret"); err != nil {
+		return Secret{}, err
+	}
 	party := c.named.party
 	secret := roster.NewSecret()
 	if err := c.carryLogin(party.Code, roster.HashSecret(secret)); err != nil {

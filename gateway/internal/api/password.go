@@ -139,7 +139,7 @@ func postPassword(c *call, in With[SignIn]) (SignedIn, error) {
 		return SignedIn{}, err
 	}
 	mark, hash := c.browserMark(proof.KnownBrowser)
-	made, err := c.storeLogin(personOf(proof.User), "", loginLength, signInAction, func(tx *book.Tx) error {
+	made, err := c.storeLogin(personOf(proof.User), "", signInAction, func(tx *book.Tx) error {
 		return c.spend(tx, proof, signin.Welcome(proof.User.Email, hash))
 	})
 	return SignedIn{Login: made, browser: mark}, err

@@ -48,6 +48,9 @@ func postReference(c *call, in ReferenceRequest) (Loaded, error) {
 	if err != nil {
 		return Loaded{}, spec.Invalid.Because("%v", err)
 	}
+	if err := c.checkLasting("a party's secret"); err != nil && len(load.Secrets) > 0 {
+		return Loaded{}, err
+	}
 	names := make([]string, len(files))
 	for i, file := range files {
 		names[i] = file.Name

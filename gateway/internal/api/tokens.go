@@ -98,11 +98,28 @@ type tokenDraft struct {
 	secret string
 }
 
+// ownExpiry is that of the caller's token, or zero. An approver's bounds nothing, since they approve exactly what was asked.
+func (c *call) ownExpiry() time.Time {
+	if c.approver != nil {
+		return time.Time{}
+	}
+	own, _ := people.Tokens.Get(c.view, string(c.credentials.Secret))
+	return own.Expires
+}
+
+// checkLasting keeps a token that expires from making a way in that does not.
+func (c *call) checkLasting(what string) error {
+	if end := c.ownExpiry(); !end.IsZero() {
+		return spec.Forbidden.Because("the token that asks expires at %s, and %s would outlast it; sign in to the portal as yourself, or use a token or a secret that does not expire",
+			end.Format(time.RFC3339), what)
+	}
+	return nil
+}
+
 // draftToken keeps a token from outliving the one that asks for it. field is the request's name for expires.
 func (c *call) draftToken(name, field string, expires time.Time) (tokenDraft, error) {
 	now := time.Now().UTC()
-	own, _ := people.Tokens.Get(c.view, string(c.credentials.Secret))
-	latest, why := own.Expires, "the token that asks for it expires"
+	latest, why := c.ownExpiry(), "the token that asks for it expires"
 	if user := c.person.User; latest.IsZero() && user != nil && user.Provider != "" {
 		latest, why = now.Add(c.house.Settings().OpenID.TokensLast.Duration).Truncate(time.Second), "a token of a user who signs in through a provider must expire"
 	}

@@ -131,6 +131,11 @@ func postUser(c *call, in With[NewUser]) (AddedUser, error) {
 	if asked.NoToken && !asked.TokenExpires.IsZero() {
 		return AddedUser{}, spec.Invalid.Because("no_token is true, so there is nothing for token_expires to end; leave one of them out")
 	}
+	// What is approved is the request as it was sent, which would not show an expiry that is passed on.
+	if waits := c.needsSecondPerson(Route{NeedsApproval: true, MemberMayAsk: true}); waits && !asked.NoToken && asked.TokenExpires.IsZero() && !c.ownExpiry().IsZero() {
+		return AddedUser{}, spec.Invalid.Because("token_expires is missing, and the token that asks expires by %s; give that time or an earlier one, or no_token",
+			c.ownExpiry().Format(time.RFC3339Nano))
+	}
 	first, err := c.draftToken("first", "token_expires", asked.TokenExpires)
 	if err != nil {
 		return AddedUser{}, err
