@@ -110,7 +110,7 @@ func (c *call) ownExpiry() time.Time {
 // checkLasting keeps a token that expires from making a way in that does not.
 func (c *call) checkLasting(what string) error {
 	if end := c.ownExpiry(); !end.IsZero() {
-		return spec.Forbidden.Because("the token that asks expires at %s, and %s would outlast it; sign in to the portal as yourself, or use a token or a secret that does not expire",
+		return spec.Forbidden.Because("the token that asks expires at %s, and %s would outlast it; sign in with a password or through a provider, or use a token or a secret that does not expire",
 			end.Format(time.RFC3339), what)
 	}
 	return nil
