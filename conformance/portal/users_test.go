@@ -60,6 +60,8 @@ func anAdministratorManagesUsers(u *user) {
 	u.press("Add a user")
 	u.fill("name", markup, "email", "tom@example", "days", "30")
 	u.tick("treasury")
+	u.press("Add the user")
+	u.sees("Days are for a token.")
 	u.tick("token")
 	u.photograph("users-add")
 	u.press("Add the user")

@@ -45,7 +45,8 @@ const add = party => action('Add a user', () => ({
   title: `Add a user to ${party}`, verb: 'Add the user', keyless: true, about: 'A person needs no token: invite them afterwards, and they choose a password that nobody else sees.',
   fields: [needed('name', 'Name'), input('email', 'Email'), rightChecks(['view']), check('token', 'Make a token now, and show it to me'), lifetime()],
 }), async ({ name, email, token, days, ...values }, send) => {
-  const body = { party, name, email, rights: ticked(values), no_token: !token, token_expires: token ? expiryAfter(days) : undefined };
+  if (days && !token) throw new Error('Days are for a token. Tick "Make a token now", or leave them empty.');
+  const body = { party, name, email, rights: ticked(values), no_token: !token, token_expires: expiryAfter(days) };
   const added = await send('users', body);
   if (added.token) showToken(`${added.name}'s token`, added.token, added.token_expires);
   return `${added.name} is the user ${added.id}.`;
