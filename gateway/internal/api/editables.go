@@ -29,7 +29,7 @@ var (
 	limitsRecord       = stored("the member's settlement limits", ofParty(settlementLimitsOf))
 	secondPersonRecord = stored("the member's choice of a second person", ofParty(approval.IsChosenBy))
 	calendarsRecord    = stored("the calendars", allCalendars)
-	settingsRecord     = stored("the settings or the pending changes", settingsAndChanges)
+	settingsRecord     = stored("a setting or an announcement", settingsAndChanges)
 	rateOptionsRecord  = stored("the rate options", rateOptionsIn)
 	closesRecord       = stored("a close", stagesOfCloses)
 	conversionsRecord  = stored("the conversions that are waiting", visibleConversions)
