@@ -36,6 +36,8 @@ func TestAChangeFromAStaleCopyIsRefused(t *testing.T) {
 	// Each body is sent with its first value, and then with its second from the same copy.
 	edits := []struct{ party, read, route, body, first, second string }{
 		{"OPS", "/v1/parties/CCC", "PATCH /v1/parties/CCC", `{"name": "%s"}`, "One", "Two"},
+		{"OPS", "/v1/parties", "POST /v1/reference", "code,role,name\nCCC,member,%s\n", "Three", "Four"},
+		{"OPS", "/v1/market", "POST /v1/market", `{"spot": {"USD/INR": "%s"}}`, "95.9", "96"},
 		{"OPS", "/v1/parties/CCC/email", "PUT /v1/parties/CCC/email", `{"addresses": ["%s@example.com"]}`, "one", "two"},
 		{"AAA", "/v1/members/AAA/cover", "POST /v1/members/AAA/cover", `{"tolerance": %s}`, "true", "false"},
 		{"AAA", "/v1/members/AAA/exercise", "POST /v1/members/AAA/exercise", `{"expire_offsetting": %s}`, "false", "true"},
@@ -77,6 +79,11 @@ func TestAChangeFromAStaleCopyIsRefused(t *testing.T) {
 	unchosen := h.etag("OPS", choice)
 	h.gets("KES", "POST "+choice, `{"required": true}`, 200)
 	contains(t, h.callIf("OPS", "POST "+choice, `{"required": false}`, unchosen).body, "STALE_COPY")
+
+	listed := h.etag("OPS", "/v1/parties")
+	h.answers(http.StatusOK, "OPS", "PATCH /v1/parties/BBB", `{"suspended": true}`)
+	contains(t, h.callIf("OPS", "POST /v1/reference", "code,role,suspended\nBBB,member,no\n", listed).body, "STALE_COPY")
+	h.answers(http.StatusOK, "OPS", "PATCH /v1/parties/BBB", `{"suspended": false}`)
 
 	own := h.etag("AAA", "/v1/compression")
 	h.call("BBB", http.MethodPost, "/v1/compression", `{"account": "H"}`)

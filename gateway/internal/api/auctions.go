@@ -28,7 +28,7 @@ var (
 	PostAuctionCancel = declare(http.MethodPost, "/v1/auctions/{id}/cancel", operators.with(people.Risk),
 		"End an auction with no sale", postAuctionCancel, needsApproval)
 	PostAffiliate = declare(http.MethodPost, "/v1/defaults/{code}/affiliate", members.on(caller).with(people.Trade),
-		"Give or withdraw notice that an affiliate may bid for the caller", postAffiliate)
+		"Give or withdraw notice that an affiliate may bid for the caller", postAffiliate, versioned(affiliateRecord))
 )
 
 // Auctions are as the caller may see them.

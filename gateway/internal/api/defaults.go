@@ -17,7 +17,7 @@ var (
 	GetDefaults = declare(http.MethodGet, "/v1/defaults", membersAndOperators.on(narrowed).with(people.View),
 		"List the caller's statement of each default", getDefaults)
 	GetDefault = declare(http.MethodGet, "/v1/defaults/{code}", membersAndOperators.on(narrowed).with(people.View),
-		"Show the caller's statement of one default", getDefault)
+		"Show the caller's statement of one default", getDefault, versioned(affiliateRecord))
 	PostPort = declare(http.MethodPost, "/v1/defaults/{code}/ports", operators.with(people.Risk),
 		"Ask a backup member to take a client's account", postPort, needsApproval)
 	GetPort = declare(http.MethodGet, "/v1/defaults/{code}/ports/{account}", membersAndOperators.on(byRule("The backup member")).with(people.View),

@@ -21,7 +21,7 @@ import (
 
 // The records that have an ETag. The name of one that is counted is part of its rows' keys.
 var (
-	partyRecord        = stored("the party", ofParty((*book.State).Party))
+	partyRecord        = stored("the party", ofParty((*book.State).Party)).within(partiesRecord)
 	certificatesRecord = stored("the party's certificates", ofParty(house.CertificatesOf))
 	emailRecord        = stored("the party's addresses", ofParty(addressesOf))
 	coverRecord        = stored("the member's choices of cover", ofParty(collateral.ChoicesOf))
@@ -37,11 +37,14 @@ var (
 
 	marginTermsRecord = counted("the member's grade or additional margin", oneMember)
 	fundTermsRecord   = counted("the terms of a fund contribution", visibleMembers)
+	affiliateRecord   = counted("the notice of an affiliate", visibleMembers)
 	tariffRecord      = counted("a tariff", visibleMembers)
 	compressionRecord = counted("the orders for compression", visibleMembers)
 	reductionRecord   = counted("a choice of margin reduction", visibleMembers)
 
 	securitiesRecord   = counted(revision.Securities, allMembers)
+	partiesRecord      = counted("a party or an account", allMembers)
+	loadedPricesRecord = counted("the loaded prices", allMembers)
 	scenariosRecord    = counted("the stress scenarios", allMembers)
 	fixingsRecord      = counted("the fixings", allMembers)
 	expiryPricesRecord = counted("the expiry prices", allMembers)

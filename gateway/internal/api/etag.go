@@ -29,8 +29,8 @@ type editable struct {
 	name string
 	// version is whatever differs once the record has changed.
 	version func(*call, *book.State) []byte
-	// counted says that the version is made of revisions.
-	counted bool
+	// counts is the name under which each edit is counted, if it is: its own, or that of a list that it is in.
+	counts string
 }
 
 // stored is a record that the open book holds, and that files or timers may change too.
@@ -43,9 +43,15 @@ func stored[Record any](name string, read func(*call, *book.State) Record) edita
 
 // counted is a record whose routes count their edits, as must whatever else changes it. Its version covers the members that whose gives.
 func counted(name string, whose func(*call) scope) editable {
-	return editable{name: name, counted: true, version: func(c *call, s *book.State) []byte {
+	return editable{name: name, counts: name, version: func(c *call, s *book.State) []byte {
 		return revision.Of(s, name, whose(c).member())
 	}}
+}
+
+// within has an edit of a stored record move the tag of its list too.
+func (e editable) within(list editable) editable {
+	e.counts = list.name
+	return e
 }
 
 // versioned is for the route that shows a record, and for each that edits it.
@@ -101,8 +107,8 @@ func (c *call) guardEdit(record *editable, ifMatch string) {
 			if err := rule(tx); err != nil || len(tx.Changes()) == 0 {
 				return err
 			}
-			if record.counted {
-				revision.Count(tx, record.name, c.editedMember())
+			if record.counts != "" {
+				revision.Count(tx, record.counts, c.editedMember())
 			}
 			edited := record.tag(c, tx.State)
 			// The request's later commands follow its own change.

@@ -15,7 +15,7 @@ import (
 // The routes of new accounts and deposits.
 var (
 	PostAccount = declare(http.MethodPost, "/v1/accounts", operators.with(people.Admin),
-		"Open an account", postAccount, needsApproval)
+		"Open an account", postAccount, needsApproval, versioned(partiesRecord))
 	PostDeposit = declare(http.MethodPost, "/v1/collateral/deposits", operators.with(people.Treasury),
 		"Credit cash that has reached the house's bank", postDeposit, needsApproval)
 )

@@ -20,11 +20,11 @@ import (
 // The routes of market data.
 var (
 	GetMarket = declare(http.MethodGet, "/v1/market", membersAndOperators.on(narrowed).with(people.View),
-		"Show the last run's market, the composite now and each price's health", getMarket)
+		"Show the last run's market, the composite now and each price's health", getMarket, versioned(loadedPricesRecord))
 	PostMarket = declare(http.MethodPost, "/v1/market", operators.with(people.Risk),
-		"Load prices for the next run, or history", postMarket, needsApproval)
+		"Load prices for the next run, or history", postMarket, needsApproval, versioned(loadedPricesRecord))
 	PostMarketImport = declare(http.MethodPost, "/v1/market/import", operators.with(people.Risk),
-		"Load a CSV file of market data, or a zip of them, all or nothing", postMarketImport, takes(csvMedia, "application/zip"), needsApproval)
+		"Load a CSV file of market data, or a zip of them, all or nothing", postMarketImport, takes(csvMedia, "application/zip"), needsApproval, versioned(loadedPricesRecord))
 	PostQuotes = declare(http.MethodPost, "/v1/market/quotes", members.on(caller).with(people.Risk),
 		"Contribute quotes", postQuotes)
 )

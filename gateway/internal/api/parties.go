@@ -14,9 +14,9 @@ import (
 // The routes of parties.
 var (
 	GetParties = declare(http.MethodGet, "/v1/parties", operators.with(people.View),
-		"List the parties", getParties)
+		"List the parties", getParties, versioned(partiesRecord))
 	PostParty = declare(http.MethodPost, "/v1/parties", operators.with(people.Admin),
-		"Add a party", postParty, needsApproval)
+		"Add a party", postParty, needsApproval, versioned(partiesRecord))
 	GetParty = declare(http.MethodGet, "/v1/parties/{code}", anyParty.on(namedParty).with(people.View),
 		"Show one party", getParty, versioned(partyRecord))
 	PatchParty = declare(http.MethodPatch, "/v1/parties/{code}", operators.on(namedParty).with(people.Admin),

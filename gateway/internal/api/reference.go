@@ -21,7 +21,7 @@ import (
 
 // PostReference is the route of reference data.
 var PostReference = declare(http.MethodPost, "/v1/reference", operators.with(people.Admin),
-	"Load CSV files of reference data, all or nothing", postReference, takes(csvMedia, "multipart/form-data"), needsApproval)
+	"Load CSV files of reference data, all or nothing", postReference, takes(csvMedia, "multipart/form-data"), needsApproval, versioned(partiesRecord))
 
 // Loaded says what a load changed, or in a dry run would change.
 type Loaded struct {

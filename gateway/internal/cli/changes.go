@@ -19,6 +19,7 @@ func changesCommand() *cobra.Command {
   novate changes settings margin --house sandbox
   novate changes announce margin.tail=5 --effective 2026-06-17 --reason "annual review" --house sandbox
   novate changes announce collateral.haircuts.JPY=12 --emergency --reason "the yen is in disorder" --house sandbox
+  novate changes CH000000000001 --house sandbox --as AAA
   novate changes margin CH000000000001 --house sandbox --as AAA
   novate changes withdraw CH000000000001 --reason "after consultation" --house sandbox`,
 	}
