@@ -177,7 +177,9 @@ func (s *signInStory) aStrangerLearnsNothingAndLocksNobodyOut() {
 }
 
 func (s *signInStory) nothingIsKeptInAUsableForm() {
-	t := s.t
+	t, careless := s.t, s.add("careless", "admin")
+	s.bearing(careless.Token).expect(http.StatusNotFound, "POST /v1/users/"+careless.Token+"/invitation", nil)
+	s.visitor().expect(http.StatusNotFound, "POST /v1/login/provider", signInFields{"party": careless.Token})
 	zipped := must(gzip.NewReader(bytes.NewReader(securityCall(t, s.house, "OPS", "GET /v1/backup", "").Body)))(t)
 	places := map[string]string{"the backup": string(must(io.ReadAll(zipped))(t)), "the audit trail": get(t, s.house, "OPS", "/v1/audit?all=true&limit=1000")}
 	s.house.Kill()

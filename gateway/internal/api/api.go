@@ -76,7 +76,7 @@ func (a *API) handle(pattern string, serve func(http.ResponseWriter, *http.Reque
 			if err != nil {
 				a.writeError(w, r, err)
 			}
-			a.house.Log.Debug().Str("route", pattern).Str("remote", r.RemoteAddr).Dur("took", time.Since(began)).Err(err).Msg("HTTP request")
+			a.house.Log.Debug().Str("route", pattern).Str("remote", r.RemoteAddr).Dur("took", time.Since(began)).Err(withoutTokens(err)).Msg("HTTP request")
 		}()
 		err = serve(w, r)
 	})
