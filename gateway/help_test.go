@@ -101,3 +101,9 @@ func TestHelpIsGroupedAndSlipsGetAdvice(t *testing.T) {
 	t.Setenv("NOVATE_TOKEN", "any")
 	expect(t, 1, []string{"me", "--url", server.URL}, "check that novate serve is running")
 }
+
+func TestOnlyCommandsThatActOfferTheFlagsForActing(t *testing.T) {
+	flags := []string{"--reason", "--if-match ETAG", "--idempotency-key"}
+	lacks(t, expect(t, 0, []string{"trades", "--help"}), flags...)
+	expect(t, 0, []string{"approvals", "approve", "--help"}, flags...)
+}

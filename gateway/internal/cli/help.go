@@ -42,8 +42,22 @@ func equip(parent *cobra.Command) {
 			}), "\n")
 		}
 		offerReason(cmd)
+		hideActingFlags(cmd)
 		offerCompletions(cmd)
 		equip(cmd)
+	}
+}
+
+// readers are the commands that change nothing, whatever their arguments. Those below them may.
+var readers = strings.Fields(`accounts activity approvals audit charges compressions contracts ladder ledger me messages report
+	schedule sessions settlement-events stress trades trail trial-balance what-if`)
+
+// hideActingFlags leaves out of a reader's help the flags that do nothing there. It still takes them, for scripts that give them to every command.
+func hideActingFlags(cmd *cobra.Command) {
+	if cmd.Parent() == cmd.Root() && slices.Contains(readers, cmd.Name()) {
+		for _, name := range []string{"reason", "if-match", "idempotency-key"} {
+			_ = cmd.Flags().MarkHidden(name) // It fails only if there is no such flag.
+		}
 	}
 }
 
