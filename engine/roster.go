@@ -95,7 +95,7 @@ func (e *Engine) loadInBulk(ctx context.Context, change RosterChange) (differenc
 			return err
 		})
 		if err == nil && !change.DryRun && len(differences) > 0 {
-			plan.Items = rosterSteps(view, tried, change.Load)
+			plan.Items, plan.Lines = rosterSteps(view, tried, change.Load), linesOf(tried.State, differences)
 		}
 		return plan, err
 	})
@@ -103,6 +103,22 @@ func (e *Engine) loadInBulk(ctx context.Context, change RosterChange) (differenc
 		return nil, err
 	}
 	return differences, nil
+}
+
+// linesOf puts operators and then secrets first, so that a long load cannot bury them.
+func linesOf(after *book.State, differences []roster.Difference) []bulk.Line {
+	var operators, secrets, others []bulk.Line
+	for _, d := range differences {
+		switch party := after.Party(spec.PartyCode(d.Subject)); {
+		case party != nil && party.Role == spec.RoleOperator:
+			operators = append(operators, bulk.Line(d))
+		case d.Field == "secret":
+			secrets = append(secrets, bulk.Line(d))
+		default:
+			others = append(others, bulk.Line(d))
+		}
+	}
+	return slices.Concat(operators, secrets, others)
 }
 
 // tryOn runs a step on a copy of a view, with the archived rows that it asks for.

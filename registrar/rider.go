@@ -6,7 +6,10 @@ import "context"
 // durable with the command's own effect, or not at all.
 type Rider func(Command) Command
 
-type riderKey struct{}
+type (
+	riderKey struct{}
+	trialKey struct{}
+)
 
 // WithRider has a rider amend every command that is queued under the returned context.
 // Riders that the context already has then amend the result, so their Decide surrounds this one's.
@@ -19,8 +22,19 @@ func WithRider(ctx context.Context, rider Rider) context.Context {
 
 // WithoutRider is for the house's own commands, which are no part of what a caller has asked for.
 func WithoutRider(ctx context.Context) context.Context {
+	if IsTrial(ctx) {
+		ctx = context.WithValue(ctx, trialKey{}, false)
+	}
 	return context.WithValue(ctx, riderKey{}, nil)
 }
+
+// AsTrial puts in place of a context's riders one that must fail every command that changes anything.
+func AsTrial(ctx context.Context, undo Rider) context.Context {
+	return context.WithValue(WithRider(WithoutRider(ctx), undo), trialKey{}, true)
+}
+
+// IsTrial reports whether no command under the context will take effect, so that nothing need be stored ahead of one.
+func IsTrial(ctx context.Context) bool { return ctx.Value(trialKey{}) == true }
 
 func amended(ctx context.Context, command Command) Command {
 	if rider, rides := ctx.Value(riderKey{}).(Rider); rides && command.Decide != nil {

@@ -33,7 +33,7 @@ func storeOrder(tx *book.Tx, j job, was []byte) error {
 // applyRest applies the batches that follow the switch, and ends the job.
 func (a *attempt) applyRest(ctx context.Context, stepFor func(batch int) (step, error)) error {
 	p, _ := underWay.Get(a.House.View(), current)
-	for p.Fault = ""; p.Next < p.Staged; p.Next++ {
+	for p.Fault, p.Outline = "", (outline{}); p.Next < p.Staged; p.Next++ {
 		apply, err := stepFor(p.Next)
 		if err == nil {
 			err = a.applyBatch(ctx, p, apply)

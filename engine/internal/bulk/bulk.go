@@ -90,6 +90,8 @@ type Plan[Order, Item any] struct {
 	Revalued *NextRisk
 	// Changes, if it is set, names the contract that an item ends or amends, so that the rehearsal can fetch its trade ahead.
 	Changes func(Item) spec.ContractID
+	// Lines say, to an approver and the audit trail, what the items do besides moving cash and contracts. The weightiest come first.
+	Lines []Line
 	// Switch, which may be nil, is the first effect: clearing a timer, say. It may refuse, and may amend the order.
 	// Like any command it can run more than once, the first time in the rehearsal.
 	Switch func(*book.Tx, *Order) error
@@ -131,7 +133,8 @@ type description struct {
 	members []spec.PartyCode
 	check   func(*book.Tx, *margin.Book) error
 	// next is the risk that the switch brings in, if any.
-	next *NextRisk
+	next  *NextRisk
+	lines []Line
 }
 
 type typedJob[Order, Item any] struct {
@@ -140,7 +143,7 @@ type typedJob[Order, Item any] struct {
 }
 
 func (j *typedJob[Order, Item]) describe() description {
-	return description{j.name, (len(j.Items) + BatchSize - 1) / BatchSize, j.Members, j.Check, j.Revalued}
+	return description{j.name, (len(j.Items) + BatchSize - 1) / BatchSize, j.Members, j.Check, j.Revalued, j.Lines}
 }
 
 func (j *typedJob[Order, Item]) clone() job { return new(*j) }

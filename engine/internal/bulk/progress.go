@@ -23,6 +23,8 @@ type progress struct {
 	Staged int `json:"staged"`
 	// Switched commits the house to the rest. Until then the batches mean nothing.
 	Switched bool `json:"switched,omitempty"`
+	// Outline is in the row from the switch until the first batch.
+	Outline outline `json:"outline,omitzero"`
 	// Fault says why the rest could not be applied.
 	Fault string `json:"fault,omitempty"`
 }

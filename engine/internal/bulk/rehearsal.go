@@ -22,6 +22,8 @@ type rehearsal struct {
 	recalled map[store.Key]book.Recalled
 	// risk, unless it is nil, follows the job.
 	risk *margin.Book
+	// tally, unless it is nil, adds up what follows the switch.
+	tally *tally
 }
 
 func newRehearsal(house *registrar.Registrar, view *book.State, risk *margin.Book) *rehearsal {
@@ -34,11 +36,13 @@ func newRehearsal(house *registrar.Registrar, view *book.State, risk *margin.Boo
 }
 
 // run returns the archived rows that each batch reads, so that the writer can have them at hand.
-func (r *rehearsal) run(ctx context.Context, planned job) (reads [][]store.Key, err error) {
+// It adds to sum, unless that is nil.
+func (r *rehearsal) run(ctx context.Context, planned job, sum *tally) (reads [][]store.Key, err error) {
 	j := planned.clone()
 	if _, err := r.command(ctx, j, nil, job.begin); err != nil {
 		return nil, err
 	}
+	r.tally = sum // The switch speaks for itself.
 	reads = make([][]store.Key, j.describe().batches)
 	for batch := range reads {
 		apply := func(j job, tx *book.Tx) error { return j.applyPlanned(tx, batch) }
@@ -64,6 +68,7 @@ func (r *rehearsal) command(ctx context.Context, j job, missing []store.Key, do 
 		if missing = r.tx.Missing(); len(missing) == 0 {
 			if err == nil {
 				j.keep(tried)
+				r.tally.add(r.tx)
 				r.finish(read)
 			}
 			return read, err

@@ -5,6 +5,7 @@ import (
 	"encoding/json"
 
 	"github.com/rs/zerolog"
+	"github.com/shopspring/decimal"
 
 	"github.com/novate-fx/novate/engine/margin"
 	"github.com/novate-fx/novate/registrar"
@@ -52,6 +53,9 @@ type attempt struct {
 	description
 	cause journal.Cause
 	reads [][]store.Key
+	// isTrial says that the switch will be undone.
+	isTrial bool
+	outline outline
 }
 
 func (r *Runner) do(ctx context.Context, cause journal.Cause, plan func(context.Context, *book.State) (job, error)) error {
@@ -66,7 +70,7 @@ func (r *Runner) do(ctx context.Context, cause journal.Cause, plan func(context.
 		if err != nil {
 			return err
 		}
-		a := &attempt{Runner: r, job: j, description: j.describe(), cause: cause}
+		a := &attempt{Runner: r, job: j, description: j.describe(), cause: cause, isTrial: registrar.IsTrial(asked)}
 		if a.batches > 1 || a.check != nil {
 			defer func() { _ = a.onWriter(ctx, func(*book.Tx) { r.recorder.Stop() }) }()
 			err = a.prepare(ctx)
@@ -115,10 +119,17 @@ func (a *attempt) prepare(ctx context.Context) (err error) {
 		after = copied(view)
 		a.next = &NextRisk{Risk: after, Since: &a.recorder, members: a.members, hasJob: true}
 	}
-	if a.reads, err = newRehearsal(a.House, view, after).run(ctx, a.job); err != nil {
+	var sum *tally
+	if a.cause.By != "" && a.batches > 1 {
+		sum = &tally{cash: map[holding]decimal.Decimal{}}
+	}
+	if a.reads, err = newRehearsal(a.House, view, after).run(ctx, a.job, sum); err != nil {
 		return err
 	}
-	if a.batches > 1 {
+	if sum != nil {
+		a.outline = sum.outline(a.lines)
+	}
+	if a.batches > 1 && !a.isTrial {
 		err = a.stage(ctx)
 	}
 	if err != nil || a.next == nil {
@@ -130,9 +141,13 @@ func (a *attempt) prepare(ctx context.Context) (err error) {
 // riskHasJob reports whether the risk counts all the job's changes from the switch on, and so must not follow its commands.
 func (a *attempt) riskHasJob() bool { return a.next != nil && a.next.hasJob }
 
+func (a *attempt) unstaged() progress {
+	return progress{Kind: a.kind, By: a.cause.By, Action: a.cause.Action, Note: a.cause.Note, Members: a.members}
+}
+
 func (a *attempt) stage(ctx context.Context) error {
 	const mostBytes = 64 << 10
-	p := progress{Kind: a.kind, By: a.cause.By, Action: a.cause.Action, Note: a.cause.Note, Members: a.members}
+	p := a.unstaged()
 	for p.Staged < a.batches {
 		first, rows := p.Staged, []json.RawMessage(nil)
 		for size := 0; size < mostBytes && p.Staged < a.batches; p.Staged++ {
@@ -174,8 +189,8 @@ func (a *attempt) switchOver(ctx context.Context) error {
 		if a.batches <= 1 {
 			return applyWhole(tx, tried)
 		}
-		p, _ := underWay.Get(tx.State, current)
-		p.Switched = true
+		p := a.unstaged()
+		p.Staged, p.Switched, p.Outline = a.batches, true, a.outline
 		underWay.Put(tx, current, p)
 		return storeOrder(tx, tried, nil)
 	}})
