@@ -104,7 +104,7 @@ func TestTheAuditTrailSaysWhoChangedWhatAndWhy(t *testing.T) {
 		fmt.Fprintf(&many, "S%03d,source\n", i)
 	}
 	h.because("onboarding", http.StatusOK, "OPS", http.MethodPost, "/v1/reference", "code,role\n"+many.String())
-	h.expectTrail("OPS", "action=load+reference+data", "OPS|load reference data|onboarding", "  bulk work|batches_to_follow||5")
+	contains(t, h.trail("OPS", "action=load+reference+data"), "OPS|load reference data|onboarding\n  bulk work|batches_to_follow||5\n", "  S000|role||source\n")
 
 	h.stop()
 	h.edit("credential-hashes.csv", string(roster.HashSecret(h.secrets["OPS"])), string(roster.HashSecret("another")))

@@ -75,7 +75,7 @@ func getAudit(c *call, in AuditRequest) (Audit, error) {
 
 func (c *call) auditSearch(in AuditRequest) (s audit.Search, err error) {
 	s = audit.Search{
-		Store: c.house.Archives(), View: c.view, Viewer: c.scope.member(), Before: c.view.Record + 1, From: in.From,
+		Store: c.house.Archives(), View: c.view, Viewer: c.scope.member(), Reader: c.person, Before: c.view.Record + 1, From: in.From,
 		By: capitals(in.By), Party: capitals(in.Party), Action: strings.TrimSpace(in.Action), All: in.All,
 	}
 	switch {

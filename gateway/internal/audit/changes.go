@@ -147,6 +147,9 @@ func (c *comparison) add(e *edit) {
 	if len(c.Changes)+c.More > listed {
 		c.noteParties(e, both)
 	}
+	if e.kind == bulkKind {
+		c.addOutline(e.after)
+	}
 }
 
 // fieldsOf returns what the viewer may see of one value of a row.

@@ -52,10 +52,10 @@ func theToken(s *book.State, _ string, row fields) string {
 	return "token " + row.text("id")
 }
 
-// secretKind is for a table that finds a party by a secret's hash. It says that there is a new secret, and nothing of the one that goes.
-func secretKind(field string) *kind {
+// secretKind is for a table that finds a party by a secret's hash. It says that there is a new secret and, if one can end with no successor, that one has gone.
+func secretKind(field string, ends bool) *kind {
 	return &kind{
-		label: field, secretKey: true, owners: []string{""}, omit: words("party"), subject: theParty,
+		label: field, secretKey: true, ends: ends, owners: []string{""}, omit: words("party"), subject: theParty,
 		narrow: func(_ []byte, row fields, _ spec.PartyCode) fields {
 			return fields{"party": row[""], field: {newSecret}}
 		},
@@ -117,12 +117,4 @@ func narrowEntry(data []byte, _ fields, viewer spec.PartyCode) fields {
 
 func narrowBalance(_ []byte, row fields, _ spec.PartyCode) fields {
 	return fields{"balance." + row.text("currency"): row["amount"]}
-}
-
-// narrowBulkWork says, of the command that commits the house to the work, that more follows.
-func narrowBulkWork(_ []byte, row fields, _ spec.PartyCode) fields {
-	if row["switched"] == nil {
-		return nil
-	}
-	return fields{"batches_to_follow": row["staged"], "members": row["members"]}
 }

@@ -60,8 +60,17 @@ func (s Search) show(record journal.Record) (*Record, error) {
 	if r.Changes == nil {
 		r.Changes = []Change{}
 	}
-	r.By, r.Message, r.Summary = cmp.Or(r.By, e.User.Party), nil, summary(r.Action, r.Changes)
+	if r.Summary = summary(r.Action, r.Changes); len(r.Changes) > 0 && s.withholds(record, e) {
+		r.Summary, r.Diff = r.Action, Diff{Changes: []Change{{Subject: "users", Field: "changes", To: "(for administrators)"}}}
+	}
+	r.By, r.Message = cmp.Or(r.By, e.User.Party), nil
 	return r, nil
+}
+
+// withholds reports whether a record is another person's change to users, and the reader may not list users.
+func (s Search) withholds(record journal.Record, e entry) bool {
+	return !s.Reader.Rights().Has(people.Admin) && e.User.ID != s.Reader.User.ID &&
+		slices.ContainsFunc(record.Changes, func(c journal.Change) bool { return ofUsers[c.Table] })
 }
 
 // isBySecret reports whether a record with no entry is known to be the work of its party's secret. A batch may be any user's.

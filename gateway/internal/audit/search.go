@@ -20,6 +20,8 @@ type Search struct {
 	View  *book.State
 	// Viewer is empty for an operator. Any other party finds only its own acts, as it may see them.
 	Viewer spec.PartyCode
+	// Reader is the person who searches.
+	Reader people.Person
 
 	// Before is the number below which to start.
 	Before uint64

@@ -13,7 +13,7 @@ import (
 // are the engine's, which never sees one; a field is hidden by its name; and whatever looks like a hash is hidden wherever it is.
 
 var (
-	secretName = regexp.MustCompile(`secret|password|hash|seed|token|cookie|csrf|nonce|verifier|recovery`)
+	secretName = regexp.MustCompile(`secret|password|hash|seed|token|cookie|csrf|nonce|verifier|recovery_code`)
 	hashText   = regexp.MustCompile(`[0-9a-f]{64}|\$argon2\S*`)
 )
 
@@ -41,6 +41,9 @@ func hidden(c Change) Change {
 		default:
 			return hashText.ReplaceAllString(text, cover)
 		}
+	}
+	if c.From == newSecret {
+		c.From = cover
 	}
 	name := func(text string) string { return clipped(hashText.ReplaceAllString(text, cover), longestText) }
 	return Change{name(c.Subject), name(c.Field), clipped(value(c.From), longestText), clipped(value(c.To), longestText)}

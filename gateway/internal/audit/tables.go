@@ -17,8 +17,9 @@ var (
 	fixingKind   = &kind{label: "fixing", moves: true, omit: words("at currency date")}
 	approvalKind = &kind{
 		label: "request", owners: words("maker.party"), moves: true, key: lastPart,
-		omit: words("id desk maker route right digest bytes has_secret twin made_at lapses_at decided_by decided_at record"),
+		omit: words("id desk maker made_with route right whole_text digest bytes twin made_at lapses_at decided_by decided_at record"),
 	}
+	bulkKind     = &kind{label: "bulk work", shared: true, omit: words("members"), narrow: narrowBulkWork}
 	deliveryKind = &kind{label: "delivery day", moves: true, omit: words("date")}
 )
 
@@ -26,8 +27,8 @@ var (
 var kinds = map[string]*kind{
 	"party":              {label: "party", keyed: true, omit: words("code"), subject: theKey},
 	"account":            {label: "account", keyed: true, omit: words("id"), subject: theKey},
-	"credential":         secretKind("secret"),
-	"fix_credential":     secretKind("fix_secret"),
+	"credential":         secretKind("secret", false),
+	"fix_credential":     secretKind("fix_secret", true),
 	"client_certificate": {label: "certificates", keyed: true},
 	"mailbox":            {label: "email", keyed: true, omit: words("party last done")},
 	"approval_choice":    {label: "second person", keyed: true, absent: "false"},
@@ -76,9 +77,10 @@ var kinds = map[string]*kind{
 	"market_history":          {label: "history", rank: markets, omit: words("date")},
 	"margin_run":              {label: "margin run", omit: words("at positions payments parts shared")},
 
-	"default":      {label: "default", omit: words("member")},
-	"default_page": {label: "default page", rank: money},
-	"auction":      {label: "auction", narrow: narrowAuction, shared: true, omit: words("id at fingerprint")},
+	"default":         {label: "default", omit: words("member")},
+	"default_page":    {label: "default page", rank: money},
+	"default_neutral": {label: "neutral contracts of", rank: contracts},
+	"auction":         {label: "auction", narrow: narrowAuction, shared: true, omit: words("id at fingerprint")},
 
 	"pending_change": changeKind, "past_change": changeKind,
 	"closure": {label: "closure", omit: words("id")},
@@ -90,8 +92,11 @@ var kinds = map[string]*kind{
 	"close_wait":          {label: "close wait"},
 	"compression_cut_off": {label: "compression cut-off"},
 	"clock_target":        {label: "clock"},
-	"bulk_work":           {label: "bulk work", shared: true, omit: words("members"), narrow: narrowBulkWork},
+	"bulk_work":           bulkKind,
 }
+
+// ofUsers are the tables that only administrators may read, as with the routes that list them.
+var ofUsers = setOf(words(`user openid_user user_token user_password user_invitation openid_provider`))
 
 // bookkeeping is what follows from the rest, or is the house's own machinery. No key here is secret.
 var bookkeeping = setOf(words(`
@@ -108,7 +113,7 @@ var bookkeeping = setOf(words(`
 	market_basis market_opening market_late_history market_price_replaced market_quote_replaced
 	correction_subject correction_leg correction_overdraft member_correction recent_credits security_passed doubted_credit overnight_rate overstated_collateral reversed_pay_in
 	confirmed_pay_in delivery_advance delivery_date delivery_reference delivery_subtotal open_settlement_event
-	compression_page transfer_page transfer_reference waiting_transfer_page calendar_change_under_way default_consignment default_neutral`))
+	compression_page transfer_page transfer_reference waiting_transfer_page calendar_change_under_way default_consignment`))
 
 // plain are shown to operators under their names, as is any table of the engine's. Their keys are known not to be secret.
 var plain = setOf(words(`

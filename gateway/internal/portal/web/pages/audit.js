@@ -26,7 +26,7 @@ const what = record => [
 ];
 
 function change({ subject, field, from, to }) {
-  const currency = /^balance\.([A-Z]{3})$/.exec(field)?.[1], shown = value => currency ? amount(value, currency) : value;
+  const currency = /^(?:balance|net_payment)\.([A-Z]{3})$/.exec(field)?.[1], shown = value => currency ? amount(value, currency) : value;
   return h('div', {}, h('strong', {}, subject), ` ${field}: `, from && `${shown(from)} → `, shown(to) || 'nothing');
 }
 
