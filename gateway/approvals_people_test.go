@@ -112,3 +112,69 @@ func TestAMemberAsksForASecondPerson(t *testing.T) {
 	h.run("OPS", 0, "approvals require AAA off", "need no second person")
 	h.gets("Ann", withdraw, withdrawal("AGAIN"), 200)
 }
+
+func TestARequestEndsWithWhatItWasMadeWith(t *testing.T) {
+	t.Parallel()
+	h := newHouse(t, "--guarded").serve("--clock", monday)
+	const deposit, stolen = "POST " + depositsPath, "may have been stolen"
+	h.enrols("OPS", "OPS2", "OPS", "Ann", "ann", "treasury")
+	h.secrets["Ann again"] = parse[struct{ Token string }](t, h.gets("Ann", "POST /v1/tokens", `{"name": "second"}`, 200).body).Token
+	byToken, bySecret := h.asks("Ann", deposit, depositOf("1", "W1")), h.asks("OPS", deposit, depositOf("20", "W2"))
+	untouched := h.asks("Ann again", deposit, depositOf("300", "W3"))
+	h.gets("Ann again", "DELETE /v1/tokens/K000000000001", "", 200)
+	h.secrets["OPS"] = parse[api.Secret](t, h.gets("OPS", "POST /v1/parties/OPS/secret", "", 200).body).Secret
+	again := h.asks("Ann again", deposit, depositOf("1", "W1"))
+	for _, a := range []api.Approval{byToken, bySecret} {
+		h.stands(a, "WAITING", "The house will refuse this", stolen)
+		h.approves("OPS2", a, 409, stolen)
+		h.stands(a, "REFUSED")
+	}
+	h.approves("OPS2", untouched, 200)
+	h.approves("OPS2", again, 200)
+	h.hasCollateral("CCC", "1000301")
+	h.gets("OPS", "POST /v1/parties/AAA/certificates", `{"pem": "-----BEGIN EC PRIVATE KEY-----\nhunter2"}`, 400, "holds a private key")
+}
+
+func TestOnlyAdministratorsReadOfUsers(t *testing.T) {
+	t.Parallel()
+	h := newHouse(t, "--guarded").serve("--clock", monday)
+	h.enrols("OPS", "OPS2", "OPS", "Viv", "viv", "view")
+	h.enrols("AAA", "", "AAA", "Val", "val", "view")
+	edit := "PATCH " + h.enrols("AAA", "", "AAA", "Ann", "private", "treasury")
+	h.gets("Val", "POST /v1/tokens", `{"name": "laptop"}`, 200)
+	approved := h.asks("OPS", edit, `{"email": "private2@example.com"}`, "; email private2@")
+	h.approves("OPS2", approved, 200)
+	rejected := "/v1/approvals/" + string(h.asks("OPS", edit, `{"email": "private3@example.com"}`).ID)
+	h.gets("OPS2", "POST "+rejected+"/reject", `{"reason": "no"}`, 200, "private3")
+
+	contains(t, h.seen("AAA"), "private@")
+	contains(t, h.trail("OPS", "party=AAA"), "private2@")
+	contains(t, h.trail("Val", ""), "AAA|add user|\n  users|changes||(for administrators)\n", "|name||laptop")
+	lacks(t, h.seen("Val")+h.seen("Viv"), "private", "|rights|", ",rights,")
+	for _, path := range []string{"/v1/approvals?all=true", rejected, "/v1/messages?wait=0"} {
+		lacks(t, h.gets("Viv", "GET "+path, "", 200, "Change a user").body, "private")
+	}
+	h.gets("Viv", "GET /v1/approvals/"+string(approved.ID)+"/answer", "", 403, "needs the right admin")
+}
+
+func TestAMakersEmailsAreCappedEachDay(t *testing.T) {
+	t.Parallel()
+	s := newMailServer(t, "starttls")
+	h := mailingHouse(t, s, "starttls").withSecondOperator().serve("--clock", monday)
+	h.approves("OPS", h.asks("OPS2", "PUT /v1/parties/OPS2/email", `{"addresses": ["desk@example.com"]}`), 200)
+	want := []string{"request approved"}
+	for i := range 201 {
+		a := h.asks("OPS", "POST "+depositsPath, depositOf("1", "W"))
+		if h.gets("OPS", "POST /v1/approvals/"+string(a.ID)+"/withdraw", "", 200); i < 200 {
+			want = append(want, fmt.Sprintf("approval needed (%s)", a.ID))
+		}
+	}
+	h.awaitMail()
+	s.expect(t, "desk", want...)
+	h.gets("OPS", "POST /v1/clock", `{"to": "2026-06-16T09:00:00Z"}`, 200)
+	next := h.asks("OPS", "POST "+depositsPath, depositOf("1", "W"))
+	h.awaitMail()
+	s.mutex.Lock()
+	defer s.mutex.Unlock()
+	contains(t, strings.Join(s.inbox["desk@example.com"], "\n"), fmt.Sprintf("approval needed (%s)", next.ID))
+}

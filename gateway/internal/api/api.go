@@ -33,8 +33,6 @@ type API struct {
 	described   func() (openAPI, error)
 	providers   *openid.Client
 
-	secretBodies secretBodies
-
 	// waiting ends when long polls and streams must stop.
 	waiting context.Context
 	// StopWaiting ends long polls and streams, which would hold up a shutdown.

@@ -110,11 +110,6 @@ type execution struct {
 
 func (x *execution) serve(c *call, w http.ResponseWriter, r *http.Request) error {
 	err := x.check(c.house.View(), c.house.Now())
-	if err == nil && x.request.HasSecret {
-		var body []byte
-		body, err = c.secretBodies.of(x.request)
-		r = withBody(r, body)
-	}
 	if err == nil {
 		acting := *c
 		acting.ctx = registrar.WithRider(c.ctx, x.ride)

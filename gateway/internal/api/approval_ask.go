@@ -9,6 +9,7 @@ import (
 	"net/http"
 	"net/url"
 	"reflect"
+	"regexp"
 	"strings"
 	"sync/atomic"
 
@@ -22,6 +23,9 @@ import (
 
 // approvedHeaders can change what any request does. A route's own parameters may name more.
 var approvedHeaders = []string{"Content-Type", IfMatchHeader, ReasonHeader}
+
+// privateKey finds one that is pasted with its certificate. No route that waits takes any other secret.
+var privateKey = regexp.MustCompile(`-----BEGIN [A-Z ]*PRIVATE KEY-----`)
 
 var errTried = errors.New("the request has only been tried")
 
@@ -44,6 +48,7 @@ func (c *call) askApproval(route Route, w http.ResponseWriter, r *http.Request) 
 	if isExempt := exemptions[route.name()]; isExempt != nil && isExempt(&reader, in) {
 		return route.serve(c, w, withBody(r, content.Body))
 	}
+	c.named = reader.named
 	if err := c.recordActs(r, in); err != nil {
 		return err
 	}
@@ -119,10 +124,12 @@ func requestOf(ctx context.Context, route Route, content approval.Content) (*htt
 
 // openApproval makes a request, unless its maker has the same one waiting.
 func (c *call) openApproval(route Route, content approval.Content, keyed bool) (made approval.Request, repeat bool, err error) {
-	stored, hasSecret := withoutSecrets(content)
+	if privateKey.Match(content.Body) {
+		return made, false, spec.Invalid.Because("the body holds a private key, and the body of a request that waits for approval is stored; send it without the key")
+	}
 	asked := approval.Request{
 		Desk: approval.DeskOf(c.party), Maker: approval.SignerOf(c.person), Route: route.name(), Right: route.Right,
-		Digest: stored.Digest(), Bytes: len(content.Body), HasSecret: hasSecret,
+		Digest: content.Digest(), Bytes: len(content.Body), MadeWith: approval.ProofOf(c.view, c.person, c.credentials.Secret),
 	}
 	// These two are judged again on the writer. Here they save a trial.
 	if first, repeats := asked.Repeats(c.view, c.house.Now()); repeats && !keyed {
@@ -134,19 +141,16 @@ func (c *call) openApproval(route Route, content approval.Content, keyed bool) (
 	if err != nil {
 		return made, false, err
 	}
-	if preview.Terms, err = termsOf(c.ctx, route, stored); err != nil {
+	if preview.Terms, err = termsOf(c.ctx, route, content); err != nil {
 		return made, false, err
 	}
 	preview.Terms = append(termsOfTaking(preview.Takes), preview.Terms...)
-	asked.Text = inOneLine(route.Summary, preview.Terms)
+	asked.Text, asked.WholeText = linesOf(route, preview.Terms)
 	err = c.house.Do(c.ctx, registrar.Command{Cause: c.cause("ask for approval", asked.Text), Alongside: true, Decide: func(tx *book.Tx) (err error) {
 		if made, repeat = asked.Repeats(tx.State, tx.Now); !repeat {
-			made, err = asked.Open(tx, stored, preview)
+			made, err = asked.Open(tx, content, preview)
 		} else if keyed {
 			made.Restate(tx) // Only a command that writes spends its key.
-		}
-		if hasSecret {
-			tx.Then(func() { c.secretBodies.keep(tx.State, made, content.Body) })
 		}
 		return err
 	}})
@@ -161,7 +165,7 @@ func (c *call) openApproval(route Route, content approval.Content, keyed bool) (
 func (c *call) try(route Route, content approval.Content) (approval.Preview, error) {
 	var tried atomic.Pointer[approval.Preview]
 	trial := *c
-	trial.ctx = registrar.WithRider(registrar.WithoutRider(c.ctx), func(command registrar.Command) registrar.Command {
+	trial.ctx = registrar.AsTrial(c.ctx, func(command registrar.Command) registrar.Command {
 		rule := command.Decide
 		command.Decide = func(tx *book.Tx) error {
 			if err := rule(tx); err != nil || len(tx.Changes()) == 0 {

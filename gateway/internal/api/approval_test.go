@@ -2,13 +2,13 @@ package api
 
 import (
 	"net/http"
+	"reflect"
+	"regexp"
 	"slices"
-	"strings"
 	"testing"
 
 	"github.com/shopspring/decimal"
 
-	"github.com/novate-fx/novate/gateway/internal/approval"
 	"github.com/novate-fx/novate/gateway/internal/people"
 	"github.com/novate-fx/novate/spec"
 )
@@ -85,15 +85,16 @@ func TestAmountsAreWrittenSoThatASlipShows(t *testing.T) {
 	}
 }
 
-func TestASecretInABodyIsNotStored(t *testing.T) {
-	for body, has := range map[string]bool{
-		`{"client_secret" : "hunter\"2", "name": "kept"}`:                                          true,
-		`{"pem": "kept\n-----BEGIN EC PRIVATE KEY-----\nhunter2\n-----END EC PRIVATE KEY-----\n"}`: true,
-		`{"no_token": true, "password": "", "name": "kept"}`:                                       false,
-	} {
-		stored, found := withoutSecrets(approval.Content{Body: []byte(body)})
-		if text := string(stored.Body); found != has || strings.Contains(text, "hunter") || !strings.Contains(text, "kept") || !has && text != body {
-			t.Errorf("%s is stored as %s, with a secret: %t", body, text, found)
+// The body of a request that waits is journalled.
+func TestNoRouteThatWaitsTakesASecret(t *testing.T) {
+	secret := regexp.MustCompile(`(secret|password|token|seed)$`)
+	for _, route := range Routes() {
+		if body, has := route.Request.FieldByName("Body"); has && (route.NeedsApproval || route.MemberMayAsk) {
+			for name, field := range jsonFields(body.Type) {
+				if secret.MatchString(name) && field.Type.Kind() != reflect.Bool {
+					t.Errorf("%s takes %s", route.name(), name)
+				}
+			}
 		}
 	}
 }

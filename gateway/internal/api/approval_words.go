@@ -186,6 +186,16 @@ func clip(text string, most int) string {
 	return fmt.Sprintf("%.*s…", most-1, text)
 }
 
+// linesOf words a request for its whole desk and, if it says more of users than they may all read, for their administrators.
+func linesOf(route Route, terms []approval.Term) (line, whole string) {
+	line = inOneLine(route.Summary, terms)
+	if !strings.HasPrefix(route.Path, "/v1/users") && !strings.Contains(route.Path, "/provider") {
+		return line, ""
+	}
+	naming := []string{"party", "code", "id", "user", "name"}
+	return inOneLine(route.Summary, slices.DeleteFunc(slices.Clone(terms), func(t approval.Term) bool { return !slices.Contains(naming, t.Name) })), line
+}
+
 // inOneLine leaves out a file's lines.
 func inOneLine(summary string, terms []approval.Term) string {
 	const longestLine, longestValue = 400, 80

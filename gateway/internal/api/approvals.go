@@ -2,6 +2,7 @@ package api
 
 import (
 	"cmp"
+	"errors"
 	"fmt"
 	"net/http"
 	"slices"
@@ -30,7 +31,7 @@ var (
 	GetApprovalBody = declare(http.MethodGet, "/v1/approvals/{id}/body", ownDesk,
 		"Download a request's body; it needs the request's own right", getApprovalBody, atOnce)
 	GetApprovalAnswer = declare(http.MethodGet, "/v1/approvals/{id}/answer", ownDesk,
-		"Show the answer that a request got when it was carried out", getApprovalAnswer, atOnce)
+		"Show the answer that a request got when it was carried out; it needs the request's own right", getApprovalAnswer, atOnce)
 	ApproveRequest = declare(http.MethodPost, approvePath, ownDesk,
 		"Carry out another person's request, and get its answer; it needs the request's own right", approveRequest)
 	RejectRequest = declare(http.MethodPost, "/v1/approvals/{id}/reject", ownDesk,
@@ -83,10 +84,16 @@ func (c *call) seeApproval(r approval.Request) Approval {
 		ID: r.ID, Status: r.Status, Text: r.Text, Outcome: r.Outcome(), Maker: r.Maker, Route: r.Route, Right: r.Right, Digest: r.Digest, Bytes: r.Bytes,
 		MadeAt: r.MadeAt, LapsesAt: r.LapsesAt, DecidedBy: r.DecidedBy, DecidedAt: r.DecidedAt, Reason: r.Reason, Record: r.Record,
 	}
+	if r.WholeText != "" && c.person.Rights().Has(r.Right) {
+		seen.Text = r.WholeText
+	}
 	if r.Status != approval.Waiting {
 		return seen
 	}
 	seen.MayApprove, seen.MayWithdraw = r.CheckApprover(c.view, c.person) == nil, r.Maker.Is(approval.SignerOf(c.person))
+	if reason, refused := errors.AsType[*spec.Reason](r.CheckMaker(c.view)); refused {
+		seen.Warnings = append(seen.Warnings, "The house will refuse this: "+reason.Text+".")
+	}
 	if r.Twin != "" {
 		seen.Warnings = append(seen.Warnings, r.Twin)
 	}
@@ -109,6 +116,10 @@ func nobodyCanApprove(r approval.Request) string {
 
 func (c *call) showApproval(r approval.Request) (OneApproval, error) {
 	seen := c.seeApproval(r)
+	if r.WholeText != "" && !c.person.Rights().Has(r.Right) {
+		seen.Warnings = append(seen.Warnings, fmt.Sprintf("To read the rest of this request needs the right %s.", r.Right))
+		return OneApproval{seen}, nil
+	}
 	preview, err := r.Preview(c.ctx, c.house.Archives())
 	seen.Terms, seen.Changes, seen.MoreChanges = preview.Terms, preview.Changes, preview.More
 	return OneApproval{seen}, err
@@ -116,6 +127,14 @@ func (c *call) showApproval(r approval.Request) (OneApproval, error) {
 
 func (c *call) readApproval(id approval.ID) (approval.Request, error) {
 	return approval.Read(c.ctx, c.house.Archives(), approval.DeskOf(c.party), capitals(id))
+}
+
+func (c *call) readWithItsRight(id approval.ID, part string) (approval.Request, error) {
+	r, err := c.readApproval(id)
+	if err == nil && !c.person.Rights().Has(r.Right) {
+		err = spec.Forbidden.Because("to read the %s of %s needs the right %s, which %s lacks", part, r.ID, r.Right, c.person)
+	}
+	return r, err
 }
 
 // Approvals is a page of requests.
@@ -182,12 +201,9 @@ func (b requestBody) respond(w http.ResponseWriter) error { //nolint:unparam // 
 }
 
 func getApprovalBody(c *call, in ByID[approval.ID]) (requestBody, error) {
-	r, err := c.readApproval(in.ID)
+	r, err := c.readWithItsRight(in.ID, "body")
 	if err != nil {
 		return requestBody{}, err
-	}
-	if !c.person.Rights().Has(r.Right) {
-		return requestBody{}, spec.Forbidden.Because("to read the body of %s needs the right %s, which %s lacks", r.ID, r.Right, c.person)
 	}
 	content, err := r.Content(c.ctx, c.house.Archives())
 	return requestBody{r.ID, content.Body}, err
@@ -202,7 +218,7 @@ func (o ownAnswer) respond(w http.ResponseWriter) error { //nolint:unparam // Th
 }
 
 func getApprovalAnswer(c *call, in ByID[approval.ID]) (ownAnswer, error) {
-	r, err := c.readApproval(in.ID)
+	r, err := c.readWithItsRight(in.ID, "answer")
 	if err != nil {
 		return ownAnswer{}, err
 	}

@@ -34,10 +34,10 @@ func (r Request) timer() book.Timer {
 	return book.Timer{At: r.LapsesAt, Kind: lapseTimer, Subject: r.key()}
 }
 
-// Repeats returns the request of the same maker and bytes that is waiting, if there is one.
+// Repeats returns the request of the same maker and bytes that is waiting and can still be carried out, if there is one.
 func (r Request) Repeats(s *book.State, now time.Time) (Request, bool) {
 	for first := range byDigest.Under(s, r.digestKey(), "") {
-		if first.Maker.key() == r.Maker.key() && now.Before(first.LapsesAt) {
+		if first.Maker.key() == r.Maker.key() && now.Before(first.LapsesAt) && first.CheckMaker(s) == nil {
 			return first, true
 		}
 	}

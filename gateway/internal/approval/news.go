@@ -1,6 +1,7 @@
 package approval
 
 import (
+	"cmp"
 	"fmt"
 	"strings"
 
@@ -39,7 +40,7 @@ func (r Request) tellApprovers(tx *book.Tx) {
 			break
 		}
 	}
-	paragraphs := []string{fmt.Sprintf("%s asks for your approval of %s.", r.Maker, r.ID), r.Text}
+	paragraphs := []string{fmt.Sprintf("%s asks for your approval of %s.", r.Maker, r.ID), cmp.Or(r.WholeText, r.Text)}
 	if r.Twin != "" {
 		paragraphs = append(paragraphs, r.Twin)
 	}

@@ -190,6 +190,8 @@ func (r Request) CheckMaker(s *book.State) error {
 		return spec.Conflict.Because("its maker, %s, has since been removed", r.Maker)
 	case !maker.Rights().Has(r.Right):
 		return spec.Conflict.Because("its maker, %s, no longer has the right %s", r.Maker, r.Right)
+	case r.MadeWith.hasEnded(s, maker):
+		return spec.Conflict.Because("the secret, token or password with which %s made it has since been replaced or revoked, and may have been stolen", r.Maker)
 	case isBarred(party) || DeskOf(party) != r.Desk:
 		return spec.Conflict.Because("its maker, %s, has since been suspended or given another role", r.Maker)
 	default:

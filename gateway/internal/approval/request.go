@@ -39,19 +39,19 @@ const (
 
 // Request is what is kept in memory of one, so each of its texts is short.
 type Request struct {
-	ID     ID     `json:"id"`
-	Status Status `json:"status"`
-	Desk   Desk   `json:"desk"`
-	Maker  Signer `json:"maker"`
+	ID       ID     `json:"id"`
+	Status   Status `json:"status"`
+	Desk     Desk   `json:"desk"`
+	Maker    Signer `json:"maker"`
+	MadeWith Proof  `json:"made_with,omitzero"`
 	// Route is the method and the pattern of the path, and Right is what it needs.
 	Route string       `json:"route"`
 	Right people.Right `json:"right"`
-	// Text says it in one line.
-	Text   string `json:"text"`
-	Digest string `json:"digest"`
-	Bytes  int    `json:"bytes"`
-	// HasSecret says that the stored body has a stand-in for a secret.
-	HasSecret bool `json:"has_secret,omitempty"`
+	// Text says it in one line, for anyone of the desk. WholeText is set if that leaves out what only holders of the right may read.
+	Text      string `json:"text"`
+	WholeText string `json:"whole_text,omitempty"`
+	Digest    string `json:"digest"`
+	Bytes     int    `json:"bytes"`
 	// Twin says, in a sentence, that an earlier request has the same bytes.
 	Twin     string    `json:"twin,omitempty"`
 	MadeAt   time.Time `json:"made_at"`
