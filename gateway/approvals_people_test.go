@@ -2,9 +2,13 @@ package gateway_test
 
 import (
 	"fmt"
+	"io"
 	"net/http"
 	"strings"
 	"testing"
+	"time"
+
+	"github.com/pquerna/otp/totp"
 
 	"github.com/novate-fx/novate/gateway/internal/api"
 )
@@ -113,11 +117,27 @@ func TestAMemberAsksForASecondPerson(t *testing.T) {
 	h.gets("Ann", withdraw, withdrawal("AGAIN"), 200)
 }
 
+// asksByPassword invites an operator's user, who signs in and asks for a deposit.
+func (h *house) asksByPassword(user, deposit string) api.Approval {
+	token := parse[api.Invitation](h.T, h.approves("OPS2", h.asks("OPS", "POST "+user+"/invitation", ""), 200).body).Token
+	seed := parse[struct{ Seed string }](h.T, h.gets("", "POST /v1/login/invitation", `{"token": "`+token+`"}`, 200).body).Seed
+	login := h.gets("", "POST /v1/login/invitation/accept", fmt.Sprintf(`{"token": %q, "seed": %q, "password": "quince harbour ninety", "code": %q}`,
+		token, seed, must(totp.GenerateCode(seed, time.Now()))), 200)
+	request := h.request("", http.MethodPost, depositsPath, deposit)
+	request.Header.Set("Novate-CSRF-Token", parse[api.Login](h.T, login.body).CSRFToken)
+	for _, line := range login.header["Set-Cookie"] {
+		request.AddCookie(must(http.ParseSetCookie(line)))
+	}
+	response := must(http.DefaultClient.Do(request))
+	defer response.Body.Close()
+	return parse[api.OneApproval](h.T, string(must(io.ReadAll(response.Body)))).Approval
+}
+
 func TestARequestEndsWithWhatItWasMadeWith(t *testing.T) {
 	t.Parallel()
 	h := newHouse(t, "--guarded").serve("--clock", monday)
 	const deposit, stolen = "POST " + depositsPath, "may have been stolen"
-	h.enrols("OPS", "OPS2", "OPS", "Ann", "ann", "treasury")
+	ann := h.enrols("OPS", "OPS2", "OPS", "Ann", "ann", "treasury")
 	h.secrets["Ann again"] = parse[struct{ Token string }](t, h.gets("Ann", "POST /v1/tokens", `{"name": "second"}`, 200).body).Token
 	byToken, bySecret := h.asks("Ann", deposit, depositOf("1", "W1")), h.asks("OPS", deposit, depositOf("20", "W2"))
 	untouched := h.asks("Ann again", deposit, depositOf("300", "W3"))
@@ -132,6 +152,13 @@ func TestARequestEndsWithWhatItWasMadeWith(t *testing.T) {
 	h.approves("OPS2", untouched, 200)
 	h.approves("OPS2", again, 200)
 	h.hasCollateral("CCC", "1000301")
+
+	byPassword := h.asksByPassword(ann, depositOf("4000", "W4"))
+	if len(byPassword.Warnings) > 0 {
+		t.Errorf("a request by password has the warnings %q", byPassword.Warnings)
+	}
+	h.approves("OPS2", h.asks("OPS", "POST "+ann+"/reset", ""), 200)
+	h.approves("OPS2", byPassword, 409, stolen)
 	h.gets("OPS", "POST /v1/parties/AAA/certificates", `{"pem": "-----BEGIN EC PRIVATE KEY-----\nhunter2"}`, 400, "holds a private key")
 }
 

@@ -131,11 +131,14 @@ func (p pair) onParties() {
 	p.acts("DELETE /v1/parties/AFFIRM/fix-secret", "", `"field":"fix_secret","from":"(hidden)","to":""`)
 	p.acts("PUT /v1/parties/CCC/email", `{"addresses": ["ccc@example.com"]}`)
 	p.acts("POST /v1/accounts", `{"member": "LAR", "account": "THIN", "kind": "individual"}`)
-	load := "code,role\n"
-	for i := range 300 {
-		load += fmt.Sprintf("SOURCE%d,source\n", i)
+	// An operator shows even at the end of a long load, whether that is one command or bulk work.
+	for _, rows := range []int{250, 300} {
+		load := "code,role\n"
+		for i := range rows {
+			load += fmt.Sprintf("S%d%d,source\n", rows, i)
+		}
+		p.acts("POST /v1/reference", fmt.Sprint(load, "Z", rows, ",operator\n"), `"field":"role","from":"","to":"operator"`, `"more_changes":`)
 	}
-	p.acts("POST /v1/reference", load+"ZED,operator\n", `{"subject":"ZED","field":"role","from":"","to":"operator"}`, `"more_changes":`)
 	p.acts("PUT /v1/members/AAA/agents/MATCHER", "")
 	p.acts("DELETE /v1/members/AAA/agents/MATCHER", "")
 	for _, choice := range [][2]string{

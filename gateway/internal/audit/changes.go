@@ -75,8 +75,19 @@ func editsOf(tx *book.Tx) (edits []*edit) {
 			e.after = after
 		}
 	}
-	slices.SortStableFunc(edits, func(a, b *edit) int { return cmp.Compare(a.rank, b.rank) })
+	slices.SortStableFunc(edits, func(a, b *edit) int { return cmp.Compare(a.place(), b.place()) })
 	return edits
+}
+
+// place puts operators and then parties' secrets first, so that a long load cannot push them off the list.
+func (e *edit) place() int {
+	if party, is := e.after.(*spec.Party); is && party.Role == spec.RoleOperator {
+		return -2
+	}
+	if e.kind == kinds["credential"] {
+		return -1
+	}
+	return e.rank
 }
 
 // comparison is a Diff on its way. Its viewer is empty for the house's operators.
