@@ -130,6 +130,7 @@ func (p pair) onParties() {
 	p.acts("POST /v1/parties/AFFIRM/fix-secret", "")
 	p.acts("DELETE /v1/parties/AFFIRM/fix-secret", "", `"field":"fix_secret","from":"(hidden)","to":""`)
 	p.acts("PUT /v1/parties/CCC/email", `{"addresses": ["ccc@example.com"]}`)
+	contains(p.T, p.trail("OPS", "party=CCC"), "OPS|ask for approval|")
 	p.acts("POST /v1/accounts", `{"member": "LAR", "account": "THIN", "kind": "individual"}`)
 	// An operator shows even at the end of a long load, whether that is one command or bulk work.
 	for _, rows := range []int{250, 300} {

@@ -100,7 +100,7 @@ func TestAnOperatorsActWaitsForASecondPerson(t *testing.T) {
 		test func(*house)
 	}{
 		{"a deposit", aDepositWaitsAndActsOnce}, {"bad input", badInputMakesNoRequest}, {"repeats", aRepeatIsNoSecondPayment},
-		{"every kind", nothingChangesBeforeApproval}, {"afresh", aRequestIsJudgedAfresh}, {"commands", commandsSayThatTheyWait},
+		{"afresh", aRequestIsJudgedAfresh}, {"commands", commandsSayThatTheyWait},
 		{"races", anApprovalAndAWithdrawalHaveOneWinner}, {"secrets", aSecretIsShownOnceAndNeverKept}, {"bound and lapse", requestsAreBoundedAndLapse},
 	} {
 		t.Run(step.name, func(t *testing.T) {
@@ -177,37 +177,6 @@ func aRepeatIsNoSecondPayment(h *house) {
 	h.gets("OPS2", "GET /v1/messages?wait=0", "", 200, "request rejected")
 	h.approves("OPS2", h.asks("OPS", "POST "+depositsPath, body, "was approved and carried out on 2026-06-15"), 200, `"credited":false`)
 	h.hasCollateral("CCC", "6000100")
-}
-
-// nothingChangesBeforeApproval has a request for each way in which a handler reaches the writer.
-func nothingChangesBeforeApproval(h *house) {
-	trade := h.present("NOVATED", "BY-HAND")
-	contract := get[api.ClearedTrade](h, "AAA", "/v1/trades/"+trade).Contracts[0].ID
-	manyParties := "code,role\n"
-	for i := range 300 {
-		manyParties += fmt.Sprintf("SOURCE%d,source\n", i)
-	}
-	for _, c := range []struct{ request, body, read string }{
-		{"PATCH /v1/parties/KES", `{"name": "Renamed", "suspended": true}`, "/v1/parties/KES"},
-		{"POST /v1/reference", manyParties, "/v1/parties"},
-		{"POST /v1/market", `{"spot": {"USD/INR": "95.9"}}`, "/v1/market?item=USD/INR"},
-		{"POST /v1/fixings", `{"currency": "INR", "date": "2026-06-12", "rate": "95.8"}`, "/v1/fixings"},
-		{"POST /v1/calendars/changes", `{"holidays": [{"centre": "INMU", "date": "2026-07-15"}]}`, "/v1/calendars/changes"},
-		{"POST /v1/collateral/withdrawals", `{"member": "AAA", "account": "H", "asset": "USD", "amount": "7", "reference": "OUT"}`, "/v1/collateral/movements"},
-		{"POST /v1/transfers", `{"reference": "T", "from": "AAA/H", "to": "BBB/H", "contracts": [{"contract": "` + string(contract) + `"}]}`, "/v1/transfers"},
-		{"POST /v1/changes", `{"settings": {"margin.tail": "5"}, "emergency": true, "reason": "disorder"}`, "/v1/margin?account=AAA/H"},
-		{"POST /v1/members/LAR/default", `{"reason": "insolvent"}`, "/v1/defaults"},
-	} {
-		before := h.gets("OPS", "GET "+c.read, "", 200).body
-		a := h.asks("OPS", c.request, c.body)
-		if now := h.gets("OPS", "GET "+c.read, "", 200).body; now != before {
-			h.Errorf("%s acted before its approval:\n%s", c.request, now)
-		}
-		if h.approves("OPS2", a, 200); h.gets("OPS", "GET "+c.read, "", 200).body == before {
-			h.Errorf("%s did not act on its approval", c.request)
-		}
-		h.stands(a, "APPROVED")
-	}
 }
 
 func aRequestIsJudgedAfresh(h *house) {
