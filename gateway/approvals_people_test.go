@@ -50,7 +50,7 @@ func TestOnePersonCannotBeTwo(t *testing.T) {
 	h.gets("Rita", "GET /v1/approvals/"+string(a.ID)+"/body", "", 403, "needs the right treasury")
 	h.approves("Bob", a, 200)
 	h.approves("Cy", a, 409, "approved by Bob of OPS")
-	h.hasCollateral("CCC", "6000000")
+	h.cccHas("6000000")
 	h.gets("OPS", "GET /v1/audit?action=deposit", "", 200, `"user":"Ann"`, `"approver":"Bob"`, `"to":"6000000"`)
 	h.gets("OPS", "GET /v1/audit?user=Ann", "", 200, "ask for approval", `"subject":"request `+string(a.ID))
 	h.awaitMail()
@@ -69,7 +69,7 @@ func TestOnePersonCannotBeTwo(t *testing.T) {
 	h.stands(anns, "REFUSED")
 	h.gets("OPS", "GET /v1/audit?limit=1", "", 200, "refuse request", `"user":"Bob"`, `"approver":"Cy"`)
 	h.approves("Ann elsewhere", h.asks("OPS", "POST "+depositsPath, depositOf("3", "W4")), 403) // She may still know that secret.
-	h.hasCollateral("CCC", "6000000")
+	h.cccHas("6000000")
 }
 
 func TestAMemberAsksForASecondPerson(t *testing.T) {
@@ -151,7 +151,7 @@ func TestARequestEndsWithWhatItWasMadeWith(t *testing.T) {
 	}
 	h.approves("OPS2", untouched, 200)
 	h.approves("OPS2", again, 200)
-	h.hasCollateral("CCC", "1000301")
+	h.cccHas("1000301")
 
 	byPassword := h.asksByPassword(ann, depositOf("4000", "W4"))
 	if len(byPassword.Warnings) > 0 {

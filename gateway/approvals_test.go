@@ -68,8 +68,9 @@ func (h *house) stands(a api.Approval, status string, wanted ...string) {
 	h.gets(string(a.Maker.Party), "GET /v1/approvals/"+string(a.ID), "", http.StatusOK, append(wanted, `"status":"`+status+`"`)...)
 }
 
-func (h *house) hasCollateral(member, want string) {
+func (h *house) cccHas(want string) {
 	h.Helper()
+	const member = "CCC"
 	for _, account := range get[api.Accounts](h, member, "/v1/accounts").Accounts {
 		if account.Account == "H" && account.Collateral.String() != want {
 			h.Fatalf("%s/H has %s, want %s", member, account.Collateral, want)
@@ -99,9 +100,14 @@ func TestAnOperatorsActWaitsForASecondPerson(t *testing.T) {
 		name string
 		test func(*house)
 	}{
-		{"a deposit", aDepositWaitsAndActsOnce}, {"bad input", badInputMakesNoRequest}, {"repeats", aRepeatIsNoSecondPayment},
-		{"afresh", aRequestIsJudgedAfresh}, {"commands", commandsSayThatTheyWait},
-		{"races", anApprovalAndAWithdrawalHaveOneWinner}, {"secrets", aSecretIsShownOnceAndNeverKept}, {"bound and lapse", requestsAreBoundedAndLapse},
+		{"a deposit", aDepositWaitsAndActsOnce},
+		{"bad input", badInputMakesNoRequest},
+		{"repeats", aRepeatIsNoSecondPayment},
+		{"afresh", aRequestIsJudgedAfresh},
+		{"commands", commandsSayThatTheyWait},
+		{"races", anApprovalAndAWithdrawalHaveOneWinner},
+		{"secrets", aSecretIsShownOnceAndNeverKept},
+		{"bound and lapse", requestsAreBoundedAndLapse},
 	} {
 		t.Run(step.name, func(t *testing.T) {
 			h := *shared
@@ -130,7 +136,7 @@ func aDepositWaitsAndActsOnce(h *house) {
 	h.gets("OPS2", "POST "+path+"/withdraw", "", 403)
 	h.gets("OPS2", "POST "+path+"/approve", `{"digest": "00"}`, 409, "not the request that you have read")
 	h.gets("OPS2", "GET /v1/approvals", "", 200, `"waiting":1,"to_approve":1`)
-	h.hasCollateral("CCC", "1000000")
+	h.cccHas("1000000")
 
 	var approvers sync.WaitGroup
 	for range 8 {
@@ -139,7 +145,7 @@ func aDepositWaitsAndActsOnce(h *house) {
 		})
 	}
 	approvers.Wait()
-	h.hasCollateral("CCC", "6000000")
+	h.cccHas("6000000")
 	h.stands(a, "APPROVED", "approved by OPS2")
 	h.gets("OPS", "GET "+path+"/answer", "", 200, `"credited":true`)
 	h.gets("OPS", "POST "+path+"/withdraw", "", 409, "ALREADY_DONE")
@@ -176,7 +182,7 @@ func aRepeatIsNoSecondPayment(h *house) {
 	h.approves("OPS", others, 409, "rejected by OPS", "done already")
 	h.gets("OPS2", "GET /v1/messages?wait=0", "", 200, "request rejected")
 	h.approves("OPS2", h.asks("OPS", "POST "+depositsPath, body, "was approved and carried out on 2026-06-15"), 200, `"credited":false`)
-	h.hasCollateral("CCC", "6000100")
+	h.cccHas("6000100")
 }
 
 func aRequestIsJudgedAfresh(h *house) {
@@ -212,7 +218,7 @@ func commandsSayThatTheyWait(h *house) {
 	h.run("OPS", 0, "approvals withdraw "+strings.Fields(h.run("OPS", 4, "deposit CCC/H USD 1 W5"))[4], "was withdrawn by OPS")
 	h.run("OPS2", 0, "approvals approve "+strings.Fields(h.run("OPS", 4, "deposit CCC/H USD 900 W6"))[4], "is approved", `"credited": true`)
 	h.run("OPS2", 0, "approvals list --all --limit 2", "APPROVED", "WITHDRAWN", "For more, add --before")
-	h.hasCollateral("CCC", "6001000")
+	h.cccHas("6001000")
 }
 
 func anApprovalAndAWithdrawalHaveOneWinner(h *house) {
@@ -229,7 +235,7 @@ func anApprovalAndAWithdrawalHaveOneWinner(h *house) {
 			credited++
 		}
 	}
-	h.hasCollateral("CCC", fmt.Sprint(credited))
+	h.cccHas(fmt.Sprint(credited))
 }
 
 func aSecretIsShownOnceAndNeverKept(h *house) {

@@ -3,7 +3,6 @@ package gateway_test
 import (
 	"encoding/csv"
 	"fmt"
-	"io"
 	"net/http"
 	"os"
 	"path/filepath"
@@ -40,10 +39,8 @@ func (h *house) because(reason string, status int, party, method, path, body str
 	h.Helper()
 	request := h.request(party, method, path, body)
 	request.Header.Set("Novate-Reason", reason)
-	response := must(http.DefaultClient.Do(request))
-	defer response.Body.Close()
-	if response.StatusCode != status {
-		h.Errorf("%s %s: %d %s", method, path, response.StatusCode, must(io.ReadAll(response.Body)))
+	if r := h.send(request); r.status != status {
+		h.Errorf("%s %s: %d %s", method, path, r.status, r.body)
 	}
 }
 

@@ -26,9 +26,7 @@ func (h *house) callIf(party, route, body, etag string) reply {
 	method, path, _ := strings.Cut(route, " ")
 	request := h.request(party, method, path, body)
 	request.Header.Set("If-Match", etag)
-	response := must(http.DefaultClient.Do(request))
-	defer response.Body.Close()
-	return reply{response.StatusCode, response.Header, string(must(io.ReadAll(response.Body)))}
+	return h.send(request)
 }
 
 func TestAChangeFromAStaleCopyIsRefused(t *testing.T) {

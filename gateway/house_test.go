@@ -170,7 +170,12 @@ type reply struct {
 
 func (h *house) call(party, method, path, body string) reply {
 	h.Helper()
-	response, err := http.DefaultClient.Do(h.request(party, method, path, body))
+	return h.send(h.request(party, method, path, body))
+}
+
+func (h *house) send(request *http.Request) reply {
+	h.Helper()
+	response, err := http.DefaultClient.Do(request)
 	if err != nil {
 		h.Fatal(err)
 	}

@@ -21,11 +21,11 @@ func (h *house) guessAnnsCode(accepted reply) {
 		for _, line := range earlier["Set-Cookie"] {
 			request.AddCookie(must(http.ParseSetCookie(line)))
 		}
-		response := must(http.DefaultClient.Do(request))
-		if response.Body.Close(); response.StatusCode != want {
-			h.Fatalf("the code %s gets %d, want %d", code, response.StatusCode, want)
+		r := h.send(request)
+		if r.status != want {
+			h.Fatalf("the code %s gets %d, want %d", code, r.status, want)
 		}
-		return response.Header
+		return r.header
 	}
 	codes := parse[api.RecoveryCodes](h.T, accepted.body).RecoveryCodes
 	browsers := []http.Header{nil, accepted.header, signIn(nil, codes[0], http.StatusOK)}

@@ -81,7 +81,7 @@ func aTokenIsNotOutlived(h *house) {
 
 // stream opens the caller's event stream, which lasts until the test ends. Reading it fails after a minute.
 func (h *house) stream(caller string) (status int, events io.Reader) {
-	response := must((&http.Client{Timeout: time.Minute}).Do(h.request(caller, http.MethodGet, "/v1/messages?format=events", "")))
+	response := must((&http.Client{Timeout: time.Minute}).Do(h.request(caller, http.MethodGet, "/v1/messages?format=events", ""))) //nolint:bodyclose // It is closed as the test ends.
 	h.Cleanup(func() { response.Body.Close() })
 	return response.StatusCode, response.Body
 }
@@ -131,7 +131,7 @@ func (h *house) halfSent(token, path, body string) (finish func() int) {
 	fmt.Fprintf(conn, "POST %s HTTP/1.1\r\nHost: house\r\nAuthorization: Bearer %s\r\nExpect: 100-continue\r\nContent-Length: %d\r\n\r\n", path, token, len(body))
 	answers := bufio.NewReader(conn)
 	status := func() int {
-		response := must(http.ReadResponse(answers, nil))
+		response := must(http.ReadResponse(answers, nil)) //nolint:bodyclose // It is closed on the next line.
 		defer response.Body.Close()
 		return response.StatusCode
 	}
@@ -245,7 +245,7 @@ func TestOneUserCannotUseUpItsPartysPaceOrConnections(t *testing.T) {
 		call := func(token string) string {
 			transport := new(http.Transport)
 			t.Cleanup(transport.CloseIdleConnections)
-			response := must(transport.RoundTrip(h.request(token, http.MethodGet, "/v1/me", "")))
+			response := must(transport.RoundTrip(h.request(token, http.MethodGet, "/v1/me", ""))) //nolint:bodyclose // It is closed on the next line.
 			defer response.Body.Close()
 			return string(must(io.ReadAll(response.Body)))
 		}

@@ -88,11 +88,11 @@ func (s *site) asks(token, request, body string, status int, wants ...string) st
 }
 
 // runs runs a command of novate's as a party.
-func (s *site) runs(party spec.PartyCode, line string, code int, wants ...string) string {
+func (s *site) runs(party spec.PartyCode, line string, code int, wants ...string) {
 	s.t.Helper()
 	command := exec.CommandContext(s.t.Context(), s.Binary, append(strings.Fields(line), "--house", s.Home(), "--as", string(party))...)
 	printed, _ := command.CombinedOutput()
-	return expect(s.t, "novate "+line, command.ProcessState.ExitCode(), string(printed), code, wants...)
+	expect(s.t, "novate "+line, command.ProcessState.ExitCode(), string(printed), code, wants...)
 }
 
 func fieldOf(t *testing.T, body, name string) (text string) {

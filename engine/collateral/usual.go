@@ -90,7 +90,7 @@ func WeighDeposits(tx *book.Tx, after uint64, confirmed bool) error {
 	}
 	for _, d := range deposits {
 		held := sizeOfAccount(tx.State, d.Account).Sub(fresh[d.Account])
-		if err := (credit{d.Name, sizeOf(tx.State, d.Money)}).weigh(tx, d.Account, held, d.Money.String(), confirmed); err != nil {
+		if err := (credit{d.Name, sizeOf(tx.State, d.Money)}).weigh(tx, d.Account, held, d.String(), confirmed); err != nil {
 			return err
 		}
 	}

@@ -1,11 +1,9 @@
 package api
 
 import (
-	"bytes"
 	"context"
 	"errors"
 	"fmt"
-	"io"
 	"net/http"
 	"net/url"
 	"reflect"
@@ -94,12 +92,6 @@ func contentOf(route Route, w http.ResponseWriter, r *http.Request) (content app
 		content.Body, err = readBody(w, r, largestDocument)
 	}
 	return content, err
-}
-
-func withBody(r *http.Request, body []byte) *http.Request {
-	again := *r
-	again.Body, again.ContentLength = io.NopCloser(bytes.NewReader(body)), int64(len(body))
-	return &again
 }
 
 // requestOf returns kept content as its route would be given it.

@@ -42,7 +42,22 @@ func decodeBody(w http.ResponseWriter, r *http.Request, body reflect.Value) (err
 	return nil
 }
 
+// heldBody has been read already. Each later reader shares its bytes, which may be many.
+type heldBody struct {
+	io.ReadCloser
+	data []byte
+}
+
+func withBody(r *http.Request, body []byte) *http.Request {
+	again := *r
+	again.Body, again.ContentLength = heldBody{io.NopCloser(bytes.NewReader(body)), body}, int64(len(body))
+	return &again
+}
+
 func readBody(w http.ResponseWriter, r *http.Request, limit int64) ([]byte, error) {
+	if held, is := r.Body.(heldBody); is && int64(len(held.data)) <= limit {
+		return held.data, nil
+	}
 	data, err := readAll(http.MaxBytesReader(w, r.Body, limit), r.ContentLength)
 	if _, over := errors.AsType[*http.MaxBytesError](err); over {
 		return nil, tooLarge.Because("the body is larger than the %d bytes that this route takes", limit)

@@ -80,7 +80,8 @@ func (c Content) Digest() string {
 	for _, name := range slices.Sorted(maps.Keys(c.Headers)) {
 		fmt.Fprintf(hash, "%s: %s\n", name, c.Headers[name])
 	}
-	fmt.Fprintf(hash, "\n%s", c.Body)
+	fmt.Fprintln(hash)
+	hash.Write(c.Body)
 	return hex.EncodeToString(hash.Sum(nil))
 }
 

@@ -28,6 +28,13 @@ func Root() *cobra.Command {
 	}
 	root.SetVersionTemplate(versionLine())
 	root.SetFlagErrorFunc(func(cmd *cobra.Command, err error) error { return usageError{cmd, err} })
+	addCommands(root)
+	groupBySubject(root)
+	equip(root)
+	return root
+}
+
+func addCommands(root *cobra.Command) {
 	root.AddCommand(
 		accountsCommand(),
 		apiCommand(),
@@ -82,9 +89,6 @@ func Root() *cobra.Command {
 	root.AddCommand(workersCommands()...)
 	root.AddCommand(reportCommands()...)
 	root.AddCommand(activityCommands()...)
-	groupBySubject(root)
-	equip(root)
-	return root
 }
 
 // errRefused ends a command that has already printed what was refused.

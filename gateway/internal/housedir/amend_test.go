@@ -108,10 +108,6 @@ func TestTheFilesUndoNoAnnouncedChange(t *testing.T) {
 
 type outdatedSection struct{}
 
-func (*outdatedSection) load()                 {}
-func (*outdatedSection) template() string      { return "" }
-func (*outdatedSection) adopt(*adoption) error { return nil }
-
 func TestASectionThatLacksAMethodStopsEveryStart(t *testing.T) {
 	defer func() {
 		if fault := recover(); fault != "housedir: housedir.outdatedSection lacks a method of section" {
@@ -119,7 +115,6 @@ func TestASectionThatLacksAMethodStopsEveryStart(t *testing.T) {
 		}
 	}()
 	fields := struct{ Outdated outdatedSection }{}
-	fields.Outdated.load()
 	sectionsOf(reflect.ValueOf(&fields).Elem())
 }
 

@@ -59,7 +59,7 @@ func (s *safeguardsSection) template() string {
 }
 
 // adopt takes the section whole: only the file can change a safeguard.
-func (s *safeguardsSection) adopt(a *adoption) error { //nolint:unparam // Every section has this signature.
+func (s *safeguardsSection) adopt(a *adoption) error {
 	a.SetSafeguards(book.Safeguards(*s))
 	return nil
 }

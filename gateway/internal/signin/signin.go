@@ -176,7 +176,7 @@ func Welcome(email string, browser roster.SecretHash) func(*people.Password) {
 	const mostBrowsers = 10
 	return func(row *people.Password) {
 		others := slices.DeleteFunc(slices.Clone(row.Browsers), func(known roster.SecretHash) bool { return known == browser })
-		row.Email, row.Browsers = email, append(others[max(len(others)-mostBrowsers+1, 0):], browser)
+		row.Email, row.Browsers = email, slices.Concat(others[max(len(others)-mostBrowsers+1, 0):], []roster.SecretHash{browser})
 	}
 }
 

@@ -12,9 +12,9 @@ import (
 
 // These are from the appendix of RFC 6238.
 const (
-	exampleSeed Seed = "GEZDGNBVGY3TQOJQGEZDGNBVGY3TQOJQ"
-	exampleCode      = "005924"
-	password         = "quince harbour ninety"
+	exampleSeed = Seed("GEZDGNBVGY3TQOJQGEZDGNBVGY3TQOJQ")
+	exampleCode = "005924"
+	password    = "quince harbour ninety"
 )
 
 var exampleTime = time.Unix(1234567890, 0)
