@@ -2,7 +2,6 @@ package gateway_test
 
 import (
 	"fmt"
-	"io"
 	"net/http"
 	"strings"
 	"testing"
@@ -128,9 +127,7 @@ func (h *house) asksByPassword(user, deposit string) api.Approval {
 	for _, line := range login.header["Set-Cookie"] {
 		request.AddCookie(must(http.ParseSetCookie(line)))
 	}
-	response := must(http.DefaultClient.Do(request))
-	defer response.Body.Close()
-	return parse[api.OneApproval](h.T, string(must(io.ReadAll(response.Body)))).Approval
+	return parse[api.OneApproval](h.T, h.send(request).body).Approval
 }
 
 func TestARequestEndsWithWhatItWasMadeWith(t *testing.T) {

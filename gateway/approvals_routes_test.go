@@ -143,8 +143,12 @@ func (p pair) onParties() {
 	p.acts("PUT /v1/members/AAA/agents/MATCHER", "")
 	p.acts("DELETE /v1/members/AAA/agents/MATCHER", "")
 	for _, choice := range [][2]string{
-		{"cover", `{"tolerance": true}`}, {"exercise", `{"expire_offsetting": false}`}, {"reduction-service", `{"join": true}`}, {"tariff", `{"tariff": "flat"}`},
-		{"tolerance-limit", `{"limit": "7000000"}`}, {"settlement-limits", `{"currency": "USD", "position": "40000000"}`},
+		{"cover", `{"tolerance": true}`},
+		{"exercise", `{"expire_offsetting": false}`},
+		{"reduction-service", `{"join": true}`},
+		{"tariff", `{"tariff": "flat"}`},
+		{"tolerance-limit", `{"limit": "7000000"}`},
+		{"settlement-limits", `{"currency": "USD", "position": "40000000"}`},
 		{"fund-currency", `{"currency": "EUR"}`},
 	} {
 		p.acts("POST /v1/members/KES/"+choice[0], choice[1])

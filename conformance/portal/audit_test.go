@@ -2,8 +2,6 @@ package portal_test
 
 import (
 	"net/http"
-	"os"
-	"path/filepath"
 	"strings"
 	"testing"
 
@@ -34,12 +32,8 @@ func TestTheAuditTrailInThePortal(t *testing.T) {
 		return strings.Contains(u.text(), "Suspend CCC") && !strings.Contains(u.text(), "Rename KES")
 	})
 	u.press("Export all as CSV")
-	var file []byte
-	u.await("the download", func() bool {
-		file, _ = os.ReadFile(filepath.Join(u.downloads, "audit.csv"))
-		return len(file) > 0
-	})
-	if lines := strings.Split(strings.TrimSpace(string(file)), "\n"); len(lines) != 2 || !strings.Contains(lines[1], "CCC,suspended,false,true") {
+	file := u.downloaded("audit.csv")
+	if lines := strings.Split(strings.TrimSpace(file), "\n"); len(lines) != 2 || !strings.Contains(lines[1], "CCC,suspended,false,true") {
 		t.Errorf("the export is\n%s", file)
 	}
 

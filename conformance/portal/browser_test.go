@@ -101,6 +101,19 @@ func (u *user) await(what string, happened func() bool) {
 	}
 }
 
+// downloaded returns a file once it has come. Chromium holds its name with an empty file until then.
+func (u *user) downloaded(pattern string) string {
+	u.t.Helper()
+	var file []byte
+	u.await("the download of "+pattern, func() bool {
+		for _, name := range must(filepath.Glob(filepath.Join(u.downloads, pattern)))(u.t) {
+			file, _ = os.ReadFile(name) // It may be being renamed.
+		}
+		return len(file) > 0
+	})
+	return string(file)
+}
+
 func (u *user) sees(texts ...string) {
 	u.t.Helper()
 	for _, text := range texts {

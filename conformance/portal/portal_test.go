@@ -2,8 +2,6 @@ package portal_test
 
 import (
 	"net/http"
-	"os"
-	"path/filepath"
 	"strings"
 	"testing"
 
@@ -66,12 +64,7 @@ func TestAMembersDay(t *testing.T) {
 	t.Log("a report is downloaded, and a formula in it stays text")
 	u.press("Reports")
 	u.press("Open contracts as csv")
-	var files []string
-	u.await("the download", func() bool {
-		files = must(filepath.Glob(filepath.Join(u.downloads, "*.csv")))(t)
-		return len(files) > 0
-	})
-	if report := string(must(os.ReadFile(files[0]))(t)); !strings.Contains(report, id) || strings.Contains(report, ",=1+1") || strings.Contains(report, "BBB") {
+	if report := u.downloaded("*.csv"); !strings.Contains(report, id) || strings.Contains(report, ",=1+1") || strings.Contains(report, "BBB") {
 		t.Errorf("the report is:\n%s", report)
 	}
 
