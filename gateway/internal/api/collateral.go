@@ -109,19 +109,13 @@ func (in CollateralInstruction) move(tx *book.Tx, rule func(*book.Tx, collateral
 }
 
 func postWithdrawal(c *call, in With[CollateralInstruction]) (Movement, error) {
-	var movement Movement
 	received := c.house.Now()
 	withdraw := func(tx *book.Tx, i collateral.Instruction) (collateral.Movement, error) {
 		return c.house.Cover().WithdrawAsOf(tx, i, received)
 	}
-	command := registrar.Command{Cause: c.cause("withdraw collateral", in.Body.Reference), Decide: func(tx *book.Tx) (err error) {
-		movement, err = in.Body.move(tx, withdraw)
-		return err
-	}}
-	if err := c.house.DoWithdrawal(c.ctx, in.Body.instruction().Account, command); err != nil {
-		return Movement{}, err
-	}
-	return movement, nil
+	return resultOf(func(tx *book.Tx) (Movement, error) { return in.Body.move(tx, withdraw) }, func(rule func(*book.Tx) error) error {
+		return c.house.DoWithdrawal(c.ctx, in.Body.instruction().Account, registrar.Command{Cause: c.cause("withdraw collateral", in.Body.Reference), Decide: rule})
+	})
 }
 
 // Movements are the latest lodgements and withdrawals.

@@ -15,9 +15,7 @@ import (
 
 	"github.com/novate-fx/novate/gateway/internal/house"
 	"github.com/novate-fx/novate/gateway/internal/people"
-	"github.com/novate-fx/novate/registrar"
 	"github.com/novate-fx/novate/registrar/book"
-	"github.com/novate-fx/novate/registrar/journal"
 	"github.com/novate-fx/novate/spec"
 )
 
@@ -182,32 +180,5 @@ func (c *call) answer(w http.ResponseWriter, response any) error {
 	return c.writeStream(w, response, long.streamed())
 }
 
-func (c *call) cause(action, note string) journal.Cause {
-	return journal.Cause{By: c.party.Code, Action: action, Note: note}
-}
-
-// decide runs a command of the caller's, and returns what it gives once that is durable.
-func decide[Out any](c *call, action, note string, rule func(*book.Tx) (Out, error)) (Out, error) {
-	return registrar.Decide(c.ctx, c.house.Registrar, c.cause(action, note), rule)
-}
-
-// decideOn is decide for a command that changes only some accounts' collateral, and so need not wait for bulk work on others.
-func decideOn[Out any](c *call, accounts func(*book.Tx) []spec.AccountID, action, note string, rule func(*book.Tx) (Out, error)) (Out, error) {
-	var out Out
-	err := c.house.DoOn(c.ctx, accounts, registrar.Command{Cause: c.cause(action, note), Decide: func(tx *book.Tx) (err error) {
-		out, err = rule(tx)
-		return err
-	}})
-	if err != nil {
-		return *new(Out), err // The command may still be writing to out.
-	}
-	return out, nil
-}
-
 // dropView is for a call that may replace much of the book, all of which its view would keep in memory.
 func (c *call) dropView() { c.view = book.NewState() }
-
-// do runs a command of the caller's, and moves the call's view on to include it.
-func (c *call) do(action, note string, rule func(*book.Tx) error) error {
-	return c.after(c.house.Do(c.ctx, registrar.Command{Cause: c.cause(action, note), Decide: rule}))
-}

@@ -8,7 +8,6 @@ import (
 	"time"
 
 	"github.com/novate-fx/novate/gateway/internal/people"
-	"github.com/novate-fx/novate/registrar"
 	"github.com/novate-fx/novate/registrar/book"
 	"github.com/novate-fx/novate/spec"
 )
@@ -182,17 +181,4 @@ func (c *call) changeUser(action string, change func(*book.Tx, people.Person, pe
 		return User{}, err
 	}
 	return userOf(user), nil
-}
-
-// decideAlongside is decide for a command that touches no contract or collateral. Shutting someone out must not wait for bulk work.
-func decideAlongside[Out any](c *call, action, note string, rule func(*book.Tx) (Out, error)) (Out, error) {
-	var out Out
-	err := c.house.Do(c.ctx, registrar.Command{Cause: c.cause(action, note), Alongside: true, Decide: func(tx *book.Tx) (err error) {
-		out, err = rule(tx)
-		return err
-	}})
-	if err != nil {
-		return *new(Out), err // The command may still be writing to out.
-	}
-	return out, nil
 }
