@@ -132,6 +132,7 @@ func TestMembersHearOfEachChangeAndOperatorsOfEachIgnoredEdit(t *testing.T) {
 	h.run("OPS", 0, "changes announce margin.tail=6 --emergency --reason turmoil")
 	h.run("OPS", 0, "closures announce --to 2026-06-14T12:00:00Z --reason repairs", "UNDER WAY")
 	h.run("OPS", 0, "closures end CL000000000001 --reason done", "No closure")
+	h.awaitMail() // A stop in the middle of an email would have it sent again.
 	h.stop()
 
 	h.edit("novate.toml", "announce_changes = false", "announce_changes = true")
