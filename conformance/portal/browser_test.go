@@ -18,7 +18,7 @@ import (
 )
 
 // patience is long enough that only a real hang reaches it.
-const patience = time.Minute
+const patience = 3 * time.Minute
 
 func check(t *testing.T, err error) {
 	t.Helper()

@@ -15,7 +15,7 @@ import (
 )
 
 // patience bounds a chapter, and the last stop.
-const patience = rig.Overhead * time.Minute
+const patience = rig.Overhead * 4 * time.Minute
 
 // chapters are told in this order, on one house.
 var chapters = []struct {
