@@ -31,7 +31,7 @@ notices:
 # Many tests wait for a lease, a heartbeat or a page's refresh, so more run at once than there are cores.
 # .ci/run vets everything, and vetting here too would check every dependency on a new machine.
 CORES := $(shell getconf _NPROCESSORS_ONLN)
-PACKAGES_AT_ONCE ?= $(shell expr $(CORES) + 2)
+PACKAGES_AT_ONCE ?= $(shell expr $(CORES) + 1)
 TESTS_AT_ONCE ?= 6
 
 test: tools

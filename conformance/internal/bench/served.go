@@ -81,7 +81,9 @@ type Stall struct {
 
 // during does some work while two members that have no part in it trade 500 times a second.
 func (s *served) during(ctx context.Context, size int, work func() error) (_ *Stall, err error) {
-	const gap, tradesAfter = 2 * time.Millisecond, 50
+	// A server that cannot keep up would have each step of the work wait behind an ever longer queue.
+	// So only so many trades are unanswered at once. One that is held back still counts from when it was due.
+	const gap, tradesAfter, mostUnanswered = 2 * time.Millisecond, 50, 100
 	// A first round values their instruments, which is no cost of the work's.
 	deck := newDeck(500, between(bbb, lar))
 	if err := s.fill(ctx, deck, len(deck)); err != nil {
@@ -99,7 +101,9 @@ func (s *served) during(ctx context.Context, size int, work func() error) (_ *St
 	// The last few trades meet whatever the work has left behind it.
 	for due, left := time.Now(), tradesAfter; left > 0 && err == nil; due = due.Add(gap) {
 		sleepUntil(due, gap)
-		err = s.source.send(ctx, []int{s.tally.open(due)})
+		if err = s.tally.await(ctx, mostUnanswered); err == nil {
+			err = s.source.send(ctx, []int{s.tally.open(due)})
+		}
 		stall.Memory = max(stall.Memory, residentMemory(s.Pid())-before)
 		left -= len(ended)
 	}
