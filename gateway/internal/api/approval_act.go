@@ -112,7 +112,7 @@ func (x *execution) serve(c *call, w http.ResponseWriter, r *http.Request) error
 	err := x.check(c.house.View(), c.house.Now())
 	if err == nil {
 		acting := *c
-		acting.ctx = registrar.WithRider(c.ctx, x.ride)
+		acting.wrapCommands(x.ride)
 		err = x.route.serve(&acting, w, r)
 	}
 	if x.began.Load() {
@@ -135,26 +135,19 @@ func (x *execution) check(s *book.State, now time.Time) error {
 }
 
 // ride makes the approval and the request's effect durable together.
-func (x *execution) ride(command registrar.Command) registrar.Command {
-	if command.By != x.request.Maker.Party {
-		return command
+func (x *execution) ride(tx *book.Tx, rule func(*book.Tx) error) error {
+	if x.began.Load() {
+		return rule(tx)
 	}
-	rule := command.Decide
-	command.Decide = func(tx *book.Tx) error {
-		if x.began.Load() {
-			return rule(tx)
-		}
-		if err := x.check(tx.State, tx.Now); err != nil {
-			return err
-		}
-		if err := rule(tx); err != nil || len(tx.Changes()) == 0 {
-			return err
-		}
-		x.request.End(tx, approval.Approved, approval.SignerOf(x.approver.person), x.remark)
-		tx.Then(func() { x.began.Store(true) })
-		return nil
+	if err := x.check(tx.State, tx.Now); err != nil {
+		return err
 	}
-	return command
+	if err := rule(tx); err != nil || len(tx.Changes()) == 0 {
+		return err
+	}
+	x.request.End(tx, approval.Approved, approval.SignerOf(x.approver.person), x.remark)
+	tx.Then(func() { x.began.Store(true) })
+	return nil
 }
 
 // endUnchanged ends a request that has been refused, or had nothing left to change. After a fault it goes on waiting.

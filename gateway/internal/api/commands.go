@@ -35,6 +35,16 @@ func decideAlongside[Out any](c *call, action, note string, rule func(*book.Tx) 
 	})
 }
 
+// wrapCommands has each later command of the caller's own decided by wrap, which is given the command's rule.
+func (c *call) wrapCommands(wrap func(tx *book.Tx, rule func(*book.Tx) error) error) {
+	c.ctx = registrar.WithRider(c.ctx, func(command registrar.Command) registrar.Command {
+		if rule := command.Decide; c.caused(command) {
+			command.Decide = func(tx *book.Tx) error { return wrap(tx, rule) }
+		}
+		return command
+	})
+}
+
 // resultOf returns what a rule gives once run has made it durable.
 func resultOf[Out any](rule func(*book.Tx) (Out, error), run func(func(*book.Tx) error) error) (Out, error) {
 	var out Out

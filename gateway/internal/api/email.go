@@ -6,9 +6,7 @@ import (
 
 	"github.com/novate-fx/novate/engine/letters"
 	"github.com/novate-fx/novate/gateway/internal/people"
-	"github.com/novate-fx/novate/registrar"
 	"github.com/novate-fx/novate/registrar/book"
-	"github.com/novate-fx/novate/registrar/journal"
 	"github.com/novate-fx/novate/spec"
 )
 
@@ -50,8 +48,7 @@ func getEmail(c *call, _ ByCode) (Email, error) {
 
 func putEmail(c *call, in ByCodeWith[Recipients]) (Email, error) {
 	party := c.named.party
-	cause := journal.Cause{By: c.party.Code, Action: "set email recipients", Note: string(party.Code) + ": " + strings.Join(in.Body.Addresses, " ")}
-	box, err := registrar.Decide(c.ctx, c.house.Registrar, cause, func(tx *book.Tx) (letters.Mailbox, error) {
+	box, err := decide(c, "set email recipients", string(party.Code)+": "+strings.Join(in.Body.Addresses, " "), func(tx *book.Tx) (letters.Mailbox, error) {
 		return letters.SetRecipients(tx, tx.Party(party.Code), in.Body.Addresses)
 	})
 	return c.emailOf(party.Code, box), err

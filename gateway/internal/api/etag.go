@@ -10,7 +10,6 @@ import (
 	"strings"
 
 	"github.com/novate-fx/novate/gateway/internal/revision"
-	"github.com/novate-fx/novate/registrar"
 	"github.com/novate-fx/novate/registrar/book"
 	"github.com/novate-fx/novate/spec"
 )
@@ -64,6 +63,9 @@ func (e *editable) tag(c *call, s *book.State) string {
 
 // check takes a tag with its quotes or without, since a shell drops them, and one that a proxy has marked as weak.
 func (e *editable) check(c *call, s *book.State, ifMatch string) error {
+	if ifMatch == "*" {
+		return nil // Most edits have no condition, and need not have the writer work out a tag.
+	}
 	present := strings.Trim(e.tag(c, s), `"`)
 	for given := range strings.SplitSeq(ifMatch, ",") {
 		if given = strings.Trim(strings.TrimPrefix(strings.TrimSpace(given), "W/"), `"`); given == present || given == "*" {
@@ -95,27 +97,20 @@ func (c *call) checkVersion(route *Route, r *http.Request) error {
 // guardEdit compares the tags on the writer, where no other edit can come between.
 func (c *call) guardEdit(record *editable, ifMatch string) {
 	c.etag = new(record.tag(c, c.view))
-	c.ctx = registrar.WithRider(c.ctx, func(command registrar.Command) registrar.Command {
-		if !c.caused(command) {
-			return command
+	c.wrapCommands(func(tx *book.Tx, rule func(*book.Tx) error) error {
+		if err := record.check(c, tx.State, ifMatch); err != nil {
+			return err
 		}
-		rule := command.Decide
-		command.Decide = func(tx *book.Tx) error {
-			if err := record.check(c, tx.State, ifMatch); err != nil {
-				return err
-			}
-			if err := rule(tx); err != nil || len(tx.Changes()) == 0 {
-				return err
-			}
-			if record.counts != "" {
-				revision.Count(tx, record.counts, c.editedMember())
-			}
-			edited := record.tag(c, tx.State)
-			// The request's later commands follow its own change.
-			tx.Then(func() { ifMatch, *c.etag = "*", edited })
-			return nil
+		if err := rule(tx); err != nil || len(tx.Changes()) == 0 {
+			return err
 		}
-		return command
+		if record.counts != "" {
+			revision.Count(tx, record.counts, c.editedMember())
+		}
+		edited := record.tag(c, tx.State)
+		// The request's later commands follow its own change.
+		tx.Then(func() { ifMatch, *c.etag = "*", edited })
+		return nil
 	})
 }
 

@@ -156,7 +156,7 @@ func (a *attempt) act(route Route, w http.ResponseWriter, r *http.Request) error
 // spend ties the key to the caller's own commands, and not to the timers that fire while it waits.
 // It looks again on the writer, because another process may have led when the key was first looked for.
 func (a *attempt) spend(command registrar.Command) registrar.Command {
-	if command.By != a.party.Code {
+	if !a.caused(command) {
 		return command
 	}
 	rule := command.Decide

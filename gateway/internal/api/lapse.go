@@ -6,7 +6,6 @@ import (
 	"time"
 
 	"github.com/novate-fx/novate/gateway/internal/people"
-	"github.com/novate-fx/novate/registrar"
 	"github.com/novate-fx/novate/registrar/book"
 	"github.com/novate-fx/novate/spec"
 )
@@ -55,26 +54,19 @@ func (c *call) untilLapse(ctx context.Context, stop func()) {
 // Once it has changed anything the rest goes on, since it must not be left half done and may itself be what shut the caller out.
 func (c *call) guardCommands(right people.Right) {
 	asker, begun := *c, new(atomic.Bool)
-	c.ctx = registrar.WithRider(c.ctx, func(command registrar.Command) registrar.Command {
-		if !asker.caused(command) {
-			return command
+	c.wrapCommands(func(tx *book.Tx, rule func(*book.Tx) error) error {
+		switch {
+		case begun.Load():
+			return rule(tx)
+		case !asker.isAdmitted(tx.State):
+			return errLapsed
+		case !asker.rightsIn(tx.State).Has(right):
+			return spec.Forbidden.Because("%s lost the right %s while this request waited, so nothing was done", asker.person, right)
 		}
-		rule := command.Decide
-		command.Decide = func(tx *book.Tx) error {
-			switch {
-			case begun.Load():
-				return rule(tx)
-			case !asker.isAdmitted(tx.State):
-				return errLapsed
-			case !asker.rightsIn(tx.State).Has(right):
-				return spec.Forbidden.Because("%s lost the right %s while this request waited, so nothing was done", asker.person, right)
-			}
-			err := rule(tx)
-			if err == nil && len(tx.Changes()) > 0 {
-				tx.Then(func() { begun.Store(true) })
-			}
-			return err
+		err := rule(tx)
+		if err == nil && len(tx.Changes()) > 0 {
+			tx.Then(func() { begun.Store(true) })
 		}
-		return command
+		return err
 	})
 }

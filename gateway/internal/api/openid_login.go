@@ -125,15 +125,13 @@ func postProviderReturn(c *call, in ProviderReturnRequest) (ProviderLogin, error
 
 // admitFrom is a command of its own, since it must take a user's rights away even as it refuses the sign-in.
 func (c *call) admitFrom(provider *openid.Provider, identity openid.Identity) (*people.User, error) {
-	var user *people.User
 	cause := journal.Cause{By: provider.Party, Action: "follow provider", Note: identity.Subject + " at " + provider.Issuer}
-	err := c.house.Do(c.ctx, registrar.Command{Cause: cause, Alongside: true, Decide: func(tx *book.Tx) (err error) {
-		user, err = openid.Admit(tx, provider, identity)
-		return err
-	}})
+	user, err := resultOf(func(tx *book.Tx) (*people.User, error) { return openid.Admit(tx, provider, identity) }, func(rule func(*book.Tx) error) error {
+		return c.house.Do(c.ctx, registrar.Command{Cause: cause, Alongside: true, Decide: rule})
+	})
 	switch {
 	case err != nil:
-		return nil, err // The command may still be writing to user.
+		return nil, err
 	case user == nil:
 		return nil, spec.Forbidden.Because("you are in no group that has a right at %s; ask its administrator to add you to one, or to check the claim %q, which lists %d for you",
 			provider.Party, provider.GroupsClaim, len(identity.Groups))
