@@ -18,7 +18,7 @@ var (
 	PostAuction = declare(http.MethodPost, "/v1/auctions", operators.with(people.Risk),
 		"Put a defaulter's portfolio up for sale", postAuction, needsApproval)
 	GetAuction = declare(http.MethodGet, "/v1/auctions/{id}", membersAndOperators.on(narrowed).with(people.View),
-		"Show one auction and the contracts for sale", getAuction, versioned(bidsRecord))
+		"Show one auction and the contracts for sale", getAuction, pagesThrough("positions"), versioned(bidsRecord))
 	PostBid = declare(http.MethodPost, "/v1/auctions/{id}/bids", members.on(byRule("The caller's, or that of an affiliate that has given notice")).with(people.Trade),
 		"Make or replace a sealed bid", postBid, versioned(bidsRecord))
 	PostBidRefusal = declare(http.MethodPost, "/v1/auctions/{id}/bids/{member}/refuse", operators.with(people.Risk),

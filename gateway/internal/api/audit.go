@@ -1,9 +1,7 @@
 package api
 
 import (
-	"bytes"
 	"cmp"
-	"encoding/csv"
 	"net/http"
 	"strings"
 
@@ -119,35 +117,21 @@ func (c *call) peopleCalled(text string) (found []people.Person, _ error) {
 	return found, nil
 }
 
-// exportAudit holds back the headers until there is a first chunk, so that an early failure is a plain error.
-func (c *call) exportAudit(w http.ResponseWriter, search audit.Search) (err error) {
-	const chunk = 64 << 10
-	var pending bytes.Buffer
-	file, started := csv.NewWriter(&pending), false
-	flush := func() error {
-		w.Header().Set("Content-Type", "text/csv; charset=utf-8")
-		w.Header().Set("Content-Disposition", `attachment; filename="audit.csv"`)
-		started = true
-		return send(w, pending.Next(pending.Len()))
-	}
-	_ = file.WriteAll([][]string{audit.Columns()}) // Writing to memory cannot fail.
-	for step, failed := range search.Steps(c.ctx) {
-		if err = cmp.Or(failed, c.ctx.Err()); err == nil && step.Found != nil {
-			if _ = file.WriteAll(step.Found.Lines()); pending.Len() >= chunk {
-				err = flush()
+func (c *call) exportAudit(w http.ResponseWriter, search audit.Search) error {
+	return c.sendCSV(w, "audit", audit.Columns(), func(yield func([]string, error) bool) {
+		for step, err := range search.Steps(c.ctx) {
+			if err = cmp.Or(err, c.ctx.Err()); err != nil {
+				yield(nil, err)
+				return
+			}
+			if step.Found == nil {
+				continue
+			}
+			for _, line := range step.Found.Lines() {
+				if !yield(line, nil) {
+					return
+				}
 			}
 		}
-		if err != nil {
-			break
-		}
-	}
-	switch {
-	case err == nil:
-		_ = flush() // A client that has gone can be told nothing.
-	case started:
-		c.cutShort(w, err)
-	default:
-		return err
-	}
-	return nil
+	})
 }

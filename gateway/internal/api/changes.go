@@ -20,7 +20,7 @@ var (
 	GetSettings = declare(http.MethodGet, "/v1/settings", membersAndOperators.on(shared).with(people.View),
 		"List the rules and parameters in force, with the notice that a change of each needs", getSettings, atOnce, versioned(settingsRecord))
 	GetChanges = declare(http.MethodGet, "/v1/changes", membersAndOperators.on(shared).with(people.View),
-		"List the changes of rules and parameters that are to come, and those that have ended", getChanges, atOnce, versioned(settingsRecord))
+		"List the changes of rules and parameters that are to come, and those that have ended", getChanges, pagesThrough("past"), atOnce, versioned(settingsRecord))
 	GetChange = declare(http.MethodGet, "/v1/changes/{id}", membersAndOperators.on(shared).with(people.View),
 		"Show an announced change", getChange, atOnce, versioned(settingsRecord))
 	GetChangeMargin = declare(http.MethodGet, "/v1/changes/{id}/margin", membersAndOperators.on(memberFilter).with(people.View),

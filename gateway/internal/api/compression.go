@@ -17,7 +17,7 @@ import (
 // The routes of compression and margin reduction.
 var (
 	GetCompression = declare(http.MethodGet, "/v1/compression", membersAndOperators.on(memberFilter).with(people.View),
-		"Show the orders for compression, and a day's results", getCompression, versioned(compressionRecord))
+		"Show the orders for compression, and a day's results", getCompression, pagesThrough("results"), versioned(compressionRecord))
 	PostCompression = declare(http.MethodPost, "/v1/compression", members.on(caller).with(people.Trade),
 		"Ask for an account to be compressed, today or every day", postCompression, versioned(compressionRecord))
 	GetMarginReduction = declare(http.MethodGet, "/v1/margin-reduction", membersAndOperators.on(narrowed).with(people.View),

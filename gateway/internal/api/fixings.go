@@ -14,7 +14,7 @@ import (
 // The routes of fixings.
 var (
 	GetFixings = declare(http.MethodGet, "/v1/fixings", membersAndOperators.on(narrowed).with(people.View),
-		"List settlement rates, and those that are due or missing", getFixings, versioned(fixingsRecord))
+		"List settlement rates, and those that are due or missing", getFixings, pagesThrough("fixings"), versioned(fixingsRecord))
 	PostFixing = declare(http.MethodPost, "/v1/fixings", operators.with(people.Risk),
 		"Post or correct a settlement rate, and fix its contracts", postFixing, needsApproval, versioned(fixingsRecord))
 	PostFixingsImport = declare(http.MethodPost, "/v1/fixings/import", operators.with(people.Risk),

@@ -91,10 +91,12 @@ func getMessages(c *call, in MessagesRequest) (Messages, error) {
 		}
 		after = max(after, first-1)
 	}
-	switch in.format() {
-	case "events":
+	switch format := in.format(); {
+	case c.exports:
+		wait = 0
+	case format == "events":
 		return Messages{other: eventStream{c, after, in.Limit}}, nil
-	case "fpml":
+	case format == "fpml":
 		return Messages{other: nextInFpML{c, after, wait}}, nil
 	}
 	notices, err := c.awaitNotices(after, in.Limit, wait)

@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"net/http"
 	"reflect"
+	"slices"
 	"strconv"
 	"strings"
 	"sync"
@@ -112,6 +113,7 @@ func (s *schemas) parameters(route Route) (all []namedValue) {
 			}
 		}
 	}
+	all = withExport(route, all)
 	if route.Method != http.MethodGet && len(route.Roles) > 0 {
 		all = append(all, namedValue{Name: ReasonHeader, In: "header", Schema: schema{Type: "string"}, Description: "Why, for the audit trail. It may be percent-encoded."})
 	}
@@ -128,6 +130,19 @@ func (s *schemas) parameters(route Route) (all []namedValue) {
 		})
 	}
 	return all
+}
+
+// withExport adds the parameters that export a list.
+func withExport(route Route, all []namedValue) []namedValue {
+	if len(route.Lists) == 0 {
+		return all
+	}
+	if own := slices.IndexFunc(all, func(p namedValue) bool { return p.Name == FormatParameter }); own >= 0 {
+		all[own].Schema.Enum = append(all[own].Schema.Enum, "csv")
+	} else {
+		all = append(all, namedValue{Name: FormatParameter, In: "query", Description: "csv exports every match", Schema: schema{Type: "string", Enum: []string{"json", "csv"}}})
+	}
+	return append(all, namedValue{Name: ListParameter, In: "query", Description: "the list to export (default " + route.Lists[0] + ")", Schema: schema{Type: "string", Enum: route.Lists}})
 }
 
 func (s *schemas) parameter(field reflect.StructField) schema {
@@ -163,6 +178,9 @@ func (s *schemas) responses(route Route) map[string]payload {
 		return payload{Description: description, Content: s.inJSON(reflect.TypeFor[Failure](), inAnswer)}
 	}
 	success := payload{Description: "The answer", Content: s.answerContent(route), Headers: answerHeaders(route)}
+	if len(route.Lists) > 0 {
+		success.Content = success.Content.with(csvMedia)
+	}
 	all := map[string]payload{
 		"200":     success,
 		"400":     failure("A parameter or the body is wrong"),

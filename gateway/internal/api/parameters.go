@@ -20,13 +20,13 @@ import (
 
 // decode fills in a route's request. A parameter's field may have the tags
 // default, min and max (numbers), and oneof (words parted by commas).
-func decode(w http.ResponseWriter, r *http.Request, request reflect.Value) error {
+func decode(route *Route, w http.ResponseWriter, r *http.Request, request reflect.Value) error {
 	query, err := url.ParseQuery(r.URL.RawQuery)
 	if err != nil {
 		return spec.Invalid.Because("the query cannot be read: %v", err)
 	}
-	if reason := checkQuery(query, request.Type()); reason != nil {
-		return reason
+	if err := checkQuery(route, query); err != nil {
+		return err
 	}
 	for _, field := range fieldsOf(request.Type()) {
 		name, text := parameter(r, query, field.Tag)
@@ -58,17 +58,26 @@ func fieldsOf(request reflect.Type) []reflect.StructField {
 }
 
 // checkQuery refuses what would be ignored, because a misspelt filter must not pass for no filter.
-func checkQuery(query url.Values, request reflect.Type) *spec.Reason {
+func checkQuery(route *Route, query url.Values) error {
 	var known []string
-	for _, field := range fieldsOf(request) {
+	for _, field := range fieldsOf(route.Request) {
 		if name := field.Tag.Get("query"); name != "" {
 			known = append(known, name)
 		}
+	}
+	if len(route.Lists) > 0 {
+		known = append(slices.DeleteFunc(known, func(name string) bool { return name == FormatParameter }), FormatParameter, ListParameter)
 	}
 	for _, name := range slices.Sorted(maps.Keys(query)) {
 		if !slices.Contains(known, name) {
 			return spec.Invalid.Because("there is no parameter %.40q; this route takes %s", name, cmp.Or(list(known), "none"))
 		}
+	}
+	return checkOnce(query)
+}
+
+func checkOnce(query url.Values) error {
+	for _, name := range slices.Sorted(maps.Keys(query)) {
 		if len(query[name]) > 1 {
 			return spec.Invalid.Because("the parameter %s is given %d times; give it once", name, len(query[name]))
 		}

@@ -68,7 +68,7 @@ func rightOf(route Route) string {
 }
 
 func TestTheReferenceIsMadeFromTheDeclarations(t *testing.T) {
-	made := "| Route | What | Who | Right | Whose business | Query |\n|---|---|---|---|---|---|\n"
+	made := "| Route | What | Who | Right | Whose business | Query | [Exports](#exporting) |\n|---|---|---|---|---|---|---|\n"
 	for _, route := range Routes() {
 		var query []string
 		for _, field := range reflect.VisibleFields(route.Request) {
@@ -76,7 +76,8 @@ func TestTheReferenceIsMadeFromTheDeclarations(t *testing.T) {
 				query = append(query, "`"+name+"`")
 			}
 		}
-		made += fmt.Sprintf("| `%s %s` | %s | %s | %s | %s | %s |\n", route.Method, route.Path, route.Summary, whoMayCall(route), rightOf(route), route.Owner.Rule, strings.Join(query, ", "))
+		made += fmt.Sprintf("| `%s %s` | %s | %s | %s | %s | %s | %s |\n", route.Method, route.Path, route.Summary, whoMayCall(route), rightOf(route), route.Owner.Rule,
+			strings.Join(query, ", "), strings.Join(route.Lists, ", "))
 	}
 	holdTo(t, "../../../docs/api.md", "<!-- go test ./gateway/internal/api -update writes the rest from the routes' declarations. -->\n\n", made)
 }

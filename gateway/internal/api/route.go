@@ -33,11 +33,16 @@ type Route struct {
 	NeedsApproval bool
 	// MemberMayAsk says that a member may choose the same for its own requests.
 	MemberMayAsk bool
+	// Lists names the lists in the answer that format=csv exports, the usual one first.
+	Lists []string
 
 	// media are the forms of a Document.
 	media []string
 	// waits says that the call's view has no half-applied bulk work of the caller's. It is the default for a GET with a token.
 	waits bool
+	// paged and isRaw are set by pagesThrough and rawRows.
+	paged string
+	isRaw bool
 	// record is what the route shows or edits, if that has an ETag.
 	record *editable
 	// ownerField locates, in Request, the parameter that names the owner.
@@ -82,8 +87,16 @@ func declare[In, Out any](method, path string, access Access, summary string, ha
 	route := &Route{Method: method, Path: path, Access: access, Summary: summary, Request: reflect.TypeFor[In](), Response: reflect.TypeFor[Out]()}
 	route.serve = func(c *call, w http.ResponseWriter, r *http.Request) error {
 		var in In
-		if err := c.begin(route, w, r, reflect.ValueOf(&in).Elem()); err != nil {
+		request := reflect.ValueOf(&in).Elem()
+		exported, r, err := route.askedExport(r)
+		if err != nil {
 			return err
+		}
+		if err := c.begin(route, w, r, request); err != nil {
+			return err
+		}
+		if c.exports = exported != ""; c.exports {
+			return c.export(w, route, exported, request, func() (any, error) { return handle(c, in) })
 		}
 		out, err := handle(c, in)
 		if err != nil {
@@ -103,6 +116,7 @@ func (r *Route) register(options []option) {
 	for _, apply := range options {
 		apply(r)
 	}
+	r.Lists = listsOf(r)
 	declared = append(declared, r)
 }
 
@@ -125,11 +139,13 @@ type call struct {
 	named named
 	// etag is that of the route's record, as the answer shows it.
 	etag *string
+	// exports says that the handler is being called for each page of a list.
+	exports bool
 }
 
 // begin does all that comes between the role check and the handler.
 func (c *call) begin(route *Route, w http.ResponseWriter, r *http.Request, request reflect.Value) (err error) {
-	if err := decode(w, r, request); err != nil {
+	if err := decode(route, w, r, request); err != nil {
 		return err
 	}
 	if err := c.recordActs(r, request); err != nil {

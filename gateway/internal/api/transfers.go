@@ -19,11 +19,11 @@ var (
 	PostTransfer = declare(http.MethodPost, "/v1/transfers", membersAndOperators.on(byRule("The member of `from`")).with(people.Trade),
 		"Ask for a transfer", postTransfer, needsApproval, memberMayAsk)
 	PostTransferPreview = declare(http.MethodPost, "/v1/transfers/preview", membersAndOperators.on(byRule("The member of `from`")).with(people.View),
-		"Show what a transfer would do to the caller's side", postTransferPreview, onlyReads)
+		"Show what a transfer would do to the caller's side", postTransferPreview, pagesThrough("contracts"), onlyReads)
 	GetTransfer = declare(http.MethodGet, "/v1/transfers/{id}", membersAndOperators.on(namedTransfer).with(people.View),
 		"Show one transfer", getTransfer)
 	GetTransferPreview = declare(http.MethodGet, "/v1/transfers/{id}/preview", membersAndOperators.on(byRule("The transfer's two members")).with(people.View),
-		"Show what a waiting transfer would do to the caller's side", getTransferPreview)
+		"Show what a waiting transfer would do to the caller's side", getTransferPreview, pagesThrough("contracts"))
 	PostTransferAnswer = declare(http.MethodPost, "/v1/transfers/{id}/answer", membersAndOperators.on(namedTransfer).with(people.Trade),
 		"Consent or object to a transfer, or approve it", postTransferAnswer, needsApproval, memberMayAsk)
 )

@@ -18,11 +18,11 @@ import (
 // The routes of the ledger, charges and conversions.
 var (
 	GetStatement = declare(http.MethodGet, "/v1/ledger", membersAndOperators.on(memberFilter).with(people.View),
-		"Show a member's statement", getStatement)
+		"Show a member's statement", getStatement, pagesThrough("entries"))
 	GetTrialBalance = declare(http.MethodGet, "/v1/ledger/balances", operators.with(people.View),
 		"Show the trial balance", getTrialBalance)
 	GetCharges = declare(http.MethodGet, "/v1/charges", membersAndOperators.on(memberFilter).with(people.View),
-		"Show interest and fees accrued so far, and past invoices", getCharges, versioned(tariffRecord))
+		"Show interest and fees accrued so far, and past invoices", getCharges, pagesThrough("invoices"), versioned(tariffRecord))
 	PostTariff = declare(http.MethodPost, "/v1/members/{code}/tariff", operators.with(people.Admin),
 		"Set a member's tariff", postTariff, needsApproval, versioned(tariffRecord))
 	GetConversions = declare(http.MethodGet, "/v1/conversions", membersAndOperators.on(memberFilter).with(people.View),

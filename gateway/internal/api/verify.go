@@ -14,7 +14,7 @@ import (
 
 // GetStore lets novate verify work in a process of its own beside a house that holds its embedded store.
 var GetStore = declare(http.MethodGet, "/v1/store", operators.with(people.Admin),
-	"Read records and rows as the store holds them, for novate verify", getStore, atOnce)
+	"Read records and rows as the store holds them, for novate verify", getStore, rawRows, atOnce)
 
 // StoreQuery asks for the last record, the records after a number, a table's rows in a range, or its rows by ID.
 type StoreQuery struct {

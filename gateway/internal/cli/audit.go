@@ -2,7 +2,6 @@ package cli
 
 import (
 	"cmp"
-	"errors"
 	"fmt"
 	"net/http"
 	"net/url"
@@ -35,7 +34,7 @@ func auditCommand() *cobra.Command {
 		case err != nil:
 			return err
 		case c.json || cmd.Flags().Changed("limit"):
-			return usageError{cmd, errors.New("an export is CSV and has every match; leave out --json and --limit")}
+			return usageError{cmd, errWholeExport}
 		case *file == "":
 			return c.copyReport(c, request)
 		default:

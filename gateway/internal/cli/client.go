@@ -62,7 +62,10 @@ func asClient(cmd *cobra.Command, run func(c *client, args []string) error) *cob
 		if err := c.connect(housedir.Dir(*dir), *address, files); err != nil {
 			return err
 		}
-		return run(c, args)
+		if err := run(c, args); !errors.Is(err, errExported) {
+			return err
+		}
+		return nil
 	}
 	return cmd
 }

@@ -2,6 +2,7 @@ package cli
 
 import (
 	"cmp"
+	"net/http"
 	"net/url"
 	"regexp"
 	"strings"
@@ -21,15 +22,19 @@ type filtered[In, Out any] struct {
 type filters struct {
 	given    url.Values
 	switches map[string]*bool
+	export   export
 }
 
 // withFilters gives a command a flag for each of a route's filters, except those of which it has one already.
 // What is set in usual takes the place of the house's defaults.
 func withFilters[In, Out any](cmd *cobra.Command, route api.Endpoint[In, Out], usual In) filtered[In, Out] {
 	request, _ := route.Encode(usual) // Only a body can fail to encode, and the query is all that is wanted.
-	f := &filters{request.Query, map[string]*bool{}}
+	f := &filters{given: request.Query, switches: map[string]*bool{}}
 	for _, filter := range route.Filters() {
 		f.addFlag(cmd, filter)
+	}
+	if route.Method == http.MethodGet {
+		f.export.addFlags(cmd, route.Lists)
 	}
 	return filtered[In, Out]{route, f}
 }
@@ -85,6 +90,9 @@ func (f filtered[In, Out]) encode(in In) (api.Request, error) {
 
 func (f filtered[In, Out]) fetch(c *client, in In) (Out, error) {
 	request, err := f.encode(in)
+	if err == nil && f.export.isAsked() {
+		err = f.export.print(c, request)
+	}
 	return receive[Out](c, request, err)
 }
 
