@@ -39,6 +39,8 @@ func TestADefaultIsManagedFromTheCommandLine(t *testing.T) {
 	h.run("OPS", 0, "default declare osp --reason insolvent", "The default of OSP", "Reason: insolvent")
 
 	h.run("OPS", 0, "default port OSP/HERON KES/HERON", "PORTING")
+	h.expectTasks("KES", "default OSP", "port OSP/HERON")
+	h.expectTasks("BBB", "default OSP")
 	h.run("KES", 0, "default offer OSP/HERON", "collateral worth USD 50,000,000.00")
 	h.run("KES", 0, "default offer OSP/HERON refuse", "will not port")
 	h.run("OPS", 1, "default pool OSP/H", "only an FCM's client")
@@ -61,10 +63,15 @@ func TestADefaultIsManagedFromTheCommandLine(t *testing.T) {
 	h.run("KES", 0, "calls", "USD 4,833,333.33", "unfunded contribution")
 
 	h.run("OPS", 0, "auctions open OSP H-USDINR-ND", "The close of bidding is 2026-06-16T20:59:00Z", "Expected to bid: BBB.")
+	h.run("BBB", 0, "to-do", "2026-06-16T20:59:00Z  bid ")
 	h.run("CCC", 0, "default affiliate OSP BBB", "BBB may bid for CCC")
 	h.run("BBB", 0, "auctions bid A000000000001 --price -12.5 --for CCC", "-12.50")
 	h.run("CCC", 0, "default affiliate OSP", "No affiliate may bid")
 	h.run("BBB", 1, "auctions bid A000000000001 --price 0.001", "whole cents")
+	h.run("BBB", 0, "auctions bid A000000000001 --price 1")
+	if tasks := h.run("BBB", 0, "to-do"); strings.Contains(tasks, "A000000000001") {
+		t.Errorf("BBB has bid, and is still asked to:\n%s", tasks)
+	}
 	h.run("KES", 0, "auctions A000000000001", "BUY   NDF      USD/INR  USD 200,000,000.00")
 	h.run("OPS", 0, "auctions cancel A000000000001 --reason thin", "VOID", "sealed")
 	h.run("KES", 0, "auctions", "A000000000001  OSP", "VOID")

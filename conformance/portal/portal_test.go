@@ -44,7 +44,13 @@ func TestAMembersDay(t *testing.T) {
 
 	t.Log("a consent is granted")
 	waiting := present(t, house, rig.Matcher, "=1+1", "FUNDKYKYXXX", 2_000_000).ClearingID
-	u.press("Consents")
+	u.press("Overview")
+	u.sees("What needs you", "Grant or refuse the USD/INR NDF of FUND", "2026-06-15 10:10")
+	u.await("the count in the menu", func() bool {
+		return evaluate[bool](u, `document.querySelector('nav [href="#/consents"]').dataset.count === '1'`)
+	})
+	u.photograph("member-to-do")
+	u.press("Consent " + string(waiting))
 	u.sees("FUNDKYKYXXX", "10:00")
 	u.press("Grant")
 	u.sees("The answer is final.")

@@ -74,6 +74,10 @@ func (s scope) member() spec.PartyCode {
 	return s.party
 }
 
+func (s scope) isMember(view *book.State) bool {
+	return !s.all && view.Party(s.party).Role == spec.RoleMember
+}
+
 // members yields each member in scope, by code.
 func (s scope) members(view *book.State) iter.Seq[*spec.Party] {
 	if s.all {

@@ -11,7 +11,7 @@ import (
 // subjects group the commands in the root's help.
 var subjects = []struct{ title, commands string }{
 	{"Running a house", "init doctor serve worker clock backup restore archive verify approvals audit activity sessions version"},
-	{"Trades", "check submit trades trail consents cancel manual messages contracts dictionary"},
+	{"Trades", "to-do check submit trades trail consents cancel manual messages contracts dictionary"},
 	{"Risk", "accounts margin what-if market runs stress backtest reduce-margin"},
 	{"Collateral and money", "calls collateral securities cover deposit corrections ledger trial-balance rounding charges tariff convert"},
 	{"Settlement", "fixings options funding ladder settlement-limits settlement-events liquidity-fund calendars"},
@@ -50,7 +50,7 @@ func equip(parent *cobra.Command) {
 
 // readers are the commands that change nothing, whatever their arguments. Those below them may.
 var readers = strings.Fields(`accounts activity approvals audit charges compressions contracts ladder ledger me messages report
-	schedule sessions settlement-events stress trades trail trial-balance what-if`)
+	schedule sessions settlement-events stress to-do trades trail trial-balance what-if`)
 
 // hideActingFlags leaves out of a reader's help the flags that do nothing there. It still takes them, for scripts that give them to every command.
 func hideActingFlags(cmd *cobra.Command) {

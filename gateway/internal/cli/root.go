@@ -42,6 +42,7 @@ func addCommands(root *cobra.Command) {
 		archiveCommand(),
 		auditCommand(),
 		meCommand(),
+		toDoCommand(),
 		backupCommand(),
 		restoreCommand(),
 		cancelCommand(),

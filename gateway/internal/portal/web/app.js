@@ -6,7 +6,7 @@ import { needed } from './kit/form.js';
 import { badge, minute } from './kit/format.js';
 import { drawPage, isOffered } from './kit/rights.js';
 import { pages } from './menu.js';
-import { countInMenu } from './pages/approvals.js';
+import { countInMenu } from './pages/to-do.js';
 import { invitationPage, signInPage, takeInvitation } from './sign-in.js';
 
 const clockInterval = 2000;

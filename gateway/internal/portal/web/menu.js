@@ -26,6 +26,7 @@ import { reports } from './pages/reports.js';
 import { runs } from './pages/runs.js';
 import { settlement } from './pages/settlement.js';
 import { stress } from './pages/stress.js';
+import { toDo } from './pages/to-do.js';
 import { tokens } from './pages/tokens.js';
 import { trade } from './pages/trade.js';
 import { trades } from './pages/trades.js';
@@ -42,6 +43,7 @@ export const pages = [
   { group: 'Today', name: 'overview', title: 'Overview', roles: clearers, acts: 'treasury', draw: overview },
   { group: 'Today', name: 'trades', title: 'Trades', acts: 'trade', draw: trades },
   { under: 'trades', name: 'trade', title: 'Trade', acts: 'trade', draw: trade },
+  { group: 'Today', name: 'to-do', title: 'To do', draw: toDo },
   { group: 'Today', name: 'consents', title: 'Consents', roles: clearers, acts: 'trade', draw: consents },
   { group: 'Today', name: 'approvals', title: 'Approvals', roles: clearers, draw: approvals },
   { under: 'approvals', name: 'approval', title: 'Request for approval', roles: clearers, draw: approval },

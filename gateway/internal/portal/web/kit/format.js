@@ -59,13 +59,13 @@ export function badge(status) {
   return status && h('span', { class: `badge ${tone}` }, status);
 }
 
-// gauge shows how much of a limit is used. With no limit, any use at all is past it.
+// gauge shows how much of a limit is used. With no limit, any use at all is past it, and so is none of a negative one.
 export function gauge(used, limit) {
-  const percent = Number(used) <= 0 ? 0 : 100 * used / limit;
+  const percent = Number(limit) < 0 ? Infinity : Number(used) <= 0 ? 0 : 100 * used / limit;
   const filled = h('i');
   filled.style.width = Math.min(100, percent) + '%';
   return h('span', { class: `gauge ${percent > 100 ? 'bad' : percent >= 75 ? 'warn' : ''}` },
-    h('span', {}, filled), h('span', {}, Number.isFinite(percent) && percent >= 0 ? number(percent, 1) + '%' : 'Over'));
+    h('span', {}, filled), h('span', {}, Number.isFinite(percent) ? number(percent, 1) + '%' : 'Over'));
 }
 
 export const tradeLink = id => id && link(id, 'trade', { id });

@@ -69,10 +69,3 @@ export function secondPerson(member) {
       }), (_, send) => send(path, { required: !required }), 'admin')),
   ]);
 }
-
-// countInMenu shows, beside the menu's entry, how many requests the user may approve.
-export async function countInMenu() {
-  const entry = document.querySelector('nav a[href="#/approvals"]'), page = entry && await get('approvals', { limit: 1 }).catch(() => null);
-  if (page?.to_approve > 0) entry.dataset.count = page.to_approve;
-  else if (page) delete entry.dataset.count;
-}

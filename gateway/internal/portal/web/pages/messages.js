@@ -1,9 +1,16 @@
 import { get } from '../kit/api.js';
+import { link } from '../kit/dom.js';
 import { instant, tradeLink } from '../kit/format.js';
 import { LIVE, pager, panel } from '../kit/panel.js';
 import { figure, prose, table, text } from '../kit/table.js';
 
 const pageSize = 50;
+
+// about names the trade, the contract or whatever else a message concerns.
+function about({ clearing_id: trade, contract, instruction, event }) {
+  if (contract) return link(contract.id, 'contract', { id: contract.id });
+  return tradeLink(trade) || (instruction?.option ?? event?.reference ?? event?.account);
+}
 
 export function messages(parameters) {
   async function load() {
@@ -14,7 +21,7 @@ export function messages(parameters) {
   return panel('Your outbox, newest first', load, page => [
     table([
       figure('Number', 'number'), text('London time', message => instant(message.at)),
-      text('Trade', message => tradeLink(message.trade?.clearing_id)), text('Trade ID', 'trade_id'), prose('Message', 'text'),
+      text('About', about), text('Trade ID', message => message.trade_id ?? message.trade?.trade_id), prose('Message', 'text'),
     ], page.messages.toReversed(), 'The house has sent you nothing yet.'),
     pager('messages', parameters, 'last', page.after),
   ], { every: LIVE });

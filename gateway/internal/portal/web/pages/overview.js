@@ -8,13 +8,14 @@ import { callsPanel, heldBackPanel } from './collateral.js';
 import { ratePanel, rejectionsPanel } from './connections.js';
 import { fixingsDuePanel } from './fixings.js';
 import { roundingPanel } from './rounding.js';
+import { toDoPanel } from './to-do.js';
 import { reasonOf } from './trade.js';
 
 export function overview() {
   const cover = panel(isOperator() ? 'Accounts by cover used, in USD' : 'Liabilities against cover, in USD', () => get('accounts'), showAccounts, { every: LIVE });
   const calls = callsPanel('Calls to pay', { outstanding: true });
-  if (!isOperator()) return [cover, calls, heldBackPanel(), nextPayments(), rejections()];
-  return [roundingPanel(), heldClosePanel(), !session.me.sandbox && lacking(), cover, ratePanel(), rejectionsPanel(), calls, fixingsDuePanel()];
+  if (!isOperator()) return [toDoPanel(), cover, calls, heldBackPanel(), nextPayments(), rejections()];
+  return [toDoPanel(), roundingPanel(), heldClosePanel(), !session.me.sandbox && lacking(), cover, ratePanel(), rejectionsPanel(), calls, fixingsDuePanel()];
 }
 
 function lacking() {
@@ -24,7 +25,7 @@ function lacking() {
   ], { onlyIf: ({ findings }) => findings.length > 0 });
 }
 
-const usage = account => Number(account.liabilities) > 0 ? account.liabilities / Math.max(0.01, account.cover) : 0;
+const usage = account => Math.max(account.liabilities, -account.cover, 0) / Math.max(0.01, account.cover);
 
 function showAccounts({ accounts }) {
   const total = field => sum(accounts, account => account[field]);
