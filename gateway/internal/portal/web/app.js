@@ -1,8 +1,8 @@
 // The frame around every page: signing in, the menu, the clock and the way from an address to a page.
 import { get, isOperator, request, session } from './kit/api.js';
-import { action, toast } from './kit/dialog.js';
-import { button, h, link, notice, present } from './kit/dom.js';
-import { needed } from './kit/form.js';
+import { action, closeDialogs } from './kit/dialog.js';
+import { button, h, link, notice, present, toast } from './kit/dom.js';
+import { timeField } from './kit/fields.js';
 import { badge, minute } from './kit/format.js';
 import { drawPage, isOffered } from './kit/rights.js';
 import { pages } from './menu.js';
@@ -79,7 +79,7 @@ async function enter(login) {
 
 const moveClock = () => action('Move clock', () => ({
   about: 'Everything that falls due on the way will run. Business time never goes back.',
-  fields: needed('to', 'To, as 2026-06-16T09:00:00Z', { value: session.me.business_time }),
+  fields: timeField('to', 'To, London time', { value: session.me.business_time }),
 }), (values, send) => send('clock', values), 'admin');
 
 // showRights follows a change of the user's name or rights. It leaves the page alone, where they may be typing.
@@ -133,7 +133,10 @@ async function showPage() {
   scrollTo(0, 0);
 }
 
-addEventListener('hashchange', () => opensInvitation() || showPage());
+addEventListener('hashchange', event => {
+  if (event.isTrusted) closeDialogs(); // A page raises the event itself to be drawn again.
+  if (!opensInvitation()) showPage();
+});
 addEventListener('signed-out', event => showSignIn(event.detail));
 tabs.addEventListener('message', () => frame && get('me').catch(() => {}));
 // The second half of a double click would press whatever the first has brought up, before it could be read.

@@ -1,4 +1,5 @@
 import { query } from './dom.js';
+import { inLondon } from './format.js';
 
 // session is who has signed in on this tab. me is GET /v1/me, and is kept fresh by the frame.
 export const session = { party: '', user: null, csrf: '', me: null };
@@ -8,7 +9,7 @@ export const ownCode = () => session.party;
 // readingTime is how long a read may take, in milliseconds. An action is waited for, since it may still take effect.
 const readingTime = 30_000;
 
-export const sentence = text => text.charAt(0).toUpperCase() + text.slice(1);
+export const sentence = text => inLondon(text.charAt(0).toUpperCase() + text.slice(1));
 
 // Refusal is an answer from the house. Any other error leaves a request's outcome unknown.
 export class Refusal extends Error {
@@ -26,17 +27,44 @@ export class Waiting extends Refusal {
   }
 }
 
-// exchange also says whose login the house saw. All of a browser's tabs share one.
-async function exchange(method, path, { body, headers } = {}) {
-  const raw = body === undefined || typeof body === 'string' || body instanceof Blob;
+// bodyOf reads a file before it is sent. The browser refuses one that has changed since it was chosen, which would look like a lost house.
+async function bodyOf(body) {
+  if (!(body instanceof Blob)) return body === undefined || typeof body === 'string' ? body : JSON.stringify(body);
   try {
-    const response = await fetch('v1/' + path, {
-      method, body: raw ? body : JSON.stringify(body), signal: method === 'GET' ? AbortSignal.timeout(readingTime) : null,
-      headers: { Accept: 'application/json', 'Novate-CSRF-Token': session.csrf, ...headers },
+    return new Blob([await body.arrayBuffer()], { type: body.type });
+  } catch {
+    throw new Error(`${body.name} has been changed or moved since you chose it, so nothing was sent. Choose it again.`);
+  }
+}
+
+async function answerOf(response, asFile) {
+  if (asFile && response.ok) return { name: /filename="?([^";]+)/.exec(response.headers.get('Content-Disposition'))?.[1] ?? '', content: await response.blob() };
+  const answer = await response.json();
+  if (!response.ok && typeof answer?.error?.message !== 'string') throw new SyntaxError("The answer is not the house's.");
+  return answer;
+}
+
+function whyLost(error, response) {
+  if (error.name === 'TimeoutError') return 'The house has not answered.';
+  return error.name === 'SyntaxError' ? `The house cannot be reached: something on the way answered for it, with status ${response.status}.` : 'The house cannot be reached.';
+}
+
+// Lost is a request that had no answer from the house.
+export class Lost extends Error {}
+
+// exchange also says whose login the house saw. All of a browser's tabs share one.
+async function exchange(method, path, { body, headers, asFile, patience = method === 'GET' && !asFile && readingTime } = {}) {
+  const content = await bodyOf(body);
+  let response;
+  try {
+    response = await fetch('v1/' + path, {
+      method, body: content, signal: patience ? AbortSignal.timeout(patience) : null,
+      headers: { Accept: asFile ? '*/*' : 'application/json', 'Novate-CSRF-Token': session.csrf, ...headers },
     });
-    return { ok: response.ok, status: response.status, party: response.headers.get('Novate-Party'), user: response.headers.get('Novate-User'), etag: response.headers.get('ETag'), answer: await response.json() };
+    const { ok, status, headers: got } = response;
+    return { ok, status, party: got.get('Novate-Party'), user: got.get('Novate-User'), etag: got.get('ETag'), answer: await answerOf(response, asFile) };
   } catch (error) {
-    throw new Error(error.name === 'TimeoutError' ? 'The house has not answered.' : 'The house cannot be reached.');
+    throw new Lost(whyLost(error, response));
   }
 }
 

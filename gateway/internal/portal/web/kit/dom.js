@@ -24,3 +24,10 @@ export const button = (text, onclick, kind) => h('button', { type: 'button', cla
 export const notice = (text, tone = '') => h('p', { class: `notice ${tone}`, role: tone === 'bad' ? 'alert' : null }, text);
 export const empty = text => h('p', { class: 'empty' }, text);
 export const foot = (...children) => h('p', { class: 'foot' }, children);
+
+export function toast(text) {
+  const place = document.querySelector('.toast');
+  if (!place) return; // The login has ended, and the page says so.
+  place.textContent = text;
+  setTimeout(() => { if (place.textContent === text) place.textContent = ''; }, 8000);
+}

@@ -1,5 +1,6 @@
 import { accountNames, firstHouseAccount, isOperator } from './api.js';
 import { address, h, notice } from './dom.js';
+import { labelOf, relabel } from './labels.js';
 
 const labelled = (label, control) => h('label', {}, h('span', {}, label), control);
 
@@ -27,7 +28,16 @@ export async function pickAccount(name, label) {
   return pick(name, label, names, isOperator() ? undefined : firstHouseAccount(names));
 }
 
-const valueOf = control => control.type === 'checkbox' ? control.checked : control.type === 'file' ? control.files[0] : control.value.trim();
+// understood is what a field of fields.js makes of some text.
+function understood(control, typed) {
+  try {
+    return control.read && typed !== '' ? control.read(typed) : typed;
+  } catch (error) {
+    throw Object.assign(new Error(`${labelOf(control)} ${error.message}`), { control });
+  }
+}
+
+const valueOf = control => control.type === 'checkbox' ? control.checked : control.type === 'file' ? control.files[0] : understood(control, control.value.trim());
 const controlsOf = form => [...form.elements].filter(control => control.name && !control.closest('[hidden]'));
 
 // valuesOf leaves out what is empty or hidden, so that the house applies its own defaults.
@@ -37,7 +47,7 @@ export function valuesOf(form) {
 
 function initialOf(control) {
   if (control.options) return control.querySelector('[selected]')?.value ?? control.options[0]?.value;
-  return control.type === 'checkbox' ? control.defaultChecked : control.defaultValue;
+  return control.type === 'checkbox' ? control.defaultChecked : understood(control, control.defaultValue);
 }
 
 // changesOf returns only what the user has changed, emptied fields too. A form that edits a record
@@ -55,20 +65,39 @@ export function someOf(changes) {
 export function filters(page, fields, kept) {
   const apply = event => {
     event.preventDefault();
-    location.hash = address(page, { ...kept, ...valuesOf(event.currentTarget) });
+    try {
+      location.hash = address(page, { ...kept, ...valuesOf(event.currentTarget) });
+    } catch ({ control }) {
+      control.focus();
+      control.echo(true);
+    }
   };
   return h('form', { class: 'row', role: 'search', onsubmit: apply, onchange: event => event.target.tagName === 'SELECT' && apply(event) },
     fields, h('button', {}, 'Show'));
 }
 
-// submitter runs a form's work once at a time, and shows a failure in the place given.
-export function submitter(fault, work) {
+// echoAll has each field say again what it understood, which may depend on another, as an amount does on its currency.
+export function echoAll(form) {
+  for (const control of form.elements) control.echo?.();
+}
+
+// submitter runs a form's work once at a time. It shows a failure in the place given, with fields named by their labels, and those of an earlier form.
+export function submitter(fault, work, ...earlier) {
   return async event => {
     event.preventDefault();
-    const form = event.currentTarget, go = form.querySelector('button:not([type])');
+    const form = event.currentTarget, go = form.querySelector('button:not([type])'), focused = document.activeElement;
     go.disabled = true;
     fault.replaceChildren();
-    await work(valuesOf(form), form).catch(error => fault.replaceChildren(notice(error.message, 'bad')));
+    for (const control of form.elements) control.ariaInvalid = null;
+    echoAll(form);
+    try {
+      await work(valuesOf(form), form);
+    } catch (error) {
+      if (error.control) error.control.ariaInvalid = 'true';
+      fault.replaceChildren(notice(relabel(error.message, form, ...earlier), 'bad'));
+    }
     go.disabled = false;
+    // A disabled button loses the keyboard.
+    (form.querySelector('[aria-invalid]') ?? (focused === go ? go : null))?.focus();
   };
 }

@@ -4,11 +4,17 @@ import { h, link } from './dom.js';
 const fixed = digits => new Intl.NumberFormat('en-GB', { minimumFractionDigits: digits, maximumFractionDigits: digits, signDisplay: 'negative' });
 const formats = [0, 1, 2, 3].map(fixed);
 const oddDecimals = { JPY: 0, KRW: 0, CLP: 0, VND: 0, ISK: 0, PYG: 0, UGX: 0, XAF: 0, XOF: 0, BHD: 3, JOD: 3, KWD: 3, OMR: 3, TND: 3 };
-const decimalsOf = currency => oddDecimals[currency] ?? 2;
+export const decimalsOf = currency => oddDecimals[currency] ?? 2;
 const isBlank = value => value == null || value === '';
 
 export const number = (value, digits = 0) => isBlank(value) ? '' : formats[digits].format(value).replace('-', '−');
 export const amount = (value, currency) => number(value, decimalsOf(currency));
+// exactly groups the thousands of a decimal, and rounds nothing.
+export function exactly(value, leastDecimals = 0) {
+  if (isBlank(value)) return '';
+  const [whole, fraction = ''] = String(value).split('.'), decimals = fraction.replace(/0+$/, '').padEnd(leastDecimals, '0');
+  return whole.replace(/\B(?=(\d{3})+$)/g, ',').replace('-', '−') + (decimals && `.${decimals}`);
+}
 export const money = m => m ? `${m.currency} ${amount(m.amount, m.currency)}` : '';
 export const signed = (value, currency) => h('span', { class: Number(value) < 0 && 'bad' }, amount(value, currency));
 export const compact = new Intl.NumberFormat('en-US', { notation: 'compact', maximumSignificantDigits: 3 }).format;
@@ -47,6 +53,11 @@ export function rate(leg, pair = '') {
 const london = new Intl.DateTimeFormat('sv-SE', { timeZone: 'Europe/London', dateStyle: 'short', timeStyle: 'medium' });
 export const instant = at => at ? london.format(new Date(at)) : '';
 export const minute = at => instant(at).slice(0, 16);
+
+// inLondon rewrites the instants in one of the house's sentences, which are in UTC. Anything but a string is left as it is.
+const stamps = /(?<![\w"/-])\d{4}-\d\d-\d\dT\d\d:\d\d(?::\d\d(?:\.\d+)?)?(?:Z|[-+]\d\d:\d\d)(?![\w"/-])/g;
+export const inLondon = text => typeof text !== 'string' ? text
+  : text.replace(stamps, at => Number.isNaN(Date.parse(at)) ? at : `${instant(at).replace(/:00$/, '')} London`);
 
 const tones = {
   good: ['NOVATED', 'SETTLED', 'PAID', 'DONE', 'RETURNED', 'PORTED', 'AWARDED', 'APPROVED', 'passed', 'granted', 'Logged on', 'Open', 'Fresh', 'Final', 'Active'],

@@ -1,4 +1,5 @@
 import { empty, foot, h, link, notice, present } from './dom.js';
+import { relabel } from './labels.js';
 
 // How often a panel asks again, in milliseconds. Those that make the house read the whole book ask seldom.
 export const LIVE = 1500;
@@ -9,11 +10,13 @@ export function card(title, content, { half, tools } = {}) {
     h('div', { class: 'head' }, h('h2', {}, title), tools), h('div', { class: 'body' }, content));
 }
 
+// For an Export, put exportAll or exportShown among a card's or a panel's tools. For a long list, use list.
+
 // panel shows what load gives, and keeps it fresh while it is on the page. A
 // failure to load or to draw is shown above the last good figures, which stay.
 // One that has `onlyIf` is out of sight until that holds of its data, or it fails.
 export function panel(title, load, show, { every = SELDOM, onlyIf, ...layout } = {}) {
-  const fault = h('div'), content = h('div', {}, empty('Loading…'));
+  const fault = h('div'), content = h('div', { tabindex: -1 }, empty('Loading…'));
   const section = card(title, [fault, content], layout);
   let shown, timer, turn = 0, matters = !onlyIf;
 
@@ -32,7 +35,7 @@ export function panel(title, load, show, { every = SELDOM, onlyIf, ...layout } =
       failure = error;
     }
     if (mine !== turn) return;
-    fault.replaceChildren(...present(failure && notice(failure.message, 'bad')));
+    fault.replaceChildren(...present(failure && notice(relabel(failure.message, ...document.querySelectorAll('main form[role=search]')), 'bad')));
     if (shown === undefined) content.replaceChildren();
     section.hidden = !matters && !failure;
     section.removeAttribute('aria-busy');
@@ -58,10 +61,10 @@ export function refreshPanels() {
 
 // keepingFocus puts the keyboard back on the same control of the same row after a redraw.
 function keepingFocus(region, redraw) {
-  const nameOf = control => `${control.closest('tr')?.firstChild.textContent} ${control.textContent}`;
+  const nameOf = control => `${control.closest('tr')?.firstChild.textContent} ${control.name || control.textContent}`;
   const was = region.contains(document.activeElement) && nameOf(document.activeElement);
   redraw();
-  if (was) [...region.querySelectorAll('a, button')].find(control => nameOf(control) === was)?.focus({ preventScroll: true });
+  if (was) ([...region.querySelectorAll('a, button, input, select, summary')].find(control => nameOf(control) === was) ?? region).focus({ preventScroll: true });
 }
 
 // pageSize is how many rows a long list shows at a time.

@@ -1,10 +1,6 @@
 import { input } from './form.js';
 
-// askWhy adds an optional reason to a dialog that has none of its own, and returns a function that gives its header.
-// The field has no name, so it is not among the form's values. It comes after the dialog has opened, so it does not take the keyboard.
-export function askWhy(dialog, before) {
-  if (dialog.querySelector('[name=reason]')) return () => ({});
-  const field = input(undefined, 'Reason, for the audit trail (optional)', { maxlength: 500, class: 'why' });
-  before.before(field);
-  return () => field.control.value.trim() ? { 'Novate-Reason': encodeURIComponent(field.control.value.trim().toWellFormed()) } : {};
-}
+// optionalReason is the field for a dialog that asks for no reason of its own. It has no name, so it is not among the form's values.
+export const optionalReason = () => input(undefined, 'Reason, for the audit trail (optional)', { maxlength: 500, class: 'why' });
+
+export const reasonHeader = ({ control }) => control.value.trim() ? { 'Novate-Reason': encodeURIComponent(control.value.trim().toWellFormed()) } : {};
