@@ -31,7 +31,7 @@ func TestTheAuditTrailInThePortal(t *testing.T) {
 	u.await("the filter", func() bool {
 		return strings.Contains(u.text(), "Suspend CCC") && !strings.Contains(u.text(), "Rename KES")
 	})
-	u.press("Export all as CSV")
+	u.press("Export")
 	file := u.downloaded("audit.csv")
 	if lines := strings.Split(strings.TrimSpace(file), "\n"); len(lines) != 2 || !strings.Contains(lines[1], "CCC,suspended,false,true") {
 		t.Errorf("the export is\n%s", file)

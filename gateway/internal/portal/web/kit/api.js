@@ -53,12 +53,12 @@ function whyLost(error, response) {
 export class Lost extends Error {}
 
 // exchange also says whose login the house saw. All of a browser's tabs share one.
-async function exchange(method, path, { body, headers, asFile, patience = method === 'GET' && !asFile && readingTime } = {}) {
+export async function exchange(method, path, { body, headers, asFile } = {}) {
   const content = await bodyOf(body);
   let response;
   try {
     response = await fetch('v1/' + path, {
-      method, body: content, signal: patience ? AbortSignal.timeout(patience) : null,
+      method, body: content, signal: method === 'GET' && !asFile ? AbortSignal.timeout(readingTime) : null,
       headers: { Accept: asFile ? '*/*' : 'application/json', 'Novate-CSRF-Token': session.csrf, ...headers },
     });
     const { ok, status, headers: got } = response;

@@ -1,4 +1,5 @@
 // Elements are only ever built here, and strings only ever become text, so no trade ID can become markup.
+import { inLondon } from './time.js';
 
 function fill(element, attributes, children) {
   for (const [name, value] of Object.entries(attributes ?? {})) {
@@ -21,7 +22,7 @@ export function query(parameters = {}) {
 export const address = (page, parameters) => `#/${page}${query(parameters)}`;
 export const link = (text, page, parameters) => h('a', { href: address(page, parameters) }, text);
 export const button = (text, onclick, kind) => h('button', { type: 'button', class: kind, onclick }, text);
-export const notice = (text, tone = '') => h('p', { class: `notice ${tone}`, role: tone === 'bad' ? 'alert' : null }, text);
+export const notice = (text, tone = '') => h('p', { class: `notice ${tone}`, role: tone === 'bad' ? 'alert' : null }, inLondon(text));
 export const empty = text => h('p', { class: 'empty' }, text);
 export const foot = (...children) => h('p', { class: 'foot' }, children);
 

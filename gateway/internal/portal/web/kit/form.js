@@ -12,8 +12,10 @@ export const check = (name, label, checked) => h('label', { class: 'check' }, h(
 
 export const confirmPrice = () => check('confirm', 'The price is right, though far from the last close');
 
+// choice also offers an unknown value from the address, so that it never names one thing while the page is about another.
 export function choice(name, label, options, chosen) {
-  return labelled(label, h('select', { name }, options.map(value => h('option', { value, selected: value === chosen }, value || 'Any'))));
+  const offered = !chosen || options.includes(chosen) ? options : [...options, chosen];
+  return labelled(label, h('select', { name }, offered.map(value => h('option', { value, selected: value === chosen }, value || 'Any'))));
 }
 
 // pick is a choice that must be made. Unless one is chosen it starts empty, so that nobody acts on the first by oversight.
@@ -81,6 +83,9 @@ export function echoAll(form) {
   for (const control of form.elements) control.echo?.();
 }
 
+// slowAnswer is how long a form waits before it says that it is still waiting, in milliseconds.
+const slowAnswer = 10_000;
+
 // submitter runs a form's work once at a time. It shows a failure in the place given, with fields named by their labels, and those of an earlier form.
 export function submitter(fault, work, ...earlier) {
   return async event => {
@@ -90,12 +95,15 @@ export function submitter(fault, work, ...earlier) {
     fault.replaceChildren();
     for (const control of form.elements) control.ariaInvalid = null;
     echoAll(form);
+    const slow = setTimeout(() => fault.replaceChildren(notice('The house has not answered yet. Your request may still go through.', 'warn slow')), slowAnswer);
     try {
       await work(valuesOf(form), form);
     } catch (error) {
       if (error.control) error.control.ariaInvalid = 'true';
       fault.replaceChildren(notice(relabel(error.message, form, ...earlier), 'bad'));
     }
+    clearTimeout(slow);
+    fault.querySelector(':scope > .slow')?.remove();
     go.disabled = false;
     // A disabled button loses the keyboard.
     (form.querySelector('[aria-invalid]') ?? (focused === go ? go : null))?.focus();

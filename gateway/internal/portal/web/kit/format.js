@@ -1,5 +1,7 @@
 import { h, link } from './dom.js';
 
+export { inLondon, instant, minute } from './time.js';
+
 // Amounts stay decimal strings: Intl formats those exactly, where a float would lose cents.
 const fixed = digits => new Intl.NumberFormat('en-GB', { minimumFractionDigits: digits, maximumFractionDigits: digits, signDisplay: 'negative' });
 const formats = [0, 1, 2, 3].map(fixed);
@@ -48,16 +50,6 @@ export function rate(leg, pair = '') {
   const found = quotient(quote, base, decimals), whole = found / one, usual = whole < 10n ? 5 : whole < 1000n ? 4 : 2;
   return `${whole}.${String(found % one).padStart(places, '0').slice(0, Math.max(decimals, usual))}`;
 }
-
-// The house's day runs on London time, so every time is shown in it. Swedish writes dates as ISO does.
-const london = new Intl.DateTimeFormat('sv-SE', { timeZone: 'Europe/London', dateStyle: 'short', timeStyle: 'medium' });
-export const instant = at => at ? london.format(new Date(at)) : '';
-export const minute = at => instant(at).slice(0, 16);
-
-// inLondon rewrites the instants in one of the house's sentences, which are in UTC. Anything but a string is left as it is.
-const stamps = /(?<![\w"/-])\d{4}-\d\d-\d\dT\d\d:\d\d(?::\d\d(?:\.\d+)?)?(?:Z|[-+]\d\d:\d\d)(?![\w"/-])/g;
-export const inLondon = text => typeof text !== 'string' ? text
-  : text.replace(stamps, at => Number.isNaN(Date.parse(at)) ? at : `${instant(at).replace(/:00$/, '')} London`);
 
 const tones = {
   good: ['NOVATED', 'SETTLED', 'PAID', 'DONE', 'RETURNED', 'PORTED', 'AWARDED', 'APPROVED', 'passed', 'granted', 'Logged on', 'Open', 'Fresh', 'Final', 'Active'],

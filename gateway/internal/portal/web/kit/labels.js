@@ -14,5 +14,5 @@ export function relabel(message, ...forms) {
   return controls.reduce((text, control) => text.replace(new RegExp(`("[^"]*")|${patternOf(control.name)}`, 'gi'), (_, quoted) => {
     if (!quoted) control.ariaInvalid = 'true';
     return quoted ?? labelOf(control);
-  }), message);
+  }), message.replace(/\(set confirm in the request[^)]*\)/, controls.some(control => control.name === 'confirm') ? 'by ticking the box' : '$&'));
 }

@@ -10,8 +10,12 @@ import { table } from './table.js';
 //
 // cursor is the parameter that takes the answer's next: after, before or offset. It is null for a route that
 // answers whole, whose rows are then paged here. columns and empty may be functions of the answer. rows picks or
-// orders the answer's rows, above and below add to the table, and load stands in for get. The rest goes to panel.
-export function list(title, { path, field = path, filters, cursor = 'after', size = 50, columns, empty, rows = answer => answer[field], above, below, load = get, tools, ...layout }) {
+// orders the answer's rows, above and below add to the table, load stands in for get, and exporter for the Export.
+// The rest goes to panel.
+export function list(title, {
+  path, field = path, filters, cursor = 'after', size = 50, columns, empty, rows = answer => answer[field], above, below,
+  load = get, exporter = exportAll(path, field, filters), tools, ...layout
+}) {
   // trail has the cursor of each page that was turned to. The browser's history keeps it, so Back returns to the same page.
   let trail = history.state?.[title] ?? [];
 
@@ -41,6 +45,6 @@ export function list(title, { path, field = path, filters, cursor = 'after', siz
   }
 
   const { onlyIf } = layout;
-  const section = panel(title, read, show, { ...layout, onlyIf: onlyIf && (({ taken, answer }) => taken.length > 0 || onlyIf(answer)), tools: [tools, exportAll(path, field, filters)] });
+  const section = panel(title, read, show, { ...layout, onlyIf: onlyIf && (({ taken, answer }) => taken.length > 0 || onlyIf(answer)), tools: [tools, exporter] });
   return section;
 }

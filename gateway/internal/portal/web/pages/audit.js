@@ -1,9 +1,10 @@
-import { get, isOperator, sentence } from '../kit/api.js';
-import { h, link, query } from '../kit/dom.js';
+import { isOperator, sentence } from '../kit/api.js';
+import { h, link } from '../kit/dom.js';
+import { exportAll } from '../kit/export.js';
 import { check, filters, input } from '../kit/form.js';
-import { amount, instant } from '../kit/format.js';
-import { pager, panel } from '../kit/panel.js';
-import { figure, prose, table, text } from '../kit/table.js';
+import { amount, inLondon, instant } from '../kit/format.js';
+import { list } from '../kit/list.js';
+import { figure, prose, text } from '../kit/table.js';
 
 // briefChanges is how many of a record's changes show before it is opened.
 const briefChanges = 4;
@@ -20,13 +21,13 @@ const who = record => [
 
 const what = record => [
   h('div', {}, h('strong', {}, sentence(record.summary))),
-  record.summary === record.action && record.note !== record.reason && h('div', {}, record.note),
+  record.summary === record.action && record.note !== record.reason && h('div', {}, inLondon(record.note)),
   record.reason && h('div', {}, `Reason: ${record.reason}`),
   record.approver_reason && h('div', {}, `The approver’s reason: ${record.approver_reason}`),
 ];
 
 function change({ subject, field, from, to }) {
-  const currency = /^(?:balance|net_payment)\.([A-Z]{3})$/.exec(field)?.[1], shown = value => currency ? amount(value, currency) : value;
+  const currency = /^(?:balance|net_payment)\.([A-Z]{3})$/.exec(field)?.[1], shown = value => currency ? amount(value, currency) : inLondon(value);
   return h('div', {}, h('strong', {}, subject), ` ${field}: `, from && `${shown(from)} → `, shown(to) || 'nothing');
 }
 
@@ -42,7 +43,6 @@ function changes({ changes: all, more_changes: more, changed }) {
 
 export function audit(parameters) {
   const field = (name, label, attributes) => input(name, label, { value: parameters[name], ...attributes });
-  const download = h('a', { href: 'v1/audit' + query({ ...parameters, before: '', format: 'csv' }), download: 'audit.csv' }, 'Export all as CSV');
   return [
     filters('audit', [
       field('user', 'Person', { placeholder: 'Name or email' }),
@@ -50,11 +50,9 @@ export function audit(parameters) {
       field('action', 'Action', { placeholder: 'change party' }), field('from', 'From', { type: 'date' }), field('to', 'To', { type: 'date' }),
       check('all', isOperator() ? 'With timers and traffic' : 'With the secret’s consents and cancellations', Boolean(parameters.all)),
     ]),
-    panel('Who did what, newest first', () => get('audit', { ...parameters, limit: 50 }), page => [
-      table([
-        figure('Record', 'record'), text('London time', record => instant(record.at)), prose('Who', who), prose('What', what), prose('Before → after', changes),
-      ], page.records, page.next ? 'None of these records matches. Older ones may.' : 'No record matches.'),
-      pager('audit', parameters, 'before', page.next),
-    ], { tools: download }),
+    list('Who did what, newest first', {
+      path: 'audit', field: 'records', filters: parameters, cursor: 'before', empty: 'No record matches.', exporter: exportAll('audit', null, parameters),
+      columns: [figure('Record', 'record'), text('London time', record => instant(record.at)), prose('Who', who), prose('What', what), prose('Before → after', changes)],
+    }),
   ];
 }

@@ -1,9 +1,12 @@
 import { get, isOperator, segment } from '../kit/api.js';
 import { action } from '../kit/dialog.js';
 import { foot, h, link, notice } from '../kit/dom.js';
+import { exportAll, exportShown } from '../kit/export.js';
+import { timeField } from '../kit/fields.js';
 import { check, choice, filters, input, needed } from '../kit/form.js';
 import { badge, minute, signed } from '../kit/format.js';
-import { LIVE, pager, panel } from '../kit/panel.js';
+import { list } from '../kit/list.js';
+import { LIVE, panel } from '../kit/panel.js';
 import { actions, dollars, facts, figure, prose, table, text } from '../kit/table.js';
 
 const shown = value => value || 'None';
@@ -16,23 +19,20 @@ const sectionOf = setting => setting.key.split('.')[0];
 export function changes(parameters) {
   const often = { every: 2 * LIVE };
   return [
-    panel('Changes to come', () => get('changes', { limit: 1 }).then(all => all.pending), toCome, { ...often, tools: isOperator() && announce('Announce a change') }),
-    panel('Temporary closures', () => get('closures'), closures, { ...often, tools: isOperator() && announceClosure() }),
-    panel('Past changes', () => get('changes', { limit: 20, before: parameters.before }), all => past(all, parameters), often),
-    panel('Settings in force', () => get('settings'), all => inForce(all, parameters.section ?? 'margin')),
+    panel('Changes to come', () => get('changes', { limit: 1 }).then(all => all.pending), toCome, { ...often, tools: [isOperator() && announce('Announce a change'), exportAll('changes', 'pending')] }),
+    panel('Temporary closures', () => get('closures'), closures, { ...often, tools: [isOperator() && announceClosure(), exportAll('closures', 'closures')] }),
+    list('Past changes', { path: 'changes', field: 'past', cursor: 'before', size: 20, columns: past, empty: 'No change has ended yet.', ...often }),
+    panel('Settings in force', () => get('settings'), all => inForce(all, parameters.section ?? 'margin'), { tools: exportShown() }),
   ];
 }
 
 const toCome = pending => table([
-  text('Change', changeLink), text('Takes effect, London', c => minute(c.at)), text('Status', statusOf), text('Settings', settingsOf), prose('Reason', 'reason'),
+  text('Change', changeLink), text('Takes effect, London', c => minute(c.at)), text('Status', statusOf), prose('Settings', settingsOf), prose('Reason', 'reason'),
   actions(c => [link('Effect on margin', 'change', { id: c.id }), isOperator() && [' ', withdraw(c)]]),
 ], pending, 'No change is pending.');
 
-const past = (all, parameters) => [
-  table([
-    text('Change', changeLink), text('Ended, London', c => minute(c.ended_at)), text('Status', statusOf), text('Settings', settingsOf), prose('Reason', c => c.outcome ?? c.reason),
-  ], all.past, 'No change has ended yet.'),
-  pager('changes', parameters, 'before', all.next),
+const past = [
+  text('Change', changeLink), text('Ended, London', c => minute(c.ended_at)), text('Status', statusOf), prose('Settings', settingsOf), prose('Reason', c => c.outcome ?? c.reason),
 ];
 
 const inForce = ({ settings, etag, notice_enforced: enforced }, section) => [
@@ -50,7 +50,7 @@ const closures = all => table([
   isOperator() && actions(endClosure),
 ], all.closures, 'No closure is under way or to come.');
 
-export async function change({ id }) {
+export async function change({ id = '' }) {
   const path = `changes/${segment(id)}`, { status } = await get(path);
   return [
     panel(`Change ${id}`, () => get(path), c => [
@@ -61,7 +61,7 @@ export async function change({ id }) {
       table([text('Setting', 'key'), prose('Before', s => shown(s.from)), prose('After', s => shown(s.to))], c.settings),
       isOperator() && c.status === 'ANNOUNCED' && foot(withdraw(c)),
     ], { every: 2 * LIVE }),
-    status === 'ANNOUNCED' && panel('Effect on margin and cover, in USD', () => get(path + '/margin'), effect),
+    status === 'ANNOUNCED' && panel('Effect on margin and cover, in USD', () => get(path + '/margin'), effect, { tools: exportAll(path + '/margin', 'accounts') }),
   ];
 }
 
@@ -96,6 +96,10 @@ const announce = (label, setting, etag) => action(label, () => ({
     input('effective', 'Effective date', { type: 'date', value: setting?.earliest }), why('members'),
     check('emergency', 'Emergency: override the period of notice. With no date, it applies at once'),
   ],
+  will: ({ settings, effective, emergency }) => [
+    Object.entries(readSettings(settings)).map(([key, value]) => `${key} becomes ${shown(value)}`).join(', and '),
+    effective ? ` on ${effective}.` : emergency ? ' at once.' : '.',
+  ],
 }), async (values, send) => {
   const made = await send('changes', { ...values, settings: readSettings(values.settings ?? '') });
   return made.status === 'APPLIED' ? `${made.id} has taken effect, and members have been told.` : `${made.id} is announced for ${made.effective}.`;
@@ -107,7 +111,8 @@ const withdraw = c => action('Withdraw', () => ({
 
 const announceClosure = () => action('Announce a closure', () => ({
   about: 'Trades and cancellations are refused meanwhile, and the service then opens by itself.', grave: true,
-  fields: [input('from', 'From, London time; empty for at once', { type: 'datetime-local' }), needed('to', 'To, London time', { type: 'datetime-local' }), why('members and sources')],
+  fields: [timeField('from', 'From, London time; empty for at once', { optional: true }), timeField('to', 'To, London time'), why('members and sources')],
+  will: ({ from, to }) => `The house will close ${from ? `at ${minute(from)}` : 'at once'}, and open again at ${minute(to)} London.`,
 }), (values, send) => send('closures', values).then(made => `${made.id} is announced, from ${minute(made.from)} to ${minute(made.to)}.`));
 
 const endClosure = c => action(c.under_way ? 'End now' : 'Call off', () => ({

@@ -1,8 +1,10 @@
 import { get, isOperator } from '../kit/api.js';
 import { action } from '../kit/dialog.js';
 import { h, link, notice } from '../kit/dom.js';
+import { exportAll } from '../kit/export.js';
+import { rateField } from '../kit/fields.js';
 import { check, choice, input, needed, reason } from '../kit/form.js';
-import { badge, minute } from '../kit/format.js';
+import { badge, exactly, minute } from '../kit/format.js';
 import { LIVE, panel } from '../kit/panel.js';
 import { actions, figure, prose, table, text } from '../kit/table.js';
 
@@ -19,7 +21,7 @@ export const closesPanel = () => panel('Closes', loadCloses, closes => [
     prose('Corrections', close => close.corrections?.map(describe)),
     isOperator() && actions(close => [correct(close), close.held_until && release(close)]),
   ], closes, 'No day has closed yet.'),
-], { every: LIVE });
+], { every: LIVE, tools: exportAll('market/closes', 'closes') });
 
 const stateOf = close => close.held_until ? 'Held' : close.corrections ? 'Corrected' : 'Used';
 const doubtsOf = ({ doubts }) => doubts && h('ul', {}, doubts.map(doubt => h('li', {}, doubt)));
@@ -78,8 +80,9 @@ const correct = close => action('Correct', () => ({
     : 'Margin follows at once, every member is told, and the next end of day pays the difference.',
   fields: [
     needed('pair', 'Pair, as USD/INR, or the currency of a rate'), choice('kind', 'Kind', Object.keys(kinds)), input('tenor', 'Tenor, as 1M, if the kind has one'),
-    needed('price', 'The right price; 0.05 for a rate or volatility of 5%'), reason(), check('confirm', 'It is right, though far from the close before'),
+    rateField('price', 'The right price; 0.05 for a rate or volatility of 5%'), reason(), check('confirm', 'It is right, though far from the close before'),
   ],
+  will: ({ pair, kind, tenor, price }) => `The close of ${close.date} will have ${exactly(price)} for ${[pair.toUpperCase(), kind, tenor].filter(Boolean).join(' ')}.`,
 }), async ({ pair, kind, tenor, price, ...rest }, send) => {
   const { write, read } = kinds[kind], hasTenor = !read;
   if (hasTenor !== Boolean(tenor)) throw new Error(`A price of the kind ${kind} ${hasTenor ? 'needs a' : 'has no'} tenor.`);

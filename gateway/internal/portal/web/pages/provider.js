@@ -1,8 +1,9 @@
 import { get, isOperator, ownCode, segment } from '../kit/api.js';
 import { action } from '../kit/dialog.js';
 import { empty, foot, notice } from '../kit/dom.js';
+import { exportShown } from '../kit/export.js';
 import { check, filters, input, needed } from '../kit/form.js';
-import { card, panel } from '../kit/panel.js';
+import { panel } from '../kit/panel.js';
 import { rights } from '../kit/rights.js';
 import { actions, facts, prose, table, text } from '../kit/table.js';
 
@@ -12,10 +13,10 @@ const wordsIn = (typed = '') => typed.split(/[\s,]+/).filter(Boolean);
 export function provider({ code = ownCode() }) {
   const load = () => get(pathOf(code));
   return [
-    isOperator() && card('Party', filters('provider', needed('code', 'Code', { value: code }))),
+    isOperator() && filters('provider', needed('code', 'Party', { value: code })),
     panel('Identity provider', load, showProvider),
-    panel('Rights by group', load, showGroups, { onlyIf: p => Boolean(p.issuer) }),
-    panel('Removed, and kept out', load, showBarred, { onlyIf: p => p.barred.length > 0 }),
+    panel('Rights by group', load, showGroups, { onlyIf: p => Boolean(p.issuer), tools: exportShown() }),
+    panel('Removed, and kept out', load, showBarred, { onlyIf: p => p.barred.length > 0, tools: exportShown() }),
   ];
 }
 

@@ -1,5 +1,5 @@
 import { request } from '../kit/api.js';
-import { action, ask, cautions } from '../kit/dialog.js';
+import { action, cautions } from '../kit/dialog.js';
 import { foot } from '../kit/dom.js';
 import { confirmPrice, needed } from '../kit/form.js';
 import { number, signed } from '../kit/format.js';
@@ -9,18 +9,19 @@ const mostShown = 100;
 
 // reprice corrects a price in two steps, so that nobody makes the correction without seeing who pays.
 // known is the part of the request that the fields do not ask for.
-export const reprice = (label, path, known, about, fields) => action(label, () => ({ verb: 'Preview', about, fields: [fields(), confirmPrice()] }), async typed => {
-  const values = { ...known, ...typed };
-  const preview = await request('POST', `${path}/preview`, { body: values });
-  if (preview.outcome === 'unchanged') throw new Error(`The price is ${preview.now} already, and every contract has been paid at it.`);
-  ask({
-    title: 'Make the correction', grave: true, about: [preview.summary, differences(preview), cautions(preview.warnings)],
-    fields: needed('reason', 'Reason, which the members concerned read', { maxlength: 500 }),
-  }, async ({ reason }, send) => {
-    const made = await send(path, { ...values, reason });
-    return made.correction ? `${made.correction}: ${made.summary}` : 'It had been corrected meanwhile, so nothing has changed.';
-  });
-  return '';
+export const reprice = (label, path, known, about, fields) => action(label, () => ({
+  about, fields: [fields(), confirmPrice()],
+  async preview(typed) {
+    const effect = await request('POST', `${path}/preview`, { body: { ...known, ...typed } });
+    if (effect.outcome === 'unchanged') throw new Error(`The price is ${effect.now} already, and every contract has been paid at it.`);
+    return {
+      title: 'Make the correction', grave: true, about: [effect.summary, differences(effect), cautions(effect.warnings)],
+      fields: needed('reason', 'Reason, which the members concerned read', { maxlength: 500 }),
+    };
+  },
+}), async (values, send) => {
+  const made = await send(path, { ...known, ...values });
+  return made.correction ? `${made.correction}: ${made.summary}` : 'It had been corrected meanwhile, so nothing has changed.';
 }, 'risk');
 
 function differences({ differences: all, currency, rounding }) {

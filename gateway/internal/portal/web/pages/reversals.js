@@ -1,5 +1,6 @@
 import { accountNames, memberCodes, segment, splitAccount } from '../kit/api.js';
 import { action } from '../kit/dialog.js';
+import { amountField } from '../kit/fields.js';
 import { check, needed, pick, reference } from '../kit/form.js';
 import { amount, money } from '../kit/format.js';
 
@@ -52,13 +53,16 @@ export function reverseEntry(entry, member) {
   return reverse?.({ member, reference: entry.reference, what: `${entry.reference}: ${money(entry)} in ${entry.purse.split(':')[0]}, on ${entry.date}.` });
 }
 
+const endOf = name => name === 'house' ? 'the house' : name;
+
 export const adjust = () => action('Post an adjustment', async () => {
   const ends = ['house', ...await accountNames()];
   return {
     about: 'It moves cash that the payer has. A reference moves it once.', verb: 'Post',
     fields: [
-      pick('from', 'From', ends), pick('to', 'To', ends), needed('currency', 'Currency'), needed('amount', 'Amount'), reference(), why(),
+      pick('from', 'From', ends), pick('to', 'To', ends), needed('currency', 'Currency'), amountField('amount', 'Amount', { currencyFrom: 'currency' }), reference(), why(),
       check('confirm', "It is a client's money, and the client owes it"),
     ],
+    will: ({ from, to, currency, amount }) => `${money({ currency: currency.toUpperCase(), amount })} will move from ${endOf(from)} to ${endOf(to)} at once.`,
   };
 }, async (values, send) => made(await send('adjustments', values)));

@@ -1,19 +1,20 @@
-import { get, segment } from '../kit/api.js';
+import { segment } from '../kit/api.js';
 import { action, entrust } from '../kit/dialog.js';
 import { h } from '../kit/dom.js';
 import { input, needed } from '../kit/form.js';
 import { minute } from '../kit/format.js';
-import { panel } from '../kit/panel.js';
-import { actions, prose, table, text } from '../kit/table.js';
+import { list } from '../kit/list.js';
+import { actions, prose, text } from '../kit/table.js';
 
 export const tokens = () => tokensPanel('Your tokens', undefined, make());
 
-export function tokensPanel(title, user, tools) {
-  return panel(title, () => get('tokens', { user }), page => table([
+export const tokensPanel = (title, user, tools) => list(title, {
+  path: 'tokens', filters: { user }, cursor: null, empty: 'There is no token. Programs and the command line need one.', tools,
+  columns: [
     text('Token', 'id'), prose('Name', 'name'), text('Made, London', token => minute(token.made)), text('Expires', ending),
     text('Last used', token => minute(token.last_used) || 'Never'), actions(revoke),
-  ], page.tokens, 'There is no token. Programs and the command line need one.'), { tools });
-}
+  ],
+});
 
 const ending = token => token.expired ? h('span', { class: 'bad' }, `Expired ${minute(token.expires)}`) : minute(token.expires) || 'Never';
 

@@ -1,7 +1,9 @@
 import { accountName, firstHouseAccount, get, getAll, request } from '../kit/api.js';
 import { cautions, remarksOf } from '../kit/dialog.js';
 import { empty, h, notice, present, query } from '../kit/dom.js';
-import { check, choice, input, needed, pick, submitter, valuesOf } from '../kit/form.js';
+import { exportShown } from '../kit/export.js';
+import { amountField, rateField } from '../kit/fields.js';
+import { check, choice, echoAll, input, needed, pick, submitter, valuesOf } from '../kit/form.js';
 import { signed, sum } from '../kit/format.js';
 import { card } from '../kit/panel.js';
 import { dollars, figure, table, text } from '../kit/table.js';
@@ -37,7 +39,7 @@ export async function whatIf() {
     card('One trade', tradeForm(trying(trade => ({ trades: [trade] })))),
     card('Many trades, or a whole portfolio', h('form', { class: 'row', onsubmit: trying(({ file }) => file) },
       needed('file', 'A CSV, FpML or FIX file', { type: 'file' }), h('button', {}, 'Try the file'))),
-    card('Result', result),
+    card('Result', result, { tools: exportShown() }),
   ];
 }
 
@@ -45,11 +47,13 @@ function tradeForm(onsubmit) {
   const date = { type: 'date' };
   const form = h('form', { class: 'row', onsubmit, onchange: fit },
     choice('product', 'Product', products), needed('pair', 'Pair', { placeholder: 'USD/INR' }), choice('side', 'Side', ['BUY', 'SELL']),
-    needed('amount', 'Amount, first currency'), needed('rate', 'Rate or strike'), input('valuation_date', 'Fixing or expiry', date),
-    needed('settlement_date', 'Settlement', date), choice('right', 'Right', ['CALL', 'PUT']), input('premium', 'Premium, USD'),
-    choice('cut', 'Cut', ['NEW_YORK', 'TOKYO']), input('far_rate', 'Far rate'), input('far_date', 'Far date', date), h('button', { class: 'primary' }, 'Try the trade'));
+    amountField('amount', 'Amount, first currency', { currencyFrom: 'pair' }), rateField('rate', 'Rate or strike'), input('valuation_date', 'Fixing or expiry', date),
+    needed('settlement_date', 'Settlement', date), choice('right', 'Right', ['CALL', 'PUT']), amountField('premium', 'Premium, USD', { currency: 'USD', optional: true }),
+    choice('cut', 'Cut', ['NEW_YORK', 'TOKYO']), rateField('far_rate', 'Far rate', { optional: true }),
+    input('far_date', 'Far date', date), h('button', { class: 'primary' }, 'Try the trade'));
   function fit() {
     for (const [name, which] of Object.entries(onlyFor)) form.elements[name].parentElement.hidden = !which.includes(form.elements.product.value);
+    echoAll(form);
   }
   fit();
   return form;
