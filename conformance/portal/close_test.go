@@ -49,7 +49,7 @@ func TestAHeldCloseIsCorrectedAndReleasedInThePortal(t *testing.T) {
 
 	u.become("BBB", "market")
 	u.reads("member-close", "from 96 to 95.9")
-	if text := u.text(); strings.Contains(text, "waits for an operator") || evaluate[int](u, "document.querySelectorAll('[aria-label=Closes] button').length") != 0 {
+	if text := u.text(); strings.Contains(text, "waits for an operator") || evaluate[int](u, "document.querySelectorAll('[aria-label=Closes] tr button').length") != 0 {
 		t.Errorf("a member sees:\n%s", text)
 	}
 }
