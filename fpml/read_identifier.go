@@ -97,6 +97,23 @@ func (ids identifiers) tradeID(senderNames ...[]string) (id, placeholder string)
 	return first, ""
 }
 
+// reference returns a side's own ID for the trade: its clearing firm's, or else its executing party's.
+// It is no term of the trade, so one that cannot be kept is passed over.
+func (ids identifiers) reference(executing *party, clearingFirm []string) (reference string) {
+	for _, i := range ids {
+		isFirms := len(clearingFirm) > 0 && i.isFrom(clearingFirm)
+		isOwn := i.owner == executing || i.owner == nobody && isAnyOf(i.issuer, executing.ids)
+		switch {
+		case !isFirms && !isOwn, i.isUTI, i.scheme == tradeIDScheme, spec.IsPlaceholder(i.id), !spec.IsLine(i.id, spec.LongestReference):
+		case isFirms && i.scheme != referenceScheme:
+			return i.id
+		case isOwn && reference == "":
+			reference = i.id
+		}
+	}
+	return reference
+}
+
 func (ids identifiers) uti() string {
 	for _, i := range ids {
 		if i.isUTI && !spec.IsPlaceholder(i.id) {

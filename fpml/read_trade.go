@@ -82,6 +82,8 @@ func (e envelope) readTrade(trade node) spec.Part {
 	checkSummary(header.child("productSummary"), ticket.Ticket)
 	e.parties.checkBuyerAndSeller(informations, ticket)
 	ids := e.parties.identifiers(header)
+	ticket.First.Reference = ids.reference(ticket.first, ticket.First.ClearingFirm)
+	ticket.Second.Reference = ids.reference(ticket.second, ticket.Second.ClearingFirm)
 	id, placeholder := ids.tradeID(e.sender, e.sentBy)
 	submission := spec.Submission{
 		TradeID:    id,

@@ -15,6 +15,7 @@ const (
 	measureScheme     = "urn:novate:measure"
 	paymentScheme     = "urn:novate:payment"
 	tradeIDScheme     = "urn:novate:source-trade-id"
+	referenceScheme   = "urn:novate:own-reference"
 	packageScheme     = "urn:novate:package"
 	partyScheme       = "urn:novate:party"
 	accountScheme     = "urn:novate:account"

@@ -27,6 +27,10 @@ func (w *writer) submittedTrade(t submitted, alone bool) {
 	if t.PriorUTI != "" {
 		w.identifier("partyTradeIdentifier", w.partyByCode(t.source), utiScheme, t.PriorUTI)
 	}
+	if t.id == "" {
+		w.ownReference(s.buyer, t.Buyer)
+		w.ownReference(s.seller, t.Seller)
+	}
 	w.executingParty(s.buyer, t.Buyer, t.Submission)
 	w.executingParty(s.seller, t.Seller, t.Submission)
 	if t.status != "" {
@@ -39,6 +43,12 @@ func (w *writer) submittedTrade(t submitted, alone bool) {
 	w.Close()
 	w.product(t.product, s, anchor)
 	w.Close()
+}
+
+func (w *writer) ownReference(href string, named spec.Named) {
+	if named.Reference != "" {
+		w.identifier("partyTradeIdentifier", href, referenceScheme, named.Reference)
+	}
 }
 
 func (w *writer) executingParty(href string, named spec.Named, s spec.Submission) {

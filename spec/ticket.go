@@ -8,6 +8,8 @@ type Named struct {
 	IDs []string `json:"ids"`
 	// ClearingFirm identifies its clearing member, if the message names one.
 	ClearingFirm []string `json:"clearing_firm,omitempty"`
+	// Reference is this side's own name for the trade, which the other side's member never sees.
+	Reference string `json:"reference,omitempty"`
 }
 
 // Deal is a trade between two named parties, before the house has seen it.

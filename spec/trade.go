@@ -131,11 +131,18 @@ func (t *Trade) Involves(party PartyCode) bool {
 
 // SeenBy returns a copy without what the party may not know. A member sees
 // only the sides that it clears. The source and the venue see both members and
-// both UTIs, but no account and no private figure.
+// both UTIs, but no account and no private figure. A side's reference is for
+// its member, and for the source that sent it.
 func (t *Trade) SeenBy(party PartyCode) *Trade {
 	seen := *t
 	if party != t.Source {
 		seen.Correlation = ""
+		if party != t.Buying.Account.Member {
+			seen.Buyer.Reference = ""
+		}
+		if party != t.Selling.Account.Member {
+			seen.Seller.Reference = ""
+		}
 	}
 	for _, side := range Sides() {
 		switch clearing := seen.Clearing(side); party {
@@ -162,11 +169,28 @@ const (
 	FromMandatorySwap ContractOrigin = "mandatory swap"
 )
 
+// Provenance says how a contract's trade is known outside the house. It is empty
+// for a contract that came of compression, or of a transfer from another member.
+type Provenance struct {
+	// Source presented the trade, and TradeID is its name for it.
+	Source  PartyCode `json:"source,omitempty"`
+	TradeID string    `json:"trade_id,omitempty"`
+	// Reference is the member's own, if its side of the trade gave one.
+	Reference string `json:"reference,omitempty"`
+}
+
+// Provenance returns that of one side's contract.
+func (t *Trade) Provenance(side Side) Provenance {
+	return Provenance{t.Source, t.TradeID, t.Party(side).Reference}
+}
+
 // Contract is one member's side of a trade, against the house.
 type Contract struct {
 	ID    ContractID `json:"id"`
 	Trade ClearingID `json:"clearing_id"`
 	UTI   string     `json:"uti"`
+	// Provenance is missing from a row of the first release, whose trade has it.
+	Provenance
 	Booking
 	// Side is the member's.
 	Side         Side      `json:"side"`

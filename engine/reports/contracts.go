@@ -11,26 +11,37 @@ import (
 
 var openContracts = Report{
 	Name: "open-contracts", Title: "Open contracts", Summary: "Every contract that is open at the end of the day, with its terms",
-	Columns: columns(contractColumns, termsColumns, Text.named("status origin"), Time.named("registered_at")),
+	Columns: columns(contractColumns, termsColumns, Text.named("status origin"), Time.named("registered_at"), Text.named("source reference")),
 	kept:    true, complete: fillTradeIDs,
 	ofContract: func(_ *day, w *rowWriter, c *spec.Contract) {
-		w.contract(c, "")
+		w.contract(c, c.TradeID)
 		w.terms(&c.Terms)
 		w.text(string(c.Status), cmp.Or(string(c.Origin), "registration"))
 		w.instant(c.RegisteredAt)
+		w.text(string(c.Source), c.Reference)
 	},
 }
 
-// fillTradeIDs gives each contract its source's trade ID, which only the archived trade has.
+// sourceCell is the place of the source in a row of open contracts. A day that the first release closed has no such column.
+var sourceCell = len(contractColumns) + len(termsColumns) + 3
+
+// fillTradeIDs reads from the archived trades the IDs and sources that the rows lack, as those of the first release's contracts do.
 func fillTradeIDs(d *day, rows []Row) error {
-	ids := make([]string, len(rows))
-	for i, row := range rows {
-		ids[i] = row[clearingIDCell]
+	var lacking []Row
+	var ids []string
+	for _, row := range rows {
+		if row[tradeIDCell] == "" && row[clearingIDCell] != "" {
+			lacking, ids = append(lacking, row), append(ids, row[clearingIDCell])
+		}
 	}
 	trades, err := book.Trades.ReadAll(d.ctx, d.archives, ids)
 	for i, trade := range trades {
-		if trade != nil {
-			rows[i][tradeIDCell] = trade.TradeID
+		if trade == nil {
+			continue
+		}
+		lacking[i][tradeIDCell] = trade.TradeID
+		if len(lacking[i]) > sourceCell {
+			lacking[i][sourceCell] = string(trade.Source)
 		}
 	}
 	return err

@@ -115,7 +115,7 @@ func (o outcome) exchange(s *book.State, option *spec.Contract, carried decimal.
 		side = side.Opposite()
 	}
 	return spec.Contract{
-		Trade: option.Trade, Booking: option.Booking, Side: side, Terms: terms,
+		Trade: option.Trade, Provenance: option.Provenance, Booking: option.Booking, Side: side, Terms: terms,
 		Origin: spec.FromExercise, Since: option.Since, Carried: carried, Replaces: []spec.ContractID{option.ID},
 	}
 }

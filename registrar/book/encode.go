@@ -102,6 +102,7 @@ func (w *rowWriter) named(key string, named spec.Named) {
 	w.raw(key)
 	w.texts(`{"ids":`, named.IDs)
 	w.anyTexts(`,"clearing_firm":`, named.ClearingFirm)
+	w.anyText(`,"reference":`, named.Reference)
 	w.raw("}")
 }
 
@@ -133,6 +134,9 @@ func (w *rowWriter) contract(c *spec.Contract) []byte {
 	w.text(`{"id":`, string(c.ID))
 	w.text(`,"clearing_id":`, string(c.Trade))
 	w.text(`,"uti":`, c.UTI)
+	w.anyText(`,"source":`, string(c.Source))
+	w.anyText(`,"trade_id":`, c.TradeID)
+	w.anyText(`,"reference":`, c.Reference)
 	w.booking(c.Booking)
 	w.text(`,"side":`, string(c.Side))
 	w.terms(&c.Terms)

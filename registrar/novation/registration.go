@@ -75,7 +75,9 @@ func (r *registration) parties() []spec.PartyCode {
 }
 
 func (r *registration) contract(side spec.Side) spec.Contract {
-	return spec.Contract{Trade: r.ID, Booking: r.Clearing(side).Booking, Side: side, Terms: r.Terms, Since: r.SubmissionDate}
+	return spec.Contract{
+		Trade: r.ID, Provenance: r.Provenance(side), Booking: r.Clearing(side).Booking, Side: side, Terms: r.Terms, Since: r.SubmissionDate,
+	}
 }
 
 // record stores the trade with a new step in its timeline, and returns it as stored.

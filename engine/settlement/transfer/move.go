@@ -29,6 +29,9 @@ func Whole(s *book.State, old *spec.Contract, to spec.Booking) Move {
 	moved := *old
 	// The clearing ID stays behind, because the trade is no business of the receiver's.
 	moved.ID, moved.Trade, moved.UTI, moved.Booking = "", "", "", to
+	if to.Account.Member != old.Account.Member {
+		moved.Provenance = spec.Provenance{}
+	}
 	moved.Origin, moved.Replaces, moved.Carried = spec.FromTransfer, []spec.ContractID{old.ID}, variation.Mark(s, old).Amount
 	return Move{Old: old, Moved: &moved}
 }

@@ -119,7 +119,7 @@ func (w *writer) submission(messageID string, s spec.Submission) {
 	w.count(tag.NoSides, 2)
 	for _, side := range spec.Sides() {
 		named := s.Party(side)
-		w.side(s.Terms, side, "", role{roleExecuting, named.IDs}, role{roleClearing, named.ClearingFirm})
+		w.side(s.Terms, side, named.Reference, "", role{roleExecuting, named.IDs}, role{roleClearing, named.ClearingFirm})
 	}
 }
 

@@ -44,7 +44,7 @@ func (w *writer) contractReport(n spec.Notice) {
 	}
 	member := oneID(c.Account.Member)
 	w.count(tag.NoSides, 1)
-	w.side(c.Terms, c.Side, c.Account.Name, role{roleExecuting, member}, role{roleClearing, member}, role{roleHouse, oneID(w.House.Code)})
+	w.side(c.Terms, c.Side, "", c.Account.Name, role{roleExecuting, member}, role{roleClearing, member}, role{roleHouse, oneID(w.House.Code)})
 	if c.Fixing != nil {
 		w.decimal(tag.SettlCurrFxRate, c.Fixing.Rate)
 	}

@@ -248,7 +248,7 @@ func (w *writer) reportSide(n spec.Notice, side spec.Side) {
 	if n.Side != "" {
 		contra = n.Trade.Party(side.Opposite()).IDs
 	}
-	w.side(n.Trade.Terms, side, account.Name,
+	w.side(n.Trade.Terms, side, "", account.Name,
 		role{roleExecuting, named.IDs}, role{roleClearing, clearer}, role{roleContra, contra}, role{roleHouse, oneID(w.House.Code)})
 	w.text(tag.Text, n.Text())
 }

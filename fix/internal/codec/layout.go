@@ -97,6 +97,7 @@ func layOut() map[tag.Tag]place {
 	add(place{anywhere: true}, slices.Concat(anywhere, restated,
 		slices.Collect(maps.Keys(marks)), slices.Collect(maps.Keys(labelFields)), slices.Collect(maps.Keys(legLabelFields)))...)
 	add(place{}, topLevel...)
+	add(place{}, tag.ClOrdID)
 	for group, members := range groups {
 		add(place{group: group, loose: slices.Contains(looseGroups, group)}, members...)
 	}

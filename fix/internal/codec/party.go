@@ -16,6 +16,7 @@ func (r *report) sides(from origin) (buyer, seller spec.Named) {
 			r.because(spec.InconsistentTerms, "%s is %s on both sides; one must be 1 (buy) and the other 2 (sell)", tag.Side, r.get(first, tag.Side))
 		}
 		buyer, seller = r.named(first), r.named(first+1)
+		buyer.Reference, seller.Reference = r.reference(0), r.reference(1)
 	case end-first == 1 && from == announced:
 		buyer, seller = r.named(first), spec.Named{IDs: r.firm(first, roleContra)}
 	default:

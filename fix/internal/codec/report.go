@@ -59,7 +59,10 @@ type report struct {
 	// open indexes the groups being read, outermost first.
 	open      []int
 	lastEntry entry
-	fault     *spec.Reason
+	// references are those of the first side and the second. They are unsure if one may stand in the wrong side.
+	references       [2]string
+	referencesUnsure bool
+	fault            *spec.Reason
 }
 
 // tagSet may hold tags that were not added to it.
@@ -118,6 +121,10 @@ func (r *report) because(code spec.Code, format string, args ...any) {
 func (r *report) malformed(format string, args ...any) { r.because(spec.Malformed, format, args...) }
 
 func (r *report) add(t tag.Tag, value string, at place) {
+	if t == tag.ClOrdID {
+		r.addReference(value)
+		return
+	}
 	if at.mayBeBlank && value == "" || at.mayBeZero && strings.Trim(value, "0.") == "" {
 		return
 	}

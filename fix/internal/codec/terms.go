@@ -141,10 +141,13 @@ func sideCode(side spec.Side) string {
 }
 
 // side writes one entry of NoSides, up to its Text.
-func (w *writer) side(t spec.Terms, side spec.Side, account string, roles ...role) {
+func (w *writer) side(t spec.Terms, side spec.Side, reference, account string, roles ...role) {
 	w.text(tag.Side, sideCode(side))
 	if w.Version == spec.FIX44 {
 		w.text(tag.OrderID, none)
+	}
+	if isReference(reference) {
+		w.text(tag.ClOrdID, reference)
 	}
 	w.parties(sideParties, roles...)
 	w.text(tag.Account, account)

@@ -138,7 +138,7 @@ func tradeCaptureReport(version spec.Protocol) []member {
 		group(tag.NoRootPartyIDs, optional(tag.RootPartyID, tag.RootPartyIDSource, tag.RootPartyRole)),
 		group(tag.NoRegulatoryTradeIDs, optional(tag.RegulatoryTradeID, tag.RegulatoryTradeIDSource,
 			tag.RegulatoryTradeIDEvent, tag.RegulatoryTradeIDType)),
-		group(tag.NoSides, required(tag.Side), optional(tag.OrderID), parties, optional(tag.Account),
+		group(tag.NoSides, required(tag.Side), optional(tag.OrderID, tag.ClOrdID), parties, optional(tag.Account),
 			only(version == spec.FIX44, currencies), optional(tag.SettlCurrFxRate, tag.Text)),
 	)
 }

@@ -60,6 +60,7 @@ type Side struct {
 type Contract struct {
 	ID spec.ContractID `json:"contract_id"`
 	Holder
+	spec.Provenance
 	Status  spec.Status `json:"status"`
 	EndedAt time.Time   `json:"ended_at,omitzero"`
 	// SettlementAmount is null until the contract is fixed, and then positive if the member receives.
@@ -122,7 +123,7 @@ func (c *call) withContracts(seen ...*spec.Trade) ([]ClearedTrade, error) {
 		cleared[i] = ClearedTrade{tradeOf(trade), []Contract{}}
 		for _, side := range spec.Sides() {
 			if id := trade.Clearing(side).Contract; id != "" {
-				cleared[i].Contracts = append(cleared[i].Contracts, Contract{ID: id, Holder: holderOf(trade, side)})
+				cleared[i].Contracts = append(cleared[i].Contracts, Contract{ID: id, Holder: holderOf(trade, side), Provenance: trade.Provenance(side)})
 				keys = append(keys, store.Key{Table: book.Contracts.Name(), ID: string(id)}, book.EndedContracts.Key(string(id)))
 			}
 		}

@@ -102,17 +102,22 @@ func (f ContractsRequest) candidates(c *call, first spec.ContractID) iter.Seq[*s
 func getContracts(c *call, in ContractsRequest) (Contracts, error) {
 	after := spec.ContractID(strings.ToUpper(string(in.After)))
 	valuer, page := newValuer(c.view), Contracts{Contracts: []ValuedContract{}}
+	var found []*spec.Contract
 	for contract := range in.candidates(c, after) {
 		if contract.ID == after || !in.matches(contract) {
 			continue
 		}
-		if len(page.Contracts) == in.Limit {
-			page.Next = page.Contracts[in.Limit-1].ID
+		if len(found) == in.Limit {
+			page.Next = found[in.Limit-1].ID
 			break
 		}
+		found = append(found, contract)
+	}
+	err := book.WithProvenance(c.ctx, c.house.Archives(), found)
+	for _, contract := range found {
 		page.Contracts = append(page.Contracts, valuer.open(contract))
 	}
-	return page, nil
+	return page, err
 }
 
 func getContract(c *call, _ ByID[spec.ContractID]) (ValuedContract, error) {
@@ -137,13 +142,15 @@ func (c *call) contract(name string) (_ *spec.Contract, err error) {
 	if !found || name != parts[1] && name != contract.UTI {
 		return nil, err
 	}
-	return contract, nil
+	only := []*spec.Contract{contract}
+	err = book.WithProvenance(c.ctx, c.house.Archives(), only)
+	return only[0], err
 }
 
 func withoutValue(c *spec.Contract) ValuedContract {
 	holder := Holder{c.Side, c.Account.Member, c.Account.Name, c.SubAccount, c.UTI}
 	return ValuedContract{
-		Contract:   Contract{ID: c.ID, Holder: holder, Status: c.Status, EndedAt: c.EndedAt, SettlementAmount: c.SettlementAmount},
+		Contract:   Contract{ID: c.ID, Holder: holder, Provenance: c.Provenance, Status: c.Status, EndedAt: c.EndedAt, SettlementAmount: c.SettlementAmount},
 		ClearingID: c.Trade, RegisteredAt: c.RegisteredAt, Terms: c.Terms,
 	}
 }

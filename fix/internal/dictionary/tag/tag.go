@@ -166,6 +166,7 @@ var (
 // Sides and parties.
 var (
 	Account           = define(1, "Account", "STRING", "")
+	ClOrdID           = define(11, "ClOrdID", "STRING", "")
 	OrderID           = define(37, "OrderID", "STRING", "")
 	Side              = define(54, "Side", "CHAR", "1=BUY 2=SELL")
 	PartyIDSource     = define(447, "PartyIDSource", "CHAR", "")
