@@ -1,5 +1,5 @@
 // The frame around every page: signing in, the menu, the clock and the way from an address to a page.
-import { get, isOperator, Lost, session } from './kit/api.js';
+import { get, isOperator, Lost, request, session } from './kit/api.js';
 import { action, closeDialogs } from './kit/dialog.js';
 import { button, empty, h, link, notice, present } from './kit/dom.js';
 import { timeField } from './kit/fields.js';
@@ -59,15 +59,22 @@ function opensInvitation() {
 async function signOut() {
   const own = frame;
   abandon(session.csrf);
-  const ending = endAbandoned().then(() => tabs.postMessage(null));
-  const ended = await Promise.race([ending.then(() => true), after(own.lost ? 0 : longSilence, false)]);
+  const ended = await Promise.race([request('DELETE', 'login').then(() => true, () => false), after(own.lost ? 0 : longSilence, false)]);
   tabs.postMessage(null);
   history.replaceState(null, '', location.pathname);
-  if (frame && frame !== own) return;
+  if (frame !== own) return;
   showSignIn(!ended && unended);
+  if (ended) return;
   const warning = document.querySelector('.sign-in .notice');
-  await ending;
-  warning?.remove();
+  await endAbandoned();
+  warning.remove();
+}
+
+// followOtherTab takes up a newer login of the same person. Anyone else's signs this tab out.
+function followOtherTab() {
+  if (!frame) return;
+  if (isAbandoned(session.csrf)) showSignIn('Your login has ended. Sign in again.');
+  else get('login').then(login => { session.csrf = login.csrf_token; }, () => {});
 }
 
 const unended = 'You are signed out here, but the house cannot be reached to end your login. This page goes on trying, so leave it open.';
@@ -191,7 +198,7 @@ addEventListener('hashchange', event => {
   if (!opensInvitation()) showPage();
 });
 addEventListener('signed-out', event => showSignIn(event.detail));
-tabs.addEventListener('message', () => frame && (isAbandoned(session.csrf) ? showSignIn() : get('me').catch(() => {})));
+tabs.addEventListener('message', followOtherTab);
 // The second half of a double click would press whatever the first has brought up, before it could be read.
 addEventListener('click', event => {
   if (event.detail < 2 || !event.target.closest('button')) return;

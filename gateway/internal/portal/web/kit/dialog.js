@@ -159,7 +159,7 @@ export function ask({ rejects, etag, keyless, preview, ...first }, act) {
 
 // action is a button that opens such a dialog, or nothing for someone who lacks the right. describe may have to fetch the choices first.
 export function action(label, describe, act, right = pageRight) {
-  return may(right) && button(label, async () => {
+  async function begin() {
     toast(''); // The last action's news must not be read as this one's.
     try {
       const page = location.hash, described = await describe();
@@ -167,5 +167,6 @@ export function action(label, describe, act, right = pageRight) {
     } catch (error) {
       toast(error.message);
     }
-  });
+  }
+  return may(right) && h('button', { type: 'button', 'aria-haspopup': 'dialog', onclick: begin }, label);
 }
