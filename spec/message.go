@@ -91,6 +91,8 @@ type Instruction struct {
 	Abandon bool   `json:"abandon,omitempty"`
 	// Amount is the part to exercise, in either currency, or nil for all.
 	Amount *Money `json:"amount,omitempty"`
+	// Add exercises Amount as well as any part that stands, and not in its place. FIX and FpML do not carry it.
+	Add bool `json:"add,omitempty"`
 	// Fault is set if the message could not be read.
 	Fault *Reason `json:"-"`
 }

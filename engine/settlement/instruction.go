@@ -82,7 +82,9 @@ func lapseStranded(ctx context.Context, tx *book.Tx, archives store.Reader) erro
 func Instruct(tx *book.Tx, from spec.Origin, instruction spec.Instruction, received time.Time) {
 	answer := spec.Notice{Party: from.Party, Kind: spec.InstructionNotice, Status: spec.InstructionRejected, Answers: &from, Instruction: &instruction}
 	contract, reason := boughtOption(tx, from.Party, instruction)
+	var standing Election
 	if reason == nil {
+		standing, _ = Elections.Get(tx.State, string(contract.ID))
 		reason = elect(tx, contract, instruction, Election{Contract: contract.ID, By: from.Party, Received: received.UTC()})
 	}
 	if answer.Reason = reason; reason == nil {
@@ -93,6 +95,19 @@ func Instruct(tx *book.Tx, from spec.Origin, instruction spec.Instruction, recei
 		}
 	}
 	tx.Notify(answer)
+	if reason == nil && standing.Contract != "" {
+		tellOfReplacement(tx, contract, standing, instruction.Add)
+	}
+}
+
+// tellOfReplacement keeps a second part from being taken for an addition to the first. A repeat or a true addition needs no word.
+func tellOfReplacement(tx *book.Tx, option *spec.Contract, was Election, added bool) {
+	now, _ := Elections.Get(tx.State, string(option.ID))
+	if part := was.Exercised.BaseAmount; part.Equal(now.Exercised.BaseAmount) || added && part.IsPositive() {
+		return
+	}
+	tellOfInstruction(tx, option, "instruction replaced", fmt.Sprintf("On option %s, the instruction to %s no longer stands. That of %s, to %s, has taken its place.",
+		option.ID, was.Describe(option.Terms), now.By, now.Describe(option.Terms)))
 }
 
 // boughtOption gives one refusal for all that is not the party's, so that it learns nothing of others' trades.
@@ -128,7 +143,8 @@ func findContract(tx *book.Tx, id string) *spec.Contract {
 
 func elect(tx *book.Tx, contract *spec.Contract, instruction spec.Instruction, election Election) (reason *spec.Reason) {
 	received, cut := election.Received.Format(time.RFC3339Nano), ExpiryOf(contract).At()
-	switch standing, _ := Elections.Get(tx.State, string(contract.ID)); {
+	standing, _ := Elections.Get(tx.State, string(contract.ID))
+	switch {
 	case !election.Received.Before(cut):
 		return spec.Conflict.Because("the instruction was received at %s; it must come before the cut at %s", received, cut.Format(time.RFC3339))
 	case contract.Status != spec.Novated:
@@ -136,7 +152,7 @@ func elect(tx *book.Tx, contract *spec.Contract, instruction spec.Instruction, e
 	case standing.Received.After(election.Received):
 		return spec.Conflict.Because("the instruction was received at %s, and a later one already stands", received)
 	}
-	if election.Exercised, reason = exercised(contract.Terms, instruction); reason != nil {
+	if election.Exercised, reason = exercised(contract.Terms, instruction, standing.Exercised); reason != nil {
 		return reason
 	}
 	Elections.Put(tx, string(contract.ID), election)
@@ -159,8 +175,10 @@ func (e Election) Describe(option spec.Terms) string {
 	}
 }
 
-func exercised(terms spec.Terms, instruction spec.Instruction) (spec.Leg, *spec.Reason) {
+func exercised(terms spec.Terms, instruction spec.Instruction, standing spec.Leg) (spec.Leg, *spec.Reason) {
 	switch {
+	case instruction.Add && instruction.Amount == nil:
+		return spec.Leg{}, spec.Invalid.Because("add is set and the amount is missing; give the currency and the amount to add")
 	case instruction.Abandon && instruction.Amount != nil:
 		return spec.Leg{}, spec.Invalid.Because("an abandonment takes no amount; to abandon a part, exercise the rest")
 	case instruction.Abandon:
@@ -168,7 +186,23 @@ func exercised(terms spec.Terms, instruction spec.Instruction) (spec.Leg, *spec.
 	case instruction.Amount == nil:
 		return terms.Leg, nil
 	}
-	return partOf(terms, *instruction.Amount)
+	part, reason := partOf(terms, *instruction.Amount)
+	if reason != nil || !instruction.Add {
+		return part, reason
+	}
+	return addTo(terms, standing, *instruction.Amount)
+}
+
+// addTo sums in the stated currency, so that the other amount is rounded once.
+func addTo(terms spec.Terms, standing spec.Leg, more spec.Money) (spec.Leg, *spec.Reason) {
+	have, whole := standing.BaseAmount, terms.BaseAmount
+	if more.Currency == terms.Pair.Quote {
+		have, whole = standing.QuoteAmount, terms.QuoteAmount
+	}
+	if left := (spec.Money{Currency: more.Currency, Amount: whole.Sub(have)}); more.Amount.GreaterThan(left.Amount) {
+		return spec.Leg{}, spec.Invalid.Because("the amount to add is %s, and the instruction that stands leaves only %s", more, left)
+	}
+	return partOf(terms, spec.Money{Currency: more.Currency, Amount: have.Add(more.Amount)})
 }
 
 // partOf keeps the stated amount, and finds the other in proportion.

@@ -115,34 +115,6 @@ func openOption(s *book.State, contract *spec.Contract) OpenOption {
 	return option
 }
 
-// ExercisedPart is an amount in either currency of the option. With neither field, all is exercised.
-type ExercisedPart struct {
-	Currency spec.Currency    `json:"currency,omitempty"`
-	Amount   *decimal.Decimal `json:"amount,omitempty"`
-}
-
-func postExercise(c *call, in ByIDWith[string, ExercisedPart]) (Message, error) {
-	instruction := spec.Instruction{Option: capitals(in.ID)}
-	if part := in.Body; part.Amount != nil {
-		instruction.Amount = &spec.Money{Currency: capitals(part.Currency), Amount: *part.Amount}
-	} else if part.Currency != "" {
-		return Message{}, spec.Invalid.Because("the currency is given and the amount is missing; give both, or neither to exercise all")
-	}
-	return c.instruct(instruction)
-}
-
-func postAbandon(c *call, in ByID[string]) (Message, error) {
-	return c.instruct(spec.Instruction{Option: capitals(in.ID), Abandon: true})
-}
-
-func (c *call) instruct(instruction spec.Instruction) (Message, error) {
-	answer, err := c.house.Instruct(c.ctx, c.party.Code, instruction)
-	if err == nil && answer.Reason != nil {
-		err = answer.Reason
-	}
-	return messageOf(answer), err
-}
-
 func getExerciseChoices(c *call, _ ByCode) (settlement.Choices, error) {
 	return settlement.ChoicesOf(c.view, c.named.party.Code), nil
 }

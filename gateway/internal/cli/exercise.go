@@ -18,6 +18,7 @@ func exerciseCommands() []*cobra.Command {
 		Use: "options", Short: "List deliverable options, instruct on them, and load expiry prices", Args: arguments(0, 0, "no argument"),
 		Example: `  novate options --expiry 2026-07-15 --house sandbox --as AAA
   novate options exercise T000000000001 EUR 400000 --house sandbox --as AAA
+  novate options exercise T000000000001 EUR 100000 --add --if-standing 400000 --house sandbox --as AAA
   novate options agent AAA MATCHER --house sandbox --as AAA
   novate options price EUR/USD 2026-07-15 1.1523 --house sandbox
   novate options abandon T000000000002 --house sandbox --as AAA
@@ -33,8 +34,10 @@ func exerciseCommands() []*cobra.Command {
 func instructCommand() *cobra.Command {
 	const takes = "a clearing ID or contract ID, and for a part its currency and amount"
 	cmd := &cobra.Command{Use: "exercise ID [CURRENCY AMOUNT]", Short: "Exercise a bought option, or a part of it, at its cut", Args: arguments(1, 3, takes)}
+	add := cmd.Flags().Bool("add", false, "exercise this part as well as any that stands, and not in its place")
+	route := withFilters(cmd, api.PostExercise, api.ExerciseRequest{})
 	return asClient(cmd, func(c *client, args []string) error {
-		var part api.ExercisedPart
+		in := api.ExerciseRequest{InstructionRequest: api.InstructionRequest{ID: args[0]}, Body: api.ExercisedPart{Add: *add}}
 		switch len(args) {
 		case 2:
 			return usageError{cmd, errors.New("a part needs both its currency and its amount, as in EUR 400000")}
@@ -43,16 +46,17 @@ func instructCommand() *cobra.Command {
 			if err != nil {
 				return usageError{cmd, err}
 			}
-			part = api.ExercisedPart{Currency: spec.Currency(args[1]), Amount: &amount}
+			in.Body.Currency, in.Body.Amount = spec.Currency(args[1]), &amount
 		}
-		return ask(c, api.PostExercise, byIDWith(args[0], part), c.showInstructed)
+		return route.ask(c, in, c.showInstructed)
 	})
 }
 
 func abandonCommand() *cobra.Command {
 	cmd := &cobra.Command{Use: "abandon ID", Short: "Let a bought option expire at its cut", Args: arguments(1, 1, "a clearing ID or contract ID")}
+	route := withFilters(cmd, api.PostAbandon, api.InstructionRequest{})
 	return asClient(cmd, func(c *client, args []string) error {
-		return ask(c, api.PostAbandon, byID(args[0]), c.showInstructed)
+		return route.ask(c, api.InstructionRequest{ID: args[0]}, c.showInstructed)
 	})
 }
 
@@ -129,8 +133,11 @@ func (o output) showOptions(open api.OpenOptions) {
 	o.readOn("after", open.Next)
 }
 
-func (o output) showInstructed(answer api.Message) {
+func (o output) showInstructed(answer api.Instructed) {
 	o.line("%s. It takes effect at the cut, unless a later one replaces it.", answer.Text)
+	if answer.Outcome != "" {
+		o.line("%s", answer.Outcome)
+	}
 }
 
 func (o output) showExerciseChoices(choices settlement.Choices) {
