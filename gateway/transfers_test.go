@@ -27,3 +27,27 @@ func TestCompressionTransfersAndMarginReductionFromTheCommandLine(t *testing.T) 
 	h.call("OPS", "POST", "/v1/clock", `{"to": "2026-06-15T21:00:00Z"}`)
 	expect(t, 0, h.as("AAA", "compressions"), "2026-06-15  AAA/H", "NDF", "USD/INR")
 }
+
+func TestAPreviewNamesEachSubAccountOnlyToItsOwnMember(t *testing.T) {
+	t.Parallel()
+	h := newHouse(t).serve("--clock", monday)
+	// AAA's client LINNET has a namesake at KES, to which its contracts go by default.
+	h.gets("OPS", "PATCH /v1/parties/NUTHIE20XXX", `{"clearers": [{"account": "KES/POOL", "sub_account": "LINNET"}]}`, 200)
+	h.present("NOVATED", "ONE")
+	h.run("AAA", 0, "transfer AAA/H AAA/GROSS --pair USD/INR --to-sub-account LINNET --reference IN", "DONE", "to AAA/GROSS (LINNET)")
+	const move = "transfer AAA/GROSS KES/POOL --pair USD/INR --from-sub-account LINNET --collateral USD=1000 "
+	lacks(t, h.run("AAA", 0, move+"--preview --json", `"from_sub_account":"LINNET"`, `"amount":"1000"`), `"sub_account"`, `"account":"KES/POOL","before"`)
+	h.run("AAA", 0, move+"--to-sub-account ORIOLE --preview", "LINNET", "ORIOLE")
+	h.run("AAA", 0, move+"--reference OUT", "from AAA/GROSS (LINNET) to KES/POOL")
+
+	t.Log("a contract that comes after the request stays behind")
+	h.present("NOVATED", "TWO")
+	h.run("AAA", 0, "transfer AAA/H AAA/GROSS --pair USD/INR --to-sub-account LINNET --reference LATE", "DONE")
+	h.run("AAA", 0, "transfers X000000000002 preview", "would stay behind: 1.")
+	const preview = "GET /v1/transfers/X000000000002/preview"
+	lacks(t, h.gets("KES", preview, "", 200, `"sub_account":"LINNET"`, `"count":1`).body, "from_sub_account", "staying", "AAA", "ONE")
+	h.gets("OPS", preview, "", 200, `"sub_account":"LINNET"`, `"from_sub_account":"LINNET"`, `"staying":1`)
+	if rows := h.exported("KES", "/v1/transfers/X000000000002/preview?format=csv&list=contracts"); len(rows) != 1 || rows[0]["sub_account"] != "LINNET" {
+		t.Errorf("the export is %v", rows)
+	}
+}

@@ -109,12 +109,16 @@ func (p *plan) choose(s *book.State) (parts []Part) {
 }
 
 func (p *plan) describes(contract *spec.Contract) bool {
+	return p.fits(contract) && p.checkTime(contract) == nil
+}
+
+func (p *plan) fits(contract *spec.Contract) bool {
 	switch {
 	case p.client != spec.Booking{} && contract.Booking != p.client:
 	case p.FromSubAccount != "" && contract.SubAccount != p.FromSubAccount:
 	case p.Pair != spec.Pair{} && contract.Terms.Pair != p.Pair && contract.Terms.Pair != p.Pair.Inverse():
 	default:
-		return p.checkTime(contract) == nil
+		return true
 	}
 	return false
 }

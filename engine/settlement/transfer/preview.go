@@ -16,6 +16,9 @@ type Preview struct {
 	Collateral []collateral.Asset `json:"collateral"`
 	// Sides are those that the caller may see.
 	Sides []Side `json:"sides"`
+	// Staying counts the contracts that fit the request and would not move: those too near their end, and
+	// those that came after it was made. Only the carrier and the house are told.
+	Staying int `json:"staying,omitempty"`
 }
 
 // PreviewRequest previews a transfer that the party could ask for. It works on a frozen view, off the writer.
@@ -42,16 +45,36 @@ func (t Transfer) preview(view *book.State, now time.Time, by *spec.Party) (Prev
 	}
 	j := judgement{plan: p, view: view, rehearsed: rehearsed, now: now, moved: p.all(view)}
 	preview := Preview{Contracts: make([]*spec.Contract, len(j.moved)), Collateral: append([]collateral.Asset{}, p.assets(view)...)}
+	sees := func(account spec.AccountID) bool { return by.Role == spec.RoleOperator || by.Code == account.Member }
 	for i, m := range j.moved {
-		preview.Contracts[i] = m.Moved
+		preview.Contracts[i] = new(*m.Moved)
+		if !sees(p.To) && p.IndirectClient == "" {
+			preview.Contracts[i].SubAccount = p.ToSubAccount // Any other name is one of the receiver's clients.
+		}
+	}
+	if sees(p.From) {
+		preview.Staying = p.staying(view)
 	}
 	for _, account := range p.accounts() {
-		if by.Role == spec.RoleOperator || by.Code == account.Member {
+		if sees(account) {
 			j.risk.Book = margin.ForMember(view, account.Member)
 			preview.Sides = append(preview.Sides, j.side(account))
 		}
 	}
 	return preview, nil
+}
+
+func (p *plan) staying(s *book.State) int {
+	if len(p.Contracts) > 0 {
+		return 0
+	}
+	fitting := 0
+	for contract := range s.ContractsIn(p.From, "") {
+		if p.fits(contract) {
+			fitting++
+		}
+	}
+	return fitting - len(p.moves)
 }
 
 // prepare plans and rehearses a transfer on a frozen view.

@@ -9,6 +9,7 @@ import (
 	"github.com/novate-fx/novate/engine/collateral"
 	"github.com/novate-fx/novate/engine/settlement/transfer"
 	"github.com/novate-fx/novate/gateway/internal/people"
+	"github.com/novate-fx/novate/registrar/book"
 	"github.com/novate-fx/novate/spec"
 )
 
@@ -96,13 +97,30 @@ func postTransfer(c *call, in With[transfer.Request]) (Transfer, error) {
 // TransferPreview is what a transfer would do if it were made now.
 type TransferPreview struct {
 	// Contracts are those that the receiving account would get.
-	Contracts  []*spec.Contract   `json:"contracts"`
+	Contracts  []MovingContract   `json:"contracts"`
 	Collateral []collateral.Asset `json:"collateral"`
 	// Sides are those that the caller may see.
 	Sides []transfer.Side `json:"sides"`
 	// Count is how many contracts would move, of which the limit may have left some out.
 	Count int `json:"count"`
+	// Staying is how many more fit the request, but are too near their end or came after it. The receiver is not told.
+	Staying int `json:"staying,omitempty"`
 	Page
+}
+
+// MovingContract is a contract as it would arrive. It replaces the carrier's.
+type MovingContract struct {
+	spec.Contract
+	// FromSubAccount is the one that it would leave. The receiver is not told.
+	FromSubAccount string `json:"from_sub_account,omitempty"`
+}
+
+func (c *call) movingContract(moved *spec.Contract) MovingContract {
+	shown := MovingContract{Contract: *moved}
+	if old, open := book.Contracts.Get(c.view, string(moved.Replaces[0])); open && c.scope.has(old.Account.Member) {
+		shown.FromSubAccount = old.SubAccount
+	}
+	return shown
 }
 
 // NewPreviewRequest is a transfer that has not been asked for, and a page of its contracts.
@@ -123,8 +141,8 @@ func (c *call) preview(asked Paging, try func() (transfer.Preview, error)) (Tran
 		tried, refused = try()
 		return refused
 	})
-	contracts, page := pageOrAll(asked, "contracts", numbered(asked.After, len(tried.Contracts), func(i int) *spec.Contract { return tried.Contracts[i] }))
-	return TransferPreview{contracts, tried.Collateral, tried.Sides, len(tried.Contracts), page}, cmp.Or(err, refused)
+	contracts, page := pageOrAll(asked, "contracts", numbered(asked.After, len(tried.Contracts), func(i int) MovingContract { return c.movingContract(tried.Contracts[i]) }))
+	return TransferPreview{contracts, tried.Collateral, tried.Sides, len(tried.Contracts), tried.Staying, page}, cmp.Or(err, refused)
 }
 
 func getTransfer(c *call, _ ByID[transfer.ID]) (Transfer, error) {

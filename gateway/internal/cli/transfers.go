@@ -103,13 +103,20 @@ func transfersCommand() *cobra.Command {
 func (c *client) showTransfers(page *api.Transfers) {
 	t := newTable("ID", "ASKED", "BY", "REFERENCE", "FROM", "TO", "STATUS")
 	for _, x := range page.Transfers {
-		t.add(string(x.ID), instant(x.At), string(x.By), x.Reference, x.From.String(), x.To.String(), string(x.Status))
+		t.add(string(x.ID), instant(x.At), string(x.By), x.Reference, endOf(x.From, x.FromSubAccount), endOf(x.To, x.ToSubAccount), string(x.Status))
 	}
 	t.print(c)
 }
 
+func endOf(account spec.AccountID, subAccount string) string {
+	if subAccount == "" {
+		return account.String()
+	}
+	return account.String() + " (" + subAccount + ")"
+}
+
 func (c *client) showTransfer(t api.Transfer) {
-	c.line("%s from %s to %s: %s", t.ID, t.From, t.To, t.Status)
+	c.line("%s from %s to %s: %s", t.ID, endOf(t.From, t.FromSubAccount), endOf(t.To, t.ToSubAccount), t.Status)
 	for _, voice := range t.Awaits {
 		until := t.Deadline
 		if voice == transfer.Carrier {
@@ -136,15 +143,20 @@ func (c *client) showTransferAssets(assets []collateral.Asset) {
 }
 
 func (c *client) showTransferPreview(preview api.TransferPreview) {
-	contracts := newTable("CONTRACT", "SIDE", "PRODUCT", "PAIR", ">AMOUNT", ">RATE", "SETTLES")
+	contracts := newTable("CONTRACT", "SIDE", "PRODUCT", "PAIR", ">AMOUNT", ">RATE", "SETTLES", "FROM SUB-ACCOUNT", "TO SUB-ACCOUNT")
 	for _, moved := range preview.Contracts {
 		terms := moved.Terms
 		contracts.add(string(moved.Replaces[0]), string(moved.Side), string(terms.Product), terms.Pair.String(),
-			baseAmount(terms), terms.Rate(terms.Pair).String(), terms.FinalDate().String())
+			baseAmount(terms), terms.Rate(terms.Pair).String(), terms.FinalDate().String(), moved.FromSubAccount, moved.SubAccount)
 	}
 	contracts.print(c)
 	c.readOn("after", preview.Next)
-	c.showTransferAssets(preview.Collateral)
+	if preview.Staying > 0 {
+		c.line("Contracts that fit the request and would stay behind: %d.", preview.Staying)
+	}
+	if c.showTransferAssets(preview.Collateral); len(preview.Collateral) == 0 {
+		c.line("No collateral would move.")
+	}
 	c.line("")
 	sides := newTable("ACCOUNT", ">MARGIN NOW", ">MARGIN AFTER", ">HEADROOM NOW", ">HEADROOM AFTER")
 	for _, s := range preview.Sides {
