@@ -184,6 +184,8 @@ func (p pair) onMoney() {
 	p.acts("POST /v1/collateral/withdrawals", `{"member": "AAA", "account": "H", "asset": "USD", "amount": "7", "reference": "OUT"}`)
 	p.acts("POST /v1/adjustments", `{"from": "house", "to": "BBB/H", "currency": "USD", "amount": "1250", "reference": "A1", "reason": "a fee"}`)
 	p.acts("POST /v1/securities", `{"isin": "XS0000000009", "currency": "USD", "price": "100", "haircut": "2"}`)
+	p.acts("POST /v1/collateral/cancellations", `{"member": "AAA", "reference": "OUT", "reason": "asked by phone"}`)
+	p.acts("POST /v1/collateral/announcements", `{"member": "LAR", "account": "THIN", "asset": "XS0000000009", "amount": "9000", "reference": "L1"}`)
 	p.acts("POST /v1/collateral/lodgements", `{"member": "LAR", "account": "THIN", "asset": "XS0000000009", "amount": "9000", "reference": "L1"}`)
 	p.acts("POST /v1/collateral/lodgements/L1/reverse", ofLAR)
 	p.acts("POST /v1/liquidity-fund/contributions", `{"member": "LAR", "currency": "EUR", "amount": "3000", "reference": "Q1"}`)

@@ -27,8 +27,11 @@ type Instruction struct {
 // MovementStatus says how far an instruction has got.
 type MovementStatus string
 
-// A lodgement is Lodged at once, and Reversed if it was a mistake. A withdrawal is Requested, and then Returned or Refused.
+// A lodgement may be Announced first. It is then Lodged, and Reversed if that was a mistake.
+// A withdrawal is Requested, and then Returned or Refused. Either can be Revoked while it waits.
 const (
+	Announced MovementStatus = "ANNOUNCED"
+	Revoked   MovementStatus = "CANCELLED"
 	Lodged    MovementStatus = "LODGED"
 	Reversed  MovementStatus = "REVERSED"
 	Requested MovementStatus = "REQUESTED"
@@ -42,8 +45,15 @@ type Movement struct {
 	Status MovementStatus `json:"status"`
 	// At is when the collateral moves, or was to.
 	At time.Time `json:"at"`
-	// Reason says why a withdrawal was refused when it came to be paid, or a lodgement reversed.
+	// AnnouncedAt is set on a lodgement that was announced. Until it is confirmed, At is the same.
+	AnnouncedAt time.Time `json:"announced_at,omitzero"`
+	// Reason says why a withdrawal was refused when it came to be paid, a lodgement reversed, or either cancelled.
 	Reason string `json:"reason,omitempty"`
+}
+
+// IsLodgement reports whether the collateral is to come in, whatever has become of it.
+func (m Movement) IsLodgement() bool {
+	return m.Status == Lodged || m.Status == Reversed || !m.AnnouncedAt.IsZero()
 }
 
 var (
@@ -95,20 +105,24 @@ func (i Instruction) check(s *book.State) error {
 }
 
 // once carries out an instruction unless its reference has been used, when it returns the earlier movement.
+// The one use that a reference may have twice is to lodge what it has announced.
 func (i Instruction) once(tx *book.Tx, status MovementStatus, carryOut func(*Movement) error) (Movement, error) {
 	i.Reference = strings.TrimSpace(i.Reference)
 	if err := i.check(tx.State); err != nil {
 		return Movement{}, err
 	}
+	m := Movement{Instruction: i, Status: status, At: tx.Now}
 	if earlier, used := Movements.Get(tx, i.key()); used {
-		differs := earlier.Account != i.Account || earlier.Asset != i.Asset || !earlier.Amount.Equal(i.Amount) || (earlier.Status == Lodged) != (status == Lodged)
-		if differs || earlier.Status == Reversed {
+		differs := earlier.Account != i.Account || earlier.Asset != i.Asset || !earlier.Amount.Equal(i.Amount) || earlier.IsLodgement() == (status == Requested)
+		if differs || earlier.Status == Reversed || earlier.Status == Revoked {
 			return Movement{}, spec.Conflict.Because("the reference %q has been used for %s on %s, now %s; give this instruction one of its own",
 				i.Reference, earlier.what(), earlier.Account, earlier.Status)
 		}
-		return earlier, nil
+		if earlier.Status != Announced || status != Lodged {
+			return earlier, nil
+		}
+		m.Instruction, m.AnnouncedAt = earlier.Instruction, earlier.AnnouncedAt
 	}
-	m := Movement{Instruction: i, Status: status, At: tx.Now}
 	if err := carryOut(&m); err != nil {
 		return Movement{}, err
 	}
@@ -116,8 +130,8 @@ func (i Instruction) once(tx *book.Tx, status MovementStatus, carryOut func(*Mov
 	return m, nil
 }
 
-// Lodge credits an account with securities that have reached the house's custodian.
-// A guarded house refuses an amount that is far above the account's usual size.
+// Lodge credits an account with securities that have reached the house's custodian, and so confirms any announcement
+// under the same reference. A guarded house refuses an amount that is far above the account's usual size.
 func Lodge(tx *book.Tx, i Instruction) (Movement, error) { return lodge(tx, i, false) }
 
 // LodgeConfirmed is Lodge for an amount that the operator vouches for, however large.
@@ -125,20 +139,37 @@ func LodgeConfirmed(tx *book.Tx, i Instruction) (Movement, error) { return lodge
 
 func lodge(tx *book.Tx, i Instruction, confirmed bool) (Movement, error) {
 	return i.once(tx, Lodged, func(m *Movement) error {
-		switch security, listed := Securities.Get(tx.State, m.Asset); {
-		case !listed:
-			return spec.Invalid.Because("the asset is %s; only securities are lodged, so credit cash as a deposit", m.Asset)
-		case security.Haircut.Equal(hundred):
-			return spec.Conflict.Because("%s has a haircut of 100%% and is no longer accepted; lodge another security", m.Asset)
+		if err := checkAccepted(tx.State, m.Asset); err != nil {
+			return err
 		}
 		lodged := credit{m.lodgementName(), sizeOf(tx.State, holding{ISIN: m.Asset, Nominal: m.Amount}.proceeds(tx.State))}
 		if err := lodged.weigh(tx, m.Account, sizeOfAccount(tx.State, m.Account), m.what(), confirmed); err != nil {
 			return err
 		}
 		hold(tx, m.Account, m.Asset, m.Amount)
+		if !m.AnnouncedAt.IsZero() {
+			announced.Delete(tx, m.key())
+		}
 		m.tell(tx, "securities lodged", fmt.Sprintf("%s has been lodged in %s.", m.what(), m.Account))
 		return nil
 	})
+}
+
+func checkAccepted(s *book.State, asset string) error {
+	switch security, listed := Securities.Get(s, asset); {
+	case !listed:
+		return spec.Invalid.Because("the asset is %s; only securities are lodged, so credit cash as a deposit", asset)
+	case security.Haircut.Equal(hundred):
+		return spec.Conflict.Because("%s has a haircut of 100%% and is no longer accepted; lodge another security", asset)
+	default:
+		return nil
+	}
+}
+
+// repaymentOn is when a day's withdrawals are paid. They must be asked for before it.
+func repaymentOn(day spec.Date) time.Time {
+	const hour, minute = 9, 30
+	return day.At(hour, minute, spec.London).UTC()
 }
 
 // Withdraw asks for excess cash to be repaid, or securities released, at 09:30 on the business date.
@@ -148,16 +179,15 @@ func (r Risk) Withdraw(tx *book.Tx, i Instruction) (Movement, error) {
 
 // WithdrawAsOf is Withdraw for a request that was received earlier, and has waited for bulk work.
 func (r Risk) WithdrawAsOf(tx *book.Tx, i Instruction, received time.Time) (Movement, error) {
-	const cutOffHour, cutOffMinute = 9, 30
 	return i.once(tx, Requested, func(m *Movement) error {
 		if received.After(tx.Now) || spec.BusinessDate(received) != tx.Today() {
 			received = tx.Now
 		}
-		if m.At = tx.Today().At(cutOffHour, cutOffMinute, spec.London).UTC(); !received.Before(m.At) {
+		if m.At = repaymentOn(tx.Today()); !received.Before(m.At) {
 			return spec.Conflict.Because("it is %s in London, and collateral must be asked for before 09:30; ask from 22:00 for the next business day",
 				received.In(spec.London).Format("15:04"))
 		}
-		if err := r.rehearse(tx, *m); err != nil {
+		if err := r.payOut(r.afterWaiting(tx.Freeze(), tx.Now, m.Account), *m); err != nil {
 			return err
 		}
 		requested.Put(tx, under(m.Account)+book.Serial(tx.Next("collateral withdrawal")), *m)
@@ -166,10 +196,10 @@ func (r Risk) WithdrawAsOf(tx *book.Tx, i Instruction, received time.Time) (Move
 	})
 }
 
-// rehearse pays a withdrawal on a copy of the state, after those that are waiting and can still be paid.
-func (r Risk) rehearse(tx *book.Tx, m Movement) error {
+// afterWaiting returns a copy of a view in which an account has been paid those of its withdrawals that can still be paid.
+func (r Risk) afterWaiting(view *book.State, now time.Time, account spec.AccountID) *book.Tx {
 	var waiting, sums []Movement
-	for _, earlier := range requested.Under(tx.State, under(m.Account)) {
+	for _, earlier := range requested.Under(view, under(account)) {
 		waiting = append(waiting, earlier)
 		if at := slices.IndexFunc(sums, func(sum Movement) bool { return sum.Asset == earlier.Asset }); at >= 0 {
 			sums[at].Amount = sums[at].Amount.Add(earlier.Amount)
@@ -178,14 +208,14 @@ func (r Risk) rehearse(tx *book.Tx, m Movement) error {
 		}
 	}
 	// If they can all be paid together, as is usual, then each can in its turn.
-	rehearsal := book.Begin(tx.Freeze().Fork(), tx.Now, nil)
+	rehearsal := book.Begin(view.Fork(), now, nil)
 	if slices.ContainsFunc(sums, func(sum Movement) bool { return r.payOut(rehearsal, sum) != nil }) {
 		rehearsal.Undo()
 		for _, earlier := range waiting {
 			_ = r.payOut(rehearsal, earlier) // One that is refused takes nothing.
 		}
 	}
-	return r.payOut(rehearsal, m)
+	return rehearsal
 }
 
 // PayWithdrawals checks an account's withdrawals again, and pays or refuses each in order of arrival.

@@ -25,6 +25,14 @@ type Security struct {
 	Confirmed bool `json:"confirmed,omitempty"`
 }
 
+// CurrencyHaircut returns the percentage that its currency takes off what its own haircut leaves.
+func (s Security) CurrencyHaircut(state *book.State) decimal.Decimal {
+	if s.Currency == spec.USD {
+		return decimal.Zero
+	}
+	return SettingsOf(state).haircut(s.Currency)
+}
+
 type holding struct {
 	ISIN    string          `json:"isin"`
 	Nominal decimal.Decimal `json:"nominal"`

@@ -1,8 +1,11 @@
 package api
 
 import (
+	"fmt"
 	"net/http"
+	"slices"
 	"strings"
+	"time"
 
 	"github.com/shopspring/decimal"
 
@@ -22,6 +25,12 @@ var (
 		"Credit securities that have reached the house's custodian", postLodgement, needsApproval)
 	PostWithdrawal = declare(http.MethodPost, "/v1/collateral/withdrawals", membersAndOperators.on(memberInBody).with(people.Treasury),
 		"Ask for excess cash or securities back", postWithdrawal, needsApproval, memberMayAsk)
+	PostAnnouncedLodgement = declare(http.MethodPost, "/v1/collateral/announcements", membersAndOperators.on(memberInBody).with(people.Treasury),
+		"Say that securities are on their way to the house's custodian", postAnnouncedLodgement, needsApproval)
+	CancelMovement = declare(http.MethodPost, "/v1/collateral/cancellations", membersAndOperators.on(memberInBody).with(people.Treasury),
+		"Cancel a withdrawal that has not been paid, or a lodgement that has only been announced", cancelMovement, needsApproval)
+	GetWithdrawable = declare(http.MethodGet, "/v1/collateral/withdrawable", membersAndOperators.on(memberFilter).with(people.View),
+		"Show how much of each asset can be asked for, and when it would be paid", getWithdrawable)
 	GetMovements = declare(http.MethodGet, "/v1/collateral/movements", membersAndOperators.on(memberFilter).with(people.View),
 		"List lodgements and withdrawals, newest first", getMovements)
 	GetSecurities = declare(http.MethodGet, "/v1/securities", membersAndOperators.on(shared).with(people.View),
@@ -96,7 +105,44 @@ func postLodgement(c *call, in With[Lodgement]) (Movement, error) {
 		lodge = collateral.LodgeConfirmed
 	}
 	account := func(*book.Tx) []spec.AccountID { return []spec.AccountID{in.Body.instruction().Account} }
-	return decideOn(c, account, "lodge securities", in.Body.Reference, func(tx *book.Tx) (Movement, error) { return in.Body.move(tx, lodge) })
+	return decideOn(c, account, "lodge securities", in.Body.Reference, func(tx *book.Tx) (Movement, error) {
+		lodged, err := in.Body.move(tx, lodge)
+		if err == nil {
+			lodged.Warning = warnOfAnnouncement(tx.State, lodged)
+		}
+		return lodged, err
+	})
+}
+
+// warnOfAnnouncement looks for the same securities under another reference, which could be credited a second time.
+func warnOfAnnouncement(s *book.State, lodged Movement) string {
+	for m := range collateral.Waiting(s, lodged.Account.Member) {
+		if m.Status != collateral.Announced {
+			break
+		}
+		if lodged.AnnouncedAt.IsZero() && m.Asset == lodged.Asset && m.Amount.Equal(lodged.Amount) {
+			return fmt.Sprintf("The same amount is announced for %s as %q. If they are one delivery, cancel that announcement, since confirming it would credit them again.", m.Account, m.Reference)
+		}
+	}
+	return ""
+}
+
+func postAnnouncedLodgement(c *call, in With[CollateralInstruction]) (Movement, error) {
+	return decideAlongside(c, "announce lodgement", in.Body.Reference, func(tx *book.Tx) (Movement, error) { return in.Body.move(tx, collateral.Announce) })
+}
+
+// MovementCancellation names a movement that waits. An operator must give a reason, which the member sees.
+type MovementCancellation struct {
+	Member    spec.PartyCode `json:"member" required:"true"`
+	Reference string         `json:"reference" required:"true"`
+	Reason    string         `json:"reason,omitempty"`
+}
+
+func cancelMovement(c *call, in With[MovementCancellation]) (Movement, error) {
+	return decideAlongside(c, "cancel movement", in.Body.Reference, func(tx *book.Tx) (Movement, error) {
+		cancelled, err := collateral.Revoke(tx, c.party.Code, c.named.party.Code, in.Body.Reference, in.Body.Reason)
+		return movementOf(cancelled), err
+	})
 }
 
 func (in CollateralInstruction) move(tx *book.Tx, rule func(*book.Tx, collateral.Instruction) (collateral.Movement, error)) (Movement, error) {
@@ -105,7 +151,7 @@ func (in CollateralInstruction) move(tx *book.Tx, rule func(*book.Tx, collateral
 	if err == nil && len(tx.Changes()) > before { // A repeat changes nothing.
 		lookup.ListMovement(tx, movement)
 	}
-	return Movement(movement), err
+	return movementOf(movement), err
 }
 
 func postWithdrawal(c *call, in With[CollateralInstruction]) (Movement, error) {
@@ -118,6 +164,54 @@ func postWithdrawal(c *call, in With[CollateralInstruction]) (Movement, error) {
 	})
 }
 
+// Withdrawable is what could be asked for now, if nothing changed before it was paid.
+type Withdrawable struct {
+	Assets []SpareAsset `json:"assets"`
+	// Open says that requests are being taken. If they are not, they will be from Opens.
+	Open  bool      `json:"open"`
+	Opens time.Time `json:"opens,omitzero"`
+	// PaidAt is when the next requests are paid. They must be made before it.
+	PaidAt time.Time `json:"paid_at"`
+	Page
+}
+
+// SpareAsset is one currency or security in one account.
+type SpareAsset struct {
+	Account spec.AccountID `json:"account"`
+	collateral.Spare
+}
+
+// WithdrawableRequest selects a page of assets.
+type WithdrawableRequest struct {
+	PagingByMember
+	Account string `query:"account" help:"only those in an account with this NAME, such as H"`
+}
+
+func getWithdrawable(c *call, in WithdrawableRequest) (all Withdrawable, _ error) {
+	now := c.house.Now()
+	opens, paid := collateral.NextRepayment(now)
+	if all.Open, all.PaidAt = !opens.After(now), paid; !all.Open {
+		all.Opens = opens
+	}
+	spareIn := collateral.RiskIn(c.view, c.scope.member()).SpareIn(c.view, now)
+	first, _, _ := strings.Cut(in.After, ",")
+	all.Assets, all.Page = pageOrAll(in.Paging, "assets", func(yield func(string, SpareAsset) bool) {
+		for key, account := range rowsIn(c, book.Accounts, first) {
+			if name := capitals(in.Account); name != "" && name != account.ID.Name && name != key {
+				continue
+			}
+			spares := spareIn(account.ID)
+			slices.SortFunc(spares, func(a, b collateral.Spare) int { return strings.Compare(placeOf(a.Asset), placeOf(b.Asset)) })
+			for _, spare := range spares {
+				if !yield(cursorOf(key, placeOf(spare.Asset)), SpareAsset{account.ID, spare}) {
+					return
+				}
+			}
+		}
+	})
+	return all, nil
+}
+
 // Movements are the latest lodgements and withdrawals.
 type Movements struct {
 	Movements []Movement `json:"movements"`
@@ -127,19 +221,27 @@ type Movements struct {
 
 // MovementsRequest selects a page of movements.
 type MovementsRequest struct {
-	Member spec.PartyCode `query:"member" help:"only those of the member with this CODE"`
-	Before string         `query:"before" help:"read on from the CURSOR that the last page gave"`
-	Limit  int            `query:"limit" default:"50" min:"1" max:"10000" help:"the largest NUMBER to show"`
+	Member  spec.PartyCode `query:"member" help:"only those of the member with this CODE"`
+	Before  string         `query:"before" help:"read on from the CURSOR that the last page gave"`
+	Limit   int            `query:"limit" default:"50" min:"1" max:"10000" help:"the largest NUMBER to show"`
+	Waiting bool           `query:"waiting" help:"only announced lodgements, and withdrawals that have yet to be paid"`
 }
 
 func getMovements(c *call, in MovementsRequest) (page Movements, _ error) {
-	latest, err := lookup.LatestMovements(c.ctx, c.view, c.house.Archives(), c.scope.member(), in.Before, in.Limit+1)
+	movements := collateral.Waiting(c.view, c.scope.member())
+	if !in.Waiting {
+		latest, err := lookup.LatestMovements(c.ctx, c.view, c.house.Archives(), c.scope.member(), in.Before, in.Limit+1)
+		if err != nil {
+			return page, err
+		}
+		movements = slices.Values(latest)
+	}
 	picked := pageBefore[Movement](in.Before, in.Limit)
-	for _, m := range latest {
-		picked.offer(lookup.PlaceOf(m), Movement(m))
+	for m := range movements {
+		picked.offer(lookup.PlaceOf(m), movementOf(m))
 	}
 	page.Movements, page.Next = picked.page()
-	return page, err
+	return page, nil
 }
 
 // Securities are those that the house accepts.
@@ -149,7 +251,7 @@ type Securities struct {
 }
 
 func getSecurities(c *call, in Paging) (all Securities, _ error) {
-	all.Securities, all.Page = pageOrAll(in, "securities", mapped(collateral.Securities.From(c.view, in.After), func(row collateral.Security) Security { return Security(row) }))
+	all.Securities, all.Page = pageOrAll(in, "securities", mapped(collateral.Securities.From(c.view, in.After), func(row collateral.Security) Security { return securityOf(c.view, row) }))
 	return all, nil
 }
 
@@ -171,5 +273,5 @@ func postSecurity(c *call, in With[SecurityTerms]) (Security, error) {
 			ISIN: capitals(t.ISIN), Name: t.Name, Currency: capitals(t.Currency), Price: t.Price, Haircut: t.Haircut, Confirmed: t.Confirm,
 		})
 	})
-	return Security(stored), err
+	return securityOf(c.view, stored), err
 }

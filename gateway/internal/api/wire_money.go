@@ -39,30 +39,6 @@ type Call struct {
 	Correction string `json:"correction,omitempty"`
 }
 
-// Movement is a lodgement or a withdrawal.
-type Movement struct {
-	collateral.Instruction
-	Status collateral.MovementStatus `json:"status"`
-	// At is when the collateral moves, or was to.
-	At time.Time `json:"at"`
-	// Reason says why a withdrawal was refused when it came to be paid.
-	Reason string `json:"reason,omitempty"`
-}
-
-// Security is one that the house accepts.
-type Security struct {
-	ISIN     string        `json:"isin"`
-	Name     string        `json:"name,omitempty"`
-	Currency spec.Currency `json:"currency"`
-	// Price is for 100 of nominal, with accrued interest. Haircut is a
-	// percentage; at 100 the security covers nothing and no more can be lodged.
-	Price    decimal.Decimal `json:"price"`
-	Haircut  decimal.Decimal `json:"haircut"`
-	PricedOn spec.Date       `json:"priced_on"`
-	// Confirmed is set if the operator vouched for the price, which lets through one that looks like a slip or is unusual.
-	Confirmed bool `json:"confirmed,omitempty"`
-}
-
 // Choices are a member's choices of cover.
 type Choices struct {
 	Member spec.PartyCode `json:"member"`

@@ -54,7 +54,7 @@ var kinds = map[string]*kind{
 	"entry":   {label: "entry", owners: words("from to"), rank: money, key: lastPart, narrow: narrowEntry},
 	"balance": {label: "balance", keyed: true, rank: money, absent: "0", subject: thePurse, narrow: narrowBalance},
 	"call":    callKind, "outstanding_call": callKind,
-	"collateral_movement": {label: "movement", owners: words("account"), omit: words("at")},
+	"collateral_movement": {label: "movement", owners: words("account"), omit: words("at announced_at")},
 	"collateral_choices":  {label: "cover", keyed: true, omit: words("member")},
 	"security":            {label: "security", omit: words("isin")},
 	"security_holding":    {label: "holding", keyed: true, rank: money, omit: words("isin")},
@@ -108,7 +108,7 @@ var bookkeeping = setOf(words(`
 	filed_margin filed_market filed_registration filed_registration_limits filed_rules filed_runs filed_treasury filed_close_wait filed_compression filed_transfer
 	schedule_close schedule_failure schedule_late schedule_pause schedule_snapshot schedule_snapshot_page flatness_proof
 	report_day report_page report_progress report_shifts ledger_balance ledger_checkpoint ledger_surveyed volume volume_counted accrual draft_invoice
-	collateral_withdrawal mer_buffer reported_shortfall security_close uncovered_stress stress_day stress_result fund_accrual
+	collateral_announcement collateral_withdrawal mer_buffer reported_shortfall security_close uncovered_stress stress_day stress_result fund_accrual
 	margin_run_part mark_date mark_page late_end late_member missed_advance account_haircut sold_gain unfunded_gain overnight_alert
 	market_basis market_opening market_late_history market_price_replaced market_quote_replaced
 	correction_subject correction_leg correction_overdraft member_correction recent_credits security_passed doubted_credit overnight_rate overstated_collateral reversed_pay_in

@@ -15,14 +15,21 @@ func collateralCommands() []*cobra.Command {
 
 func assetsCommand() *cobra.Command {
 	cmd := &cobra.Command{Use: "collateral", Short: "Show, lodge or withdraw collateral", Args: arguments(0, 0, "no argument"), Example: `  novate collateral --house sandbox --as AAA
+  novate collateral announce AAA/H XS0000000009 25000000 CUSTODY-1 --house sandbox --as AAA
+  novate collateral movements --waiting --house sandbox
   novate collateral lodge AAA/H XS0000000009 25000000 CUSTODY-1 --house sandbox
+  novate collateral withdrawable --house sandbox --as AAA
   novate collateral withdraw AAA/H USD 1000000 REPAY-1 --house sandbox --as AAA
+  novate collateral cancel AAA REPAY-1 --house sandbox --as AAA
   novate collateral held-back --house sandbox --as AAA
   novate collateral movements --member AAA --house sandbox`}
+	asIs := func(in api.CollateralInstruction) api.CollateralInstruction { return in }
 	cmd.AddCommand(
+		instructionCommand("announce MEMBER/NAME ISIN NOMINAL REFERENCE", "Say that securities are on their way to the custodian", api.PostAnnouncedLodgement, asIs),
 		lodgeCommand(),
-		instructionCommand("withdraw MEMBER/NAME CURRENCY|ISIN AMOUNT REFERENCE", "Ask, before 09:30, for excess collateral back", api.PostWithdrawal,
-			func(in api.CollateralInstruction) api.CollateralInstruction { return in }),
+		withdrawableCommand(),
+		instructionCommand("withdraw MEMBER/NAME CURRENCY|ISIN AMOUNT REFERENCE", "Ask, before 09:30, for excess collateral back", api.PostWithdrawal, asIs),
+		cancelMovementCommand(),
 		movementsCommand(),
 		heldBackCommand(),
 	)
@@ -39,7 +46,7 @@ func assetsCommand() *cobra.Command {
 
 func lodgeCommand() *cobra.Command {
 	var confirm bool
-	cmd := instructionCommand("lodge MEMBER/NAME ISIN NOMINAL REFERENCE", "Credit securities that have reached the custodian", api.PostLodgement,
+	cmd := instructionCommand("lodge MEMBER/NAME ISIN NOMINAL REFERENCE", "Credit securities that have reached the custodian, or confirm their announcement", api.PostLodgement,
 		func(in api.CollateralInstruction) api.Lodgement {
 			return api.Lodgement{CollateralInstruction: in, Confirm: confirm}
 		})
@@ -56,8 +63,42 @@ func instructionCommand[Body any](use, short string, route api.Endpoint[api.With
 			return usageError{cmd, err}
 		}
 		in := api.CollateralInstruction{Member: id.Member, Account: id.Name, Asset: args[1], Amount: amount, Reference: args[3]}
-		return ask(c, route, with(bodyOf(in)), func(m api.Movement) { c.showMovements(api.Movements{Movements: []api.Movement{m}}) })
+		return ask(c, route, with(bodyOf(in)), c.showMovement)
 	})
+}
+
+func cancelMovementCommand() *cobra.Command {
+	cmd := &cobra.Command{
+		Use: "cancel MEMBER REFERENCE", Short: "Cancel a withdrawal that has not been paid, or a lodgement that has only been announced",
+		Args: arguments(2, 2, "a member and a reference"),
+	}
+	reason := cmd.Flags().String("reason", "", "the `TEXT` that says why, which the member sees; an operator must give it")
+	return asClient(cmd, func(c *client, args []string) error {
+		return ask(c, api.CancelMovement, with(api.MovementCancellation{Member: spec.PartyCode(args[0]), Reference: args[1], Reason: *reason}), c.showMovement)
+	})
+}
+
+func withdrawableCommand() *cobra.Command {
+	cmd := &cobra.Command{Use: "withdrawable", Short: "Show how much can be asked for, and when it would be paid", Args: arguments(0, 0, "no argument")}
+	return asList(cmd, api.GetWithdrawable, func(c *client, all api.Withdrawable) {
+		t := newTable("ACCOUNT", "ASSET", ">HELD", ">REQUESTED", ">AVAILABLE", "LIMIT")
+		for _, a := range all.Assets {
+			t.add(a.Account.String(), a.Asset, dollars(a.Held), dollars(a.Requested), dollars(a.Available), a.Limit)
+		}
+		t.print(c)
+		c.readOn("after", all.Next)
+		c.line("Each amount is what could leave if nothing else did.")
+		if all.Open {
+			c.line("Ask before %s, when it is paid.", instant(all.PaidAt))
+		} else {
+			c.line("Today's requests have closed. Ask from %s, to be paid at %s.", instant(all.Opens), instant(all.PaidAt))
+		}
+	})
+}
+
+func (c *client) showMovement(m api.Movement) {
+	c.showMovements(api.Movements{Movements: []api.Movement{m}})
+	c.warnOf(m.Warning)
 }
 
 func movementsCommand() *cobra.Command {
@@ -66,9 +107,9 @@ func movementsCommand() *cobra.Command {
 }
 
 func (o output) showMovements(all api.Movements) {
-	t := newTable("REFERENCE", "ACCOUNT", "ASSET", ">AMOUNT", "STATUS", "AT", "REASON")
+	t := newTable("REFERENCE", "ACCOUNT", "ASSET", ">AMOUNT", "STATUS", "AT", "KIND", "REASON")
 	for _, m := range all.Movements {
-		t.add(m.Reference, m.Account.String(), m.Asset, dollars(m.Amount), string(m.Status), instant(m.At), m.Reason)
+		t.add(m.Reference, m.Account.String(), m.Asset, dollars(m.Amount), string(m.Status), instant(m.At), m.Kind, m.Reason)
 	}
 	t.print(o)
 	o.readOn("before", all.Next)
@@ -96,9 +137,9 @@ func securitiesCommand() *cobra.Command {
 }
 
 func (o output) showSecurities(all api.Securities) {
-	t := newTable("ISIN", "NAME", "CURRENCY", ">PRICE", "PRICED ON", ">HAIRCUT")
+	t := newTable("ISIN", "NAME", "CURRENCY", ">PRICE", "PRICED ON", ">HAIRCUT", ">CURRENCY HAIRCUT")
 	for _, s := range all.Securities {
-		t.add(s.ISIN, s.Name, string(s.Currency), s.Price.String(), s.PricedOn.String(), s.Haircut.String()+"%")
+		t.add(s.ISIN, s.Name, string(s.Currency), s.Price.String(), s.PricedOn.String(), s.Haircut.String()+"%", s.CurrencyHaircut.String()+"%")
 	}
 	t.print(o)
 	o.readOn("after", all.Next)

@@ -22,8 +22,11 @@ var (
 	movementsListed = book.NewCell[bool]("movements_listed")
 )
 
-// PlaceOf returns text that sorts movements by time.
+// PlaceOf returns text that sorts movements by time. A lodgement keeps the place of its announcement.
 func PlaceOf(m collateral.Movement) string {
+	if !m.AnnouncedAt.IsZero() {
+		m.At = m.AnnouncedAt
+	}
 	return fmt.Sprintf("%s/%s/%x", m.At.UTC().Format("20060102T150405.000000000"), m.Account, m.Reference)
 }
 

@@ -109,6 +109,8 @@ func (a Act) ReverseLodgement(member spec.PartyCode, reference string) (Outcome,
 	switch {
 	case !found:
 		return Outcome{}, spec.NotFound.Because("no lodgement of %s has the reference %.60q", member, reference)
+	case m.Status != collateral.Lodged && m.IsLodgement():
+		return Outcome{}, spec.Conflict.Because("the lodgement %q is %s and has never been credited, so there is nothing to reverse", m.Reference, m.Status)
 	case m.Status != collateral.Lodged:
 		return Outcome{}, spec.Conflict.Because("the reference %q is that of a withdrawal; only a lodgement can be reversed", m.Reference)
 	}

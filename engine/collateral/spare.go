@@ -1,0 +1,95 @@
+package collateral
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"time"
+
+	"github.com/shopspring/decimal"
+
+	"github.com/novate-fx/novate/engine/internal/unfunded"
+	"github.com/novate-fx/novate/registrar/book"
+	"github.com/novate-fx/novate/spec"
+)
+
+// Spare is how much of one asset an account could ask to have back, if it asked for nothing else.
+// Its amounts are cash, or nominal.
+type Spare struct {
+	Asset string          `json:"asset"`
+	Held  decimal.Decimal `json:"held"`
+	// Requested has been asked for and not yet paid. Available is what can be asked for besides.
+	Requested decimal.Decimal `json:"requested"`
+	Available decimal.Decimal `json:"available"`
+	// Limit says what keeps the rest in the account. It is empty if nothing does.
+	Limit string `json:"limit,omitempty"`
+}
+
+// NextRepayment returns when the house next takes requests for collateral, which is now if it does so already, and when it pays them.
+func NextRepayment(now time.Time) (opens, paid time.Time) {
+	today := spec.BusinessDate(now)
+	if paid = repaymentOn(today); now.Before(paid) {
+		return now.UTC(), paid
+	}
+	return today.EndOfDay().UTC(), repaymentOn(today.AddHouseDays(1))
+}
+
+// SpareIn returns a function that gives what each account of a frozen view can spare, in the order of Assets.
+// It tries withdrawals on a copy, so that its answers cannot differ from the rule's. Call it off the writer.
+func (r Risk) SpareIn(view *book.State, now time.Time) func(spec.AccountID) []Spare {
+	updated := book.Begin(view.Fork(), now, nil)
+	unfunded.Update(updated, updated.Today())
+	return func(account spec.AccountID) (all []Spare) {
+		asked := map[string]decimal.Decimal{}
+		for _, m := range requested.Under(view, under(account)) {
+			asked[m.Asset] = asked[m.Asset].Add(m.Amount)
+		}
+		_ = unfunded.AsUpdated(updated, func(tx *book.Tx) error {
+			rehearsal := r.afterWaiting(tx.Freeze(), now, account)
+			for _, held := range Assets(view, account) {
+				spare := Spare{Asset: held.Asset, Held: held.Amount, Requested: asked[held.Asset]}
+				spare.Available, spare.Limit = r.most(rehearsal, Instruction{Account: account, Asset: held.Asset})
+				all = append(all, spare)
+			}
+			return nil
+		})
+		return all
+	}
+}
+
+var errOnlyTried = errors.New("the withdrawal has only been tried")
+
+// most bisects for the largest amount that could be paid, since whatever refuses one amount refuses every larger one.
+func (r Risk) most(tx *book.Tx, i Instruction) (_ decimal.Decimal, limit string) {
+	currency, refused := spec.Currency(i.Asset), tx.Balance(book.Cash(i.Account), spec.Currency(i.Asset))
+	if security, listed := Securities.Get(tx.State, i.Asset); listed {
+		currency, refused = security.Currency, nominalOf(tx.State, i.Account, i.Asset)
+	}
+	obstacle := func(amount decimal.Decimal) error {
+		i.Amount = amount
+		err := tx.Try(func(tx *book.Tx) error { return cmp.Or(r.payOut(tx, Movement{Instruction: i}), errOnlyTried) })
+		if errors.Is(err, errOnlyTried) {
+			return nil
+		}
+		return err
+	}
+	if !refused.IsPositive() || obstacle(refused) == nil {
+		return excess(refused, decimal.Zero), ""
+	}
+	paid, step := decimal.Zero, decimal.New(1, -currency.Decimals())
+	if obstacle(step) != nil {
+		refused = step
+	}
+	for refused.Sub(paid).GreaterThan(step) {
+		if middle := paid.Add(refused).DivRound(decimal.NewFromInt(2), currency.Decimals()); obstacle(middle) == nil {
+			paid = middle
+		} else {
+			refused = middle
+		}
+	}
+	err := obstacle(refused)
+	if reason, is := errors.AsType[*spec.Reason](err); is {
+		return paid, fmt.Sprintf("Any more would be refused: %s.", reason.Text)
+	}
+	return paid, err.Error()
+}
