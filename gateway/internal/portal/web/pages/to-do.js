@@ -1,7 +1,8 @@
 import { get, isOperator, ownCode, sentence } from '../kit/api.js';
 import { foot, h, link } from '../kit/dom.js';
 import { badge, counted, minute } from '../kit/format.js';
-import { LIVE, pager, pageSize, panel } from '../kit/panel.js';
+import { list } from '../kit/list.js';
+import { LIVE, panel } from '../kit/panel.js';
 import { may } from '../kit/rights.js';
 import { prose, table, text } from '../kit/table.js';
 
@@ -33,17 +34,15 @@ function what(task) {
 
 const deadline = task => [task.overdue && [badge('OVERDUE'), ' '], task.deadline ? minute(task.deadline) : 'None is set'];
 const whatToDo = task => [task.text, !may(task.right) && h('div', { class: 'small' }, `It needs a user with the right ${task.right}.`)];
-const tasksIn = page => table([text('Waiting', what), text('Deadline, London', deadline), prose('What to do', whatToDo)], page.tasks, `Nothing waits for ${ownCode()}.`);
+const columns = [text('Waiting', what), text('Deadline, London', deadline), prose('What to do', whatToDo)];
+const nothing = () => `Nothing waits for ${ownCode()}.`;
 const totalOf = counts => Object.values(counts).reduce((total, count) => total + count, 0);
 
-export function toDo({ after }) {
-  return panel('All that waits, the most urgent first', () => get('to-do', { after, limit: pageSize }),
-    page => [tasksIn(page), pager('to-do', { after }, 'after', page.next)], { every: LIVE });
-}
+export const toDo = () => list('All that waits, the most urgent first', { path: 'to-do', field: 'tasks', columns, empty: nothing(), every: LIVE });
 
 export function toDoPanel() {
   return panel('What needs you', () => get('to-do', { limit: 8 }),
-    page => [tasksIn(page), page.next && foot(link(`See all ${counted(totalOf(page.counts), 'task')}`, 'to-do'))], { every: LIVE });
+    page => [table(columns, page.tasks, nothing()), page.next && foot(link(`See all ${counted(totalOf(page.counts), 'task')}`, 'to-do'))], { every: LIVE });
 }
 
 // countInMenu shows how many tasks wait beside each entry of the menu at which they are seen to, and all of them beside To do.
