@@ -31,7 +31,7 @@ func TestAnOperatorCorrectsPricesAfterAPreview(t *testing.T) {
 	u.press("Correct a settled fixing")
 	u.fill("currency", "INR", "date", "2026-06-16", "rate", "9.7")
 	u.press("Preview")
-	u.sees("ate is 9.7")
+	u.sees("“The right rate” is 9.7")
 	u.fill("rate", "97")
 	u.press("Preview")
 	u.sees("corrected from 97.9 to 97", "AAA/H\t1\t−9,098.28", "BBB/H\t1\t9,098.28")
