@@ -9,9 +9,11 @@ export CGO_ENABLED := 0
 # Valkey brings a redis-server of its own, so it comes last.
 export VALKEY := $(HOME)/.cache/novate/valkey
 export SEAWEEDFS := $(HOME)/.cache/novate/seaweedfs
+# axe-core and ESLint are installed here, outside the checkout.
+export NODE_TOOLS := $(HOME)/.cache/novate/node
 export PATH := $(PATH):$(VALKEY)/bin:$(SEAWEEDFS)/bin
 
-.PHONY: build demo dist dist-check notices test race fuzz soak lint compatible record-release bench tools
+.PHONY: build demo dist dist-check notices test race fuzz soak lint lint-portal compatible record-release bench tools
 
 build:
 	go build -o bin/novate .
@@ -61,8 +63,12 @@ soak:
 	NOVATE_MOVED=30000 go test ./conformance -count 1 -timeout 0 -v -run AllOrNothingUnderAKill
 	go test ./conformance -count 1 -timeout 0 -v -run TestRedisKeepsLittle -archived-trades 20000
 
-lint: $(LINT)
+lint: $(LINT) lint-portal
 	$(LINT) run --allow-parallel-runners ./...
+
+lint-portal:
+	@sh .ci/install-node-tools
+	$(NODE_TOOLS)/node_modules/.bin/eslint --config .ci/node/eslint.config.cjs --max-warnings 0 gateway/internal/portal/web
 
 compatible: $(APIDIFF)
 	sh .ci/compatible $(APIDIFF)
@@ -78,6 +84,7 @@ bench: tools
 
 tools:
 	@sh .ci/install-tools
+	@sh .ci/install-node-tools
 
 $(LINT):
 	GOBIN=$(CURDIR)/bin go install github.com/golangci/golangci-lint/v2/cmd/golangci-lint@$(LINT_VERSION)
