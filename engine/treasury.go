@@ -5,6 +5,7 @@ import (
 	"time"
 
 	"github.com/novate-fx/novate/engine/collateral"
+	"github.com/novate-fx/novate/engine/internal/coming"
 	"github.com/novate-fx/novate/engine/schedule"
 	"github.com/novate-fx/novate/engine/treasury"
 	"github.com/novate-fx/novate/registrar/book"
@@ -17,7 +18,7 @@ const accrualStep, postingStep = treasury.AccrualStep, "interest, fees and conve
 func (e *Engine) scheduleTreasury() {
 	e.Schedule.DailyJob(accrualStep, schedule.AtEndOfDay, e.accrue)
 	// This is before the first day run, which then calls for whatever it leaves short.
-	morning := func(_ *book.State, date spec.Date) time.Time { return date.At(8, 0, spec.London) }
+	morning := func(_ *book.State, date spec.Date) time.Time { return coming.Morning(date) }
 	e.Schedule.DailyJob(postingStep, morning, func(ctx context.Context, turn schedule.Turn) error {
 		return e.Bulk.OffWriter(ctx, journal.Cause{Action: postingStep, Note: turn.Date.String()}, turn.Done, func(_ context.Context, tx *book.Tx) error {
 			// A month is rounded and invoiced once, so it waits for every day. The late step then pays it.

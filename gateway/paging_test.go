@@ -23,7 +23,7 @@ func TestPagesOfOneAddUpToTheWholeList(t *testing.T) {
 		"calendars/changes changes after", "calendars/adjustments adjustments after", "charges invoices after", "compression results after",
 		"contracts contracts after", "collateral/movements movements before", "transfers transfers before", "runs runs before",
 		"accounts accounts after", "collateral assets after", "parties parties after", "sessions sessions after", "ledger/balances balances after",
-		"ladder rungs after", "funding/next payments after", "conversions conversions after", "securities securities after",
+		"ladder rungs after", "cash-forecast days after", "conversions conversions after", "securities securities after",
 	} {
 		b.expectPagesToAddUp(list)
 	}
@@ -60,25 +60,6 @@ func TestAuctionsAndDefaultsArePagedOnlyIfAsked(t *testing.T) {
 		if r := h.call("OPS", http.MethodGet, "/v1/"+list+"?after=nonsense", ""); r.status/100 != 4 || !strings.Contains(r.body, "after is") {
 			t.Errorf("a wrong cursor of %s gives %d %s", list, r.status, r.body)
 		}
-	}
-}
-
-func TestFewerDaysOfWhatSettlesNextAreTheStartOfMore(t *testing.T) {
-	b := newBusyHouse(t)
-	all := get[api.Upcoming](b.house, "OPS", "/v1/funding/next?days=1000").Payments
-	rows, _ := rowsOf(t, b.call("OPS", http.MethodGet, "/v1/funding/next?days=1000", "").body, "payments")
-	days := 0
-	for i, payment := range all {
-		if i+1 < len(all) && all[i+1].Date == payment.Date {
-			continue
-		}
-		days++
-		if got, _ := rowsOf(t, b.call("OPS", http.MethodGet, fmt.Sprint("/v1/funding/next?days=", days), "").body, "payments"); !slices.Equal(got, rows[:i+1]) {
-			t.Errorf("%d days have %q, want %q", days, got, rows[:i+1])
-		}
-	}
-	if days < 3 || all[len(all)-1].Date.String() != "2026-07-22" {
-		t.Errorf("the list does not reach the last forward: %q", rows)
 	}
 }
 

@@ -241,11 +241,14 @@ func settlingNextIsWhatIsPaid(u *user) {
 		u.t.Helper()
 		u.visit("overview")
 		u.reads(picture, "EUR 300,000,000.00")
-		rows := u.rows("Settling next")
+		rows := slices.DeleteFunc(u.rows("Settling next"), func(row string) bool { return !strings.Contains(row, "\tFunding\t") })
 		if len(rows) != 2 {
 			u.t.Fatalf("one delivery has the rows %q", rows)
 		}
 		return rows[1]
+	}
+	dollarsIn := func(row string) string {
+		return strings.ReplaceAll(strings.TrimPrefix(strings.Split(row, "\t")[4], "USD "), ",", "")
 	}
 	says := func(row string, paid decimal.Decimal, status string) {
 		u.t.Helper()
@@ -254,17 +257,19 @@ func settlingNextIsWhatIsPaid(u *user) {
 		}
 	}
 
-	u.moveClock(16, 12, 0)
+	// An operator's price holds through the close, so only interest rates can move the estimate.
+	u.moveClock(16, 21, 30)
+	u.call(rig.Operator, http.MethodPost, "/v1/market", `{"spot": {"EUR/USD": "1.15"}, "confirm": true}`)
+	u.call(rig.Operator, http.MethodPost, "/v1/runs", "")
 	byDay := dollarsShown("member-settling-by-day")
 	u.moveClock(16, 22, 30)
 	atNight := dollarsShown("member-settling-at-night")
-	type payment struct{ Variation decimal.Decimal }
-	lastMargin := read[struct {
-		Runs []struct{ Payments []payment }
-	}](u, "AAA", "/v1/runs?end_of_day=true&limit=1").Runs[0].Payments[0].Variation
 	u.moveClock(17, 10, 0)
 	says(atNight, u.paidIn(17), "EXPECTED")
-	says(byDay, u.paidIn(17).Sub(lastMargin), "ESTIMATED")
+	estimate := decimal.RequireFromString(dollarsIn(byDay))
+	if says(byDay, estimate, "ESTIMATED"); estimate.Sub(u.paidIn(17)).Abs().GreaterThan(decimal.NewFromInt(1000)) {
+		u.t.Errorf("the estimate was %s, and %s was paid", estimate, u.paidIn(17))
+	}
 
 	u.buysEuros(rig.AAA, "MONDAY", spec.Terms{Product: spec.Forward, Leg: euros(300_000_000, "1.13", june(22))}, spec.Novated)
 	u.moveClock(20, 12, 0)
@@ -273,8 +278,7 @@ func settlingNextIsWhatIsPaid(u *user) {
 	u.moveClock(22, 8, 30)
 	missed := dollarsShown("member-settling-missed")
 	u.sees("You missed the pay-in that was due by 2026-06-22 08:00 London, and USD", "WITHHELD")
-	owed := strings.ReplaceAll(strings.TrimPrefix(strings.Split(missed, "\t")[3], "USD "), ",", "")
-	u.call(rig.Operator, http.MethodPost, "/v1/funding/2026-06-22/pay-ins", `{"member": "AAA", "currency": "USD", "reference": "LATE", "amount": "`+owed+`"}`)
+	u.call(rig.Operator, http.MethodPost, "/v1/funding/2026-06-22/pay-ins", `{"member": "AAA", "currency": "USD", "reference": "LATE", "amount": "`+dollarsIn(missed)+`"}`)
 	says(atWeekend, u.paidIn(22), "EXPECTED")
 	says(missed, u.paidIn(22), "MISSED")
 }

@@ -40,6 +40,7 @@ func TestScreensTellTheTruth(t *testing.T) {
 		{"held back", aMemberSeesWhatIsHeldBack},
 		{"rounding", anOperatorResolvesAStoppedStep},
 		{"settling next", settlingNextIsWhatIsPaid},
+		{"settlement event", aSettlementEventIsExplained},
 		{"fixings", aRowPostsItsOwnRate},
 		{"withdrawals", aUsedReferenceSaysWhatBecameOfIt},
 		{"new house", everyPageLoadsInANewHouse},

@@ -71,11 +71,6 @@ func duesOn(s *book.State, contract *spec.Contract, date spec.Date) (dues []due)
 			dues = append(dues, d)
 		}
 	}
-	return withMargin(s, contract, dues)
-}
-
-// withMargin adds the return of a contract's variation margin to some of its payments, if they are its last.
-func withMargin(s *book.State, contract *spec.Contract, dues []due) []due {
 	if len(dues) > 0 && endsBy(contract, dues[len(dues)-1].date) {
 		dues = append(dues, due{variation.Mark(s, contract).Neg(), contract.Terms.FinalDate(), returned})
 	}

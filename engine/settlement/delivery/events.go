@@ -180,11 +180,10 @@ func reduce(swaps *swapDesk, _ book.Timer) {
 func closeEvents(swaps *swapDesk, _ book.Timer) {
 	tx := swaps.tx
 	onOpenEvents(swaps, func(e *Event) {
-		left := e.money(e.remaining(swaps))
+		left := e.money(e.remaining(swaps.positions))
 		e.Open, e.Swapped = false, e.swap(swaps, func(spec.PartyCode) bool { return true })
 		e.Unplaced = left.Amount.Sub(e.Swapped)
-		const basisPoints = -4
-		fee := spec.Dollars(inDollars(tx.State, e.money(left.Amount.Mul(SettingsOf(tx.State).EventFee).Shift(basisPoints))))
+		fee := feeOn(tx.State, left)
 		e.Fee = fee.Amount
 		tx.Post(book.Entry{
 			Kind: "settlement event fee", Date: e.Date, From: book.Cash(spec.HouseAccountOf(e.Member)), To: feePurse, Money: fee,
@@ -200,15 +199,21 @@ func closeEvents(swaps *swapDesk, _ book.Timer) {
 }
 
 // remaining returns the excess as the book stands, over the limit at the rate of the comparison.
-func (e *Event) remaining(swaps *swapDesk) decimal.Decimal {
-	return positive(swaps.positions.net[payDay{e.holding(), e.SettlementDate}].Neg().Sub(e.Limit))
+func (e *Event) remaining(now positions) decimal.Decimal {
+	return positive(now.net[payDay{e.holding(), e.SettlementDate}].Neg().Sub(e.Limit))
+}
+
+func feeOn(s *book.State, excess spec.Money) spec.Money {
+	const basisPoints = -4
+	excess.Amount = excess.Amount.Mul(SettingsOf(s).EventFee).Shift(basisPoints)
+	return spec.Dollars(inDollars(s, excess))
 }
 
 // swap moves what it can of the excess to the next business day. It gives the
 // member no new excess in the currency with which it pays.
 func (e *Event) swap(swaps *swapDesk, provides func(spec.PartyCode) bool) decimal.Decimal {
 	return swaps.place(need{
-		member: e.Member, currency: e.Currency, date: e.SettlementDate, amount: e.remaining(swaps), reason: "a settlement event",
+		member: e.Member, currency: e.Currency, date: e.SettlementDate, amount: e.remaining(swaps.positions), reason: "a settlement event",
 		most: func(provider spec.PartyCode, against spec.Currency) (lent, paid decimal.Decimal) {
 			if !provides(provider) {
 				return lent, paid

@@ -43,7 +43,7 @@ func expected(s *book.State, first, date spec.Date) *Day {
 
 // newDay starts a day with whatever has been netted for it already.
 func newDay(s *book.State, date spec.Date) *Day {
-	day := (&Day{Date: date, Stage: Expected, CutOff: date.At(cutOffHour, 0, centralEurope).UTC(), Funding: []Funding{}}).draft()
+	day := (&Day{Date: date, Stage: Expected, CutOff: CutOffOn(date), Funding: []Funding{}}).draft()
 	if last := netted.Value(s); last == 0 || date == last.AddHouseDays(1) {
 		for _, sum := range subtotals.All(s) {
 			day.add(sum.Account, sum.Cause, sum.Money)

@@ -2,42 +2,61 @@ package delivery
 
 import (
 	"iter"
-	"maps"
-	"slices"
 	"time"
+
+	"github.com/shopspring/decimal"
 
 	"github.com/novate-fx/novate/registrar/book"
 	"github.com/novate-fx/novate/spec"
 )
 
-// Pending returns, oldest first, each day that is not complete and each on which
-// the book as it stands will pay: one member's part, or with no member the whole.
-// Every payment is on one day only, the day on which it will be netted.
-func Pending(s *book.State, now time.Time, member spec.PartyCode) (days []Day) {
-	return PendingOn(s, now, member, contractsOf(s, member))
+// Pending is an amount that will be part of a day's funding, which is not final yet.
+type Pending struct {
+	// Date is the day on which it will be netted, and Contract is nil if it has left its contract already.
+	Date     spec.Date
+	Contract *spec.Contract
+	Currency spec.Currency
+	// Share has the amount under its cause, and as Outstanding.
+	Share
 }
 
-// PendingOn is Pending with only some of the contracts. A day is whole if they include all that pay by then.
-func PendingOn(s *book.State, now time.Time, member spec.PartyCode, contracts iter.Seq[*spec.Contract]) (days []Day) {
-	for _, open := range openDays.All(s) {
-		days = append(days, open.whole(s).seenBy(s, member))
-	}
+// CutOffOn returns when a date's pay-ins are due, unless downtime puts that off.
+func CutOffOn(date spec.Date) time.Time { return date.At(cutOffHour, 0, centralEurope).UTC() }
+
+// PendingOn yields each amount that some contracts have yet to put into a day's funding, and all that one member,
+// or with none any, has apart from its contracts. margin says what a contract will have received by its last day.
+func PendingOn(s *book.State, now time.Time, member spec.PartyCode, contracts []*spec.Contract, margin func(*spec.Contract, spec.Date) spec.Money) iter.Seq[Pending] {
 	next := nextToNet(s, now)
-	toCome := map[spec.Date]*Day{next: newDay(s, next)}
-	for contract := range contracts {
-		for _, d := range withMargin(s, contract, duesOf(contract)) {
-			date := d.nettedOn(s, contract, next)
-			if toCome[date] == nil {
-				toCome[date] = newDay(s, date)
-				toCome[date].Funding = nil // What has been netted so far is the next day's alone.
+	return func(yield func(Pending) bool) {
+		more := true
+		add := func(date spec.Date, contract *spec.Contract, account spec.AccountID, why cause, money spec.Money) {
+			if more && concerns(member, account.Member) {
+				p := Pending{date, contract, money.Currency, Share{Account: account}}
+				p.add(why, money.Amount)
+				more = yield(p)
 			}
-			toCome[date].add(contract.Account, d.cause, d.Money)
+		}
+		for _, sum := range subtotals.All(s) {
+			add(next, nil, sum.Account, sum.Cause, sum.Money)
+		}
+		for _, owed := range deferrals.All(s) {
+			add(max(owed.Date, next), nil, owed.Account, premium, owed.Money)
+			add(max(owed.Date, next), nil, owed.Account, returned, owed.Neg())
+		}
+		for _, contract := range contracts {
+			dues := duesOf(contract)
+			for i, d := range dues {
+				date := d.nettedOn(s, contract, next)
+				add(date, contract, contract.Account, d.cause, d.Money)
+				switch {
+				case d.cause == premium && date >= contract.Terms.ValuationDate && next <= contract.Terms.ValuationDate:
+					add(date, contract, contract.Account, returned, d.Neg()) // It will be deferred, and margined in full.
+				case i == len(dues)-1 && endsBy(contract, d.date):
+					add(date, contract, contract.Account, returned, margin(contract, date).Neg())
+				}
+			}
 		}
 	}
-	for _, date := range slices.Sorted(maps.Keys(toCome)) {
-		days = append(days, toCome[date].seenBy(s, member))
-	}
-	return days
 }
 
 // nextToNet returns the first date whose funding is not final.
@@ -61,4 +80,48 @@ func (d due) nettedOn(s *book.State, contract *spec.Contract, next spec.Date) sp
 		date = date.AddHouseDays(1)
 	}
 	return date
+}
+
+// Unpaid is what is left of an account's share in a final day's funding.
+type Unpaid struct {
+	Date     spec.Date
+	CutOff   time.Time
+	Currency spec.Currency
+	Status   Status
+	Share
+	// ToCash is the part of Outstanding that would go to the account's cash, or come from it, and not cross the bank.
+	ToCash decimal.Decimal
+}
+
+// UnpaidOf returns all that one member, or with none any, has still to pay or receive on the days that are final.
+// It pays them on a copy, to see what the house would retain.
+func UnpaidOf(view *book.State, member spec.PartyCode) (all []Unpaid) {
+	if openDays.Len(view) == 0 {
+		return nil
+	}
+	tx, barred := book.Begin(view.Fork(), view.At, nil), inArrears(view)
+	for _, stored := range openDays.All(view) {
+		day := stored.whole(view)
+		for _, payIns := range []bool{true, false} {
+			for _, f := range day.where(func(f *Funding) bool { return concerns(member, f.Member) && f.isOpen() && f.isPayIn() == payIns }) {
+				all = append(all, day.tryPaying(tx, f, barred)...)
+			}
+		}
+	}
+	return all
+}
+
+func (d *Day) tryPaying(tx *book.Tx, f *Funding, barred arrears) (shares []Unpaid) {
+	for _, share := range f.Accounts {
+		before := tx.Balance(book.Cash(share.Account), f.Currency)
+		if f.PaidAt.IsZero() {
+			before = before.Add(share.Ahead) // That comes from the bank.
+		}
+		shares = append(shares, Unpaid{d.Date, d.CutOff, f.Currency, f.status(barred), share, before.Neg()})
+	}
+	d.pay(tx, f, f.Outstanding)
+	for i := range shares {
+		shares[i].ToCash = shares[i].ToCash.Add(tx.Balance(book.Cash(shares[i].Account), f.Currency))
+	}
+	return shares
 }

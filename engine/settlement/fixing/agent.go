@@ -38,9 +38,7 @@ func (a Agent) Schedule() {
 	a.Scheduler.OnJob(fixTimer, a.fixOnRequest)
 	a.Scheduler.DailyJob(endOfDayTimer, schedule.AtEndOfDay, a.endDay)
 	a.Scheduler.DailyJob(adviceTimer, schedule.AtEndOfDay, a.adviseOnEve)
-	// This is before the first day run, which then calls for whatever it leaves short.
-	morning := func(_ *book.State, date spec.Date) time.Time { return date.At(7, 0, spec.London) }
-	a.Scheduler.DailyJob(settleTimer, morning, a.settleDay)
+	a.Scheduler.DailyJob(settleTimer, func(_ *book.State, date spec.Date) time.Time { return SettlesAt(date) }, a.settleDay)
 }
 
 // Prompt has the house look, at an instant, for contracts that it can fix.

@@ -1,6 +1,8 @@
 package fixing
 
 import (
+	"time"
+
 	"github.com/novate-fx/novate/registrar/book"
 	"github.com/novate-fx/novate/spec"
 )
@@ -12,3 +14,6 @@ func DueOn(s *book.State, c *spec.Contract, date spec.Date) (_ Settlement, due b
 	}
 	return settlementOf(s, c), true
 }
+
+// SettlesAt returns when a date's non-deliverables settle. It is before the first day run, which then calls for whatever that leaves short.
+func SettlesAt(date spec.Date) time.Time { return date.At(7, 0, spec.London) }

@@ -21,6 +21,8 @@ var (
 		"Show net amounts by date and currency against the limits", getLadder)
 	GetSettlementEvents = declare(http.MethodGet, "/v1/settlement-events", membersAndOperators.on(memberFilter).with(people.View),
 		"List settlement events, newest first", getSettlementEvents)
+	GetMandatorySwaps = declare(http.MethodGet, "/v1/mandatory-swaps", membersAndOperators.on(memberFilter).with(people.View),
+		"List the open mandatory swaps, each with its reason and its four amounts", getMandatorySwaps)
 	GetSettlementLimits = declare(http.MethodGet, "/v1/members/{code}/settlement-limits", membersAndOperators.on(namedMember).with(people.View),
 		"Show a member's settlement limits", getSettlementLimits, versioned(limitsRecord))
 	PostSettlementLimits = declare(http.MethodPost, "/v1/members/{code}/settlement-limits", operators.on(namedMember).with(people.Risk),
@@ -47,12 +49,21 @@ type LadderRequest struct {
 }
 
 func getLadder(c *call, in LadderRequest) (Ladder, error) {
-	view, currency := c.view, capitals(spec.Currency(in.Currency))
-	if known := delivery.Currencies(view); currency != "" && !slices.Contains(known, currency) {
-		return Ladder{}, spec.Invalid.Because("the currency is %.40q; it must be one of %v", in.Currency, known)
+	currency, err := deliverableCurrency(c.view, in.Currency)
+	if err != nil {
+		return Ladder{}, err
 	}
-	rungs, page := pageOrAll(in.Paging, "rungs", rungsOf(view, c.scope.members(view), currency, in.After))
+	rungs, page := pageOrAll(in.Paging, "rungs", rungsOf(c.view, c.scope.members(c.view), currency, in.After))
 	return Ladder{rungs, page}, nil
+}
+
+// deliverableCurrency reads a filter, which may be empty.
+func deliverableCurrency(view *book.State, text string) (spec.Currency, error) {
+	currency := capitals(spec.Currency(text))
+	if known := delivery.Currencies(view); currency != "" && !slices.Contains(known, currency) {
+		return "", spec.Invalid.Because("the currency is %.40q; it must be one of %v", text, known)
+	}
+	return currency, nil
 }
 
 // rungsOf works out one member's ladder at a time, so a page costs only the members that are on it.
@@ -74,9 +85,15 @@ func rungsOf(view *book.State, members iter.Seq[*spec.Party], currency spec.Curr
 
 // SettlementEvents are the latest breaches of position limits.
 type SettlementEvents struct {
-	Events []SettlementEvent `json:"events"`
+	Events []SettlementEventNow `json:"events"`
 	// Next is the value of before with which to read on. It is absent on the last page.
 	Next string `json:"next,omitempty"`
+}
+
+// SettlementEventNow is an event and, while it is open, what it will come to.
+type SettlementEventNow struct {
+	SettlementEvent
+	Outlook *delivery.Outlook `json:"outlook,omitempty"`
 }
 
 // SettlementEventsRequest selects a page of events.
@@ -87,7 +104,7 @@ type SettlementEventsRequest struct {
 }
 
 func getSettlementEvents(c *call, in SettlementEventsRequest) (SettlementEvents, error) {
-	page, last := SettlementEvents{Events: []SettlementEvent{}}, ""
+	page, last, outlookOf := SettlementEvents{Events: []SettlementEventNow{}}, "", delivery.Outlooks(c.view)
 	for row, err := range book.Rows(c.ctx, c.house.Archives(), delivery.Events.Key("").Table, book.Span{To: in.Before, Reverse: true}) {
 		var event delivery.Event
 		if err == nil {
@@ -101,10 +118,26 @@ func getSettlementEvents(c *call, in SettlementEventsRequest) (SettlementEvents,
 			page.Next = last
 			return page, nil
 		default:
-			page.Events, last = append(page.Events, SettlementEvent(event)), row.ID
+			shown := SettlementEventNow{SettlementEvent: SettlementEvent(event)}
+			if event.Open {
+				shown.Outlook = new(outlookOf(event))
+			}
+			page.Events, last = append(page.Events, shown), row.ID
 		}
 	}
 	return page, nil
+}
+
+// MandatorySwaps are those that are open, oldest first.
+type MandatorySwaps struct {
+	Swaps []delivery.MandatorySwap `json:"swaps"`
+	Page
+}
+
+func getMandatorySwaps(c *call, in PagingByMember) (all MandatorySwaps, _ error) {
+	swaps, err := delivery.MandatorySwaps(c.ctx, c.view, c.house.Archives(), c.scope.member())
+	all.Swaps, all.Page = pageOrAll(in.Paging, "swaps", keyed(swaps, func(s delivery.MandatorySwap) string { return string(s.Contract) }))
+	return all, err
 }
 
 // SettlementLimits are a member's limits in each deliverable currency, in USD.

@@ -1,7 +1,6 @@
 package api
 
 import (
-	"cmp"
 	"math/rand/v2"
 	"slices"
 	"testing"
@@ -71,19 +70,6 @@ func TestAPageOfOptionsAndItsCountReadFewContracts(t *testing.T) {
 			t.Errorf("the pages have %d options, which differ from the %d in order of cut", len(got), len(want))
 		}
 	}
-}
-
-func TestWhatSettlesNextReadsOnlyTheContractsThatAreDue(t *testing.T) {
-	const last = firstExpiry + 6
-	tx, contracts := largeBook()
-	want := slices.DeleteFunc(contracts, func(c *spec.Contract) bool { return c.Terms.Product != spec.Forward || c.Terms.SettlementDate > last })
-	reading(t, tx, len(want)+5, func(c *call) {
-		got, more := c.payingBy(last)
-		slices.SortFunc(got, func(a, b *spec.Contract) int { return cmp.Compare(a.ID, b.ID) })
-		if len(want) == 0 || !more || !slices.Equal(got, want) {
-			t.Errorf("%d contracts are due, want %d; more is %t", len(got), len(want), more)
-		}
-	})
 }
 
 func TestAPageOfTheLadderReadsOnlyItsOwnMembers(t *testing.T) {

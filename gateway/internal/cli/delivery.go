@@ -12,18 +12,19 @@ import (
 )
 
 func deliveryCommands() []*cobra.Command {
-	return []*cobra.Command{fundingCommand(), liquidityFundCommand(), ladderCommand(), settlementLimitsCommand(), settlementEventsCommand()}
+	return []*cobra.Command{
+		forecastCommand(), fundingCommand(), liquidityFundCommand(), ladderCommand(), settlementLimitsCommand(), settlementEventsCommand(), mandatorySwapsCommand(),
+	}
 }
 
 func fundingCommand() *cobra.Command {
 	cmd := &cobra.Command{Use: "funding", Short: "Show net deliverable payments, or confirm a pay-in", Args: arguments(0, 0, "no argument"), Example: `  novate funding --date 2026-06-17 --house sandbox --as AAA
-  novate funding next --house sandbox --as AAA
   novate funding confirm 2026-06-17 BBB EUR 6000000 BANK-1 --house sandbox`}
 	confirm := &cobra.Command{
 		Use: "confirm DATE MEMBER CURRENCY AMOUNT REFERENCE", Short: "Record that a member's bank has paid in",
 		Args: arguments(5, 5, "a date, a member, a currency, an amount and a reference"),
 	}
-	cmd.AddCommand(upcomingCommand(), asClient(confirm, func(c *client, args []string) error {
+	cmd.AddCommand(asClient(confirm, func(c *client, args []string) error {
 		payment, badPayment := bankPayment(confirm, args[1:])
 		date, badDate := spec.ParseDate(args[0])
 		if err := cmp.Or(badPayment, badDate); err != nil {
@@ -32,24 +33,6 @@ func fundingCommand() *cobra.Command {
 		return ask(c, api.PostPayIn, api.PayInRequest{Date: date, Body: payment}, c.showFunding)
 	}))
 	return asList(cmd, api.GetFunding, (*client).showFunding)
-}
-
-func upcomingCommand() *cobra.Command {
-	cmd := &cobra.Command{Use: "next", Short: "Show what is overdue and what settles next, deliverable or not", Args: arguments(0, 0, "no argument")}
-	return asList(cmd, api.GetUpcoming, func(c *client, next api.Upcoming) {
-		if len(next.Payments) == 0 {
-			c.line("Nothing is due to settle.")
-			return
-		}
-		t := newTable("DATE", "FOR", "WHAT", "CURRENCY", ">AMOUNT", ">MARGIN RETURNED", "STATUS")
-		for _, p := range next.Payments {
-			t.add(p.Date.String(), cmp.Or(p.Account.String(), string(p.Member)), string(p.Kind), string(p.Currency),
-				figure(p.Currency, p.Amount), figure(p.Currency, p.VariationReturned), string(p.Status))
-		}
-		t.print(c)
-		c.readOn("after", next.Next)
-		c.line("An amount is positive if the member receives it, and includes the margin returned. An estimate changes at each end of day.")
-	})
 }
 
 func bankPayment(cmd *cobra.Command, args []string) (api.BankPayment, error) {

@@ -39,7 +39,33 @@ func settlementEventsCommand() *cobra.Command {
 				figure(e.Currency, e.Reduced), figure(e.Currency, e.Swapped), figure(e.Currency, e.Unplaced), dollars(e.Fee))
 		}
 		t.print(c)
+		for _, e := range all.Events {
+			if o := e.Outlook; o != nil && o.Remaining.IsPositive() {
+				c.line("%s is still %s above its limit for %s. At %s the house swaps what is left into the next business day, for a fee of %s on today's figure.",
+					e.Member, spec.Money{Currency: e.Currency, Amount: o.Remaining}, e.SettlementDate, instant(e.Until), spec.Dollars(o.FeeIfLeft))
+			}
+		}
 		c.readOn("before", all.Next)
+	})
+}
+
+func mandatorySwapsCommand() *cobra.Command {
+	cmd := &cobra.Command{
+		Use: "mandatory-swaps", Short: "List the open mandatory swaps, and why each was made", Args: arguments(0, 0, "no argument"),
+		Example: "  novate mandatory-swaps --house sandbox --as AAA",
+	}
+	return asList(cmd, api.GetMandatorySwaps, func(c *client, all api.MandatorySwaps) {
+		if len(all.Swaps) == 0 {
+			c.line("No mandatory swap is open.")
+			return
+		}
+		t := newTable("CONTRACT", "ACCOUNT", "ROLE", "REASON", "ON", ">RECEIVES", ">PAYS", "THEN ON", ">RECEIVES", ">PAYS")
+		for _, s := range all.Swaps {
+			t.add(string(s.Contract), s.Account.String(), s.Role, s.Reason, s.Near.Date.String(), s.Near.Receives.String(), s.Near.Pays.String(),
+				s.Far.Date.String(), s.Far.Receives.String(), s.Far.Pays.String())
+		}
+		t.print(c)
+		c.readOn("after", all.Next)
 	})
 }
 

@@ -13,6 +13,7 @@ import { oneDefault } from './pages/default.js';
 import { defaults } from './pages/defaults.js';
 import { exercise } from './pages/exercise.js';
 import { fixings } from './pages/fixings.js';
+import { forecast } from './pages/forecast.js';
 import { fund } from './pages/fund.js';
 import { margin } from './pages/margin.js';
 import { market } from './pages/market.js';
@@ -58,6 +59,7 @@ export const pages = [
   { group: 'Risk', name: 'auctions', title: 'Auctions', roles: clearers, acts: 'risk', draw: auctions },
   { under: 'auctions', name: 'auction', title: 'Auction', roles: clearers, acts: 'risk', draw: auction },
   { group: 'Risk', name: 'market', title: 'Market data', roles: clearers, acts: 'risk', draw: market },
+  { group: 'Money', name: 'forecast', title: 'Cash forecast', roles: clearers, draw: forecast },
   { group: 'Money', name: 'collateral', title: 'Calls and collateral', roles: clearers, acts: 'treasury', draw: collateral },
   { group: 'Money', name: 'settlement', title: 'Settlement', roles: clearers, acts: 'treasury', draw: settlement },
   { group: 'Money', name: 'fixings', title: 'Fixings', roles: clearers, acts: 'risk', draw: fixings },

@@ -1,12 +1,13 @@
 import { accountName as name, get, isOperator, sentence, session } from '../kit/api.js';
 import { foot, h, link, notice } from '../kit/dom.js';
-import { amount, badge, gauge, minute, money, number, signed, sum, tradeLink, words } from '../kit/format.js';
+import { amount, gauge, number, signed, sum, tradeLink } from '../kit/format.js';
 import { LIVE, panel } from '../kit/panel.js';
 import { dollars, figure, prose, table, text, tiles } from '../kit/table.js';
 import { heldClosePanel } from './closes.js';
 import { callsPanel, heldBackPanel } from './collateral.js';
 import { ratePanel, rejectionsPanel } from './connections.js';
 import { fixingsDuePanel } from './fixings.js';
+import { settlingNext } from './forecast.js';
 import { roundingPanel } from './rounding.js';
 import { toDoPanel } from './to-do.js';
 import { reasonOf } from './trade.js';
@@ -14,7 +15,7 @@ import { reasonOf } from './trade.js';
 export function overview() {
   const cover = panel(isOperator() ? 'Accounts by cover used, in USD' : 'Liabilities against cover, in USD', () => get('accounts'), showAccounts, { every: LIVE });
   const calls = callsPanel('Calls to pay', { outstanding: true });
-  if (!isOperator()) return [toDoPanel(), cover, calls, heldBackPanel(), nextPayments(), rejections()];
+  if (!isOperator()) return [toDoPanel(), cover, calls, heldBackPanel(), settlingNext(), rejections()];
   return [toDoPanel(), roundingPanel(), heldClosePanel(), !session.me.sandbox && lacking(), cover, ratePanel(), rejectionsPanel(), calls, fixingsDuePanel()];
 }
 
@@ -50,28 +51,6 @@ function showAccounts({ accounts }) {
     ], isOperator() ? shown : busy, 'No account holds contracts or collateral.'),
     isOperator() && shown.length < busy.length && foot(`${busy.length - shown.length} more accounts use less of their cover.`, link('See each member', 'parties')),
   ];
-}
-
-const isPayIn = payment => Number(payment.amount) < 0;
-const size = payment => money({ ...payment, amount: payment.amount.replace('-', '') });
-const purpose = payment => payment.account ? `${words(payment.kind)}, in the cash of ${payment.account}` : 'Delivery, netted over all accounts';
-
-function marginIn({ currency, variation_returned: returned }) {
-  return Number(returned) !== 0 && `${size({ currency, amount: returned })} ${Number(returned) < 0 ? 'to return' : 'to get back'}`;
-}
-
-const missed = payment => notice(`You missed the pay-in that was due by ${minute(payment.cut_off)} London, and ${size(payment)} is overdue. Your pay-outs are withheld until it comes.`, 'bad');
-
-function nextPayments() {
-  return panel('Settling next', () => get('funding/next'), ({ payments }) => [
-    payments.filter(payment => payment.status === 'MISSED').map(missed),
-    table([
-      text('Date', 'date'), text('What', purpose), text('You', p => isPayIn(p) ? 'Pay' : 'Receive'), figure('Amount', size), text('Status', p => badge(p.status)),
-      text('Pay in by, London', p => minute(p.cut_off)),
-      figure("Variation margin in the day's net amount", marginIn),
-    ], payments, 'Nothing is due to settle.'),
-    payments.length > 0 && foot('An estimate changes at each end of day, with the variation margin to be returned. Contracts that await a fixing or exercise are not counted.'),
-  ], { tools: link('Settlement', 'settlement') });
 }
 
 function rejections() {
