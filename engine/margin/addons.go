@@ -121,12 +121,17 @@ func (m *model) termsOf(s *book.State, id spec.AccountID) accountTerms {
 		terms.grade, terms.multiplier = grade, m.settings.creditMultiplier(grade)
 	}
 	if stress, set := stresses.Get(s, string(id.Member)); set && id.Name == spec.HouseAccount {
-		terms.defaultFund = cents(max(0, pricing.Float(stress.Loss)-m.settings.FundShare*pricing.Float(stress.Fund)))
+		terms.defaultFund = m.settings.defaultFund(stress)
 	}
 	if additional, set := additionals.Get(s, id.String()); set {
 		terms.additional = cents(pricing.Float(additional.Amount))
 	}
 	return terms
+}
+
+// defaultFund returns the add-on in cents.
+func (s *Settings) defaultFund(of stress) float64 {
+	return cents(max(0, pricing.Float(of.Loss)-s.FundShare*pricing.Float(of.Fund)))
 }
 
 func changesTerms(made []book.Change) bool {

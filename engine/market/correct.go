@@ -238,7 +238,7 @@ func (r *Revision) Apply(tx *book.Tx) {
 	}
 	for _, day := range r.days {
 		if held, _ := History.Get(tx.State, day.now.Date.String()); held == day.was {
-			History.Put(tx, day.now.Date.String(), day.now)
+			replaceDay(tx, day.now.Date, day.now)
 		} else {
 			mergeDay(tx, day.figures) // History has been loaded meanwhile.
 		}

@@ -92,18 +92,18 @@ func noted(notes []string, count int, text string) []string {
 	return append(notes, fmt.Sprint(count, " ", text))
 }
 
-// trimHistory drops the oldest rows from the state. The journal still has them.
+// trimHistory drops the oldest rows from the state.
 func trimHistory(tx *book.Tx) {
 	excess := History.Len(tx.State) - SettingsOf(tx.State).HistoryDays
-	var oldest []string
-	for date := range History.All(tx.State) {
+	var oldest []spec.Date
+	for _, day := range History.All(tx.State) {
 		if len(oldest) >= excess {
 			break
 		}
-		oldest = append(oldest, date)
+		oldest = append(oldest, day.Date)
 	}
 	for _, date := range oldest {
-		History.Delete(tx, date)
+		replaceDay(tx, date, nil)
 	}
 }
 

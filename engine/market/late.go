@@ -107,7 +107,7 @@ func mergeDay(tx *book.Tx, row *Day) (changed bool) {
 	held, _ := History.Get(tx.State, row.Date.String())
 	merged := held.overlaid(row)
 	if changed = !reflect.DeepEqual(merged, held); changed {
-		History.Put(tx, row.Date.String(), merged)
+		replaceDay(tx, row.Date, merged)
 	}
 	return changed
 }

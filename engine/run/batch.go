@@ -6,6 +6,7 @@ import (
 	"github.com/novate-fx/novate/engine/collateral"
 	"github.com/novate-fx/novate/engine/internal/bulk"
 	"github.com/novate-fx/novate/engine/internal/followup"
+	"github.com/novate-fx/novate/engine/internal/margined"
 	"github.com/novate-fx/novate/engine/letters"
 	"github.com/novate-fx/novate/engine/variation"
 	"github.com/novate-fx/novate/registrar/book"
@@ -20,6 +21,8 @@ type order struct {
 	InParts bool   `json:"in_parts,omitempty"`
 	// Tolerance is that of the member whose accounts are being reviewed.
 	Tolerance collateral.ToleranceShares `json:"tolerance"`
+	// Pages has the book that an end of day margins.
+	Pages *margined.Pages `json:"pages,omitempty"`
 
 	// After a restart the attempt has only its Runner and its risk.
 	*attempt `json:"-"`
@@ -52,6 +55,7 @@ type item struct {
 func apply(tx *book.Tx, o *order, items []item) (err error) {
 	risk := collateral.Risk{Book: o.risk}
 	var positions []collateral.Position
+	var margins []Margin
 	lettered := 0
 	for _, i := range items {
 		switch i.Step {
@@ -67,6 +71,7 @@ func apply(tx *book.Tx, o *order, items []item) (err error) {
 			risk.CountTolerance(tx.State, i.Account, &o.Tolerance)
 		case review:
 			positions = append(positions, risk.ReviewAccount(tx, o.Result.Run, i.Account, &o.Tolerance))
+			margins = o.keepCharge(tx, i.Account, margins)
 		case writeLetter:
 			letters.OnReviewed(tx, o.Result.Run, i.Member, positions[lettered:])
 			lettered, o.Tolerance = len(positions), collateral.ToleranceShares{}
@@ -79,13 +84,29 @@ func apply(tx *book.Tx, o *order, items []item) (err error) {
 	letters.OnCalls(tx)
 	if !o.InParts {
 		o.Result.Positions = append(slices.Clip(o.Result.Positions), positions...)
+		o.Result.Margins = append(slices.Clip(o.Result.Margins), margins...)
 	} else if len(positions) > 0 {
-		o.Result.addPart(tx, part{Positions: positions})
+		o.Result.addPart(tx, part{Positions: positions, Margins: margins})
 	}
 	return nil
 }
 
+// keepCharge adds to margins what an account's review has just charged it.
+func (o *order) keepCharge(tx *book.Tx, account spec.AccountID, margins []Margin) []Margin {
+	charge := o.risk.Charge(tx.State, account)
+	if o.Pages != nil {
+		o.Pages.KeepCharge(tx, account, charge)
+	}
+	if charge.Margin.Total.IsZero() {
+		return margins
+	}
+	return append(margins, Margin{account, charge.Margin})
+}
+
 func finish(tx *book.Tx, o *order) error {
+	if o.Pages != nil {
+		o.Pages.Close(tx)
+	}
 	Results.Put(tx, book.Serial(o.Result.Number), new(o.Result))
 	return nil
 }

@@ -1,11 +1,13 @@
 package run
 
 import (
+	"context"
 	"slices"
 	"strconv"
 
 	"github.com/novate-fx/novate/engine/collateral"
 	"github.com/novate-fx/novate/engine/internal/bulk"
+	"github.com/novate-fx/novate/engine/internal/margined"
 	"github.com/novate-fx/novate/engine/internal/unfunded"
 	"github.com/novate-fx/novate/registrar/book"
 	"github.com/novate-fx/novate/spec"
@@ -20,9 +22,13 @@ type planner struct {
 }
 
 // plan is given a view whose cash nothing else can change before the run has ended.
-func (a *attempt) plan(view *book.State, done func(*book.Tx)) (bulk.Plan[order, item], error) {
+func (a *attempt) plan(ctx context.Context, view *book.State, done func(*book.Tx)) (bulk.Plan[order, item], error) {
 	p := planner{order: order{Result: a.result, attempt: a}, trial: book.Begin(view.Fork(), a.House.Now(), nil)}
 	p.InParts = a.Bulk != nil && book.Accounts.Len(view) > mostAccountsInOneRow
+	p.Result.ByPart = true
+	if a.result.Occasion == collateral.EndOfDay {
+		p.Pages, p.err = margined.Store(view, a.result.Date, func(step func(*book.Tx)) error { return a.step(ctx, step) })
+	}
 	a.prices(p.trial)
 	p.do(a.restate)
 	a.update.Apply(p.trial)

@@ -6,6 +6,7 @@ import (
 	"time"
 
 	"github.com/novate-fx/novate/engine/collateral"
+	"github.com/novate-fx/novate/engine/margin"
 	"github.com/novate-fx/novate/engine/variation"
 	"github.com/novate-fx/novate/registrar/book"
 	"github.com/novate-fx/novate/registrar/store"
@@ -25,17 +26,27 @@ type Result struct {
 	Shared int `json:"shared,omitempty"`
 	// Payments are made at end of day only.
 	Payments []variation.Payment `json:"payments,omitempty"`
-	// Parts counts the rows in which a large run keeps its positions and payments. Whole reads them.
+	// Margins has each account that was charged any. ByPart is false for a run of a release that kept only the totals.
+	Margins []Margin `json:"margins,omitempty"`
+	ByPart  bool     `json:"by_part,omitempty"`
+	// Parts counts the rows in which a large run keeps its positions, margins and payments. Whole reads them.
 	Parts int `json:"parts,omitempty"`
+}
+
+// Margin is the initial margin that a run charged an account, by part.
+type Margin struct {
+	Account spec.AccountID `json:"account"`
+	margin.Breakdown
 }
 
 // mostAccountsInOneRow keeps the storing of a result too short for a registration to notice.
 const mostAccountsInOneRow = 256
 
-// part is some of a large run's payments, or of its positions. The payments come first.
+// part is some of a large run's payments, or of its positions and margins. The payments come first.
 type part struct {
 	Payments  []variation.Payment   `json:"payments,omitempty"`
 	Positions []collateral.Position `json:"positions,omitempty"`
+	Margins   []Margin              `json:"margins,omitempty"`
 }
 
 var (
@@ -64,6 +75,7 @@ func (r *Result) Whole(ctx context.Context, archives store.Reader) (*Result, err
 			return nil, err
 		}
 		whole.Payments, whole.Positions = append(whole.Payments, p.Payments...), append(whole.Positions, p.Positions...)
+		whole.Margins = append(whole.Margins, p.Margins...)
 		whole.Parts--
 	}
 	if whole.Parts != 0 {

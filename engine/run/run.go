@@ -180,7 +180,7 @@ func (a *attempt) conclude(ctx context.Context, done func(*book.Tx)) error {
 		if err := a.Tape.recorder.CatchUp(registrar.WithoutRider(ctx), a.House, a.follow); err != nil {
 			return bulk.Plan[order, item]{}, err
 		}
-		return a.plan(a.House.View(), done)
+		return a.plan(ctx, a.House.View(), done)
 	}
 	if a.Bulk == nil {
 		return a.concludeAtOnce(ctx, plan)

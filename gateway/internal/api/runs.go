@@ -93,6 +93,14 @@ func (c *call) seeRun(r *run.Result) Run {
 			seen.Positions = append(seen.Positions, position)
 		}
 	}
+	if r.ByPart {
+		seen.Margins = []run.Margin{}
+	}
+	for _, charged := range r.Margins {
+		if c.scope.has(charged.Account.Member) {
+			seen.Margins = append(seen.Margins, charged)
+		}
+	}
 	for _, payment := range r.Payments {
 		if c.scope.has(payment.Account.Member) {
 			seen.Payments = append(seen.Payments, payment)

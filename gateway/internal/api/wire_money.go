@@ -7,6 +7,7 @@ import (
 
 	"github.com/novate-fx/novate/engine/collateral"
 	"github.com/novate-fx/novate/engine/treasury"
+	"github.com/novate-fx/novate/engine/run"
 	"github.com/novate-fx/novate/engine/variation"
 	"github.com/novate-fx/novate/registrar/book"
 	"github.com/novate-fx/novate/spec"
@@ -94,6 +95,8 @@ type Run struct {
 	Positions []collateral.Position `json:"positions"`
 	// Shared counts the shares of the revaluation that workers did.
 	Shared int `json:"shared,omitempty"`
+	// Margins has, by part, each account that was charged any. It is absent for a run of a release that kept only the totals.
+	Margins []run.Margin `json:"margins,omitzero"`
 	// Payments are made at end of day only.
 	Payments []variation.Payment `json:"payments,omitempty"`
 }

@@ -75,7 +75,7 @@ var kinds = map[string]*kind{
 	"market_quote":            {label: "quote", omit: words("at")},
 	"market_close":            {label: "close", rank: markets, omit: words("date")},
 	"market_history":          {label: "history", rank: markets, omit: words("date")},
-	"margin_run":              {label: "margin run", omit: words("at positions payments parts shared")},
+	"margin_run":              {label: "margin run", omit: words("at positions margins by_part payments parts shared")},
 
 	"default":         {label: "default", omit: words("member")},
 	"default_page":    {label: "default page", rank: money},
@@ -109,6 +109,7 @@ var bookkeeping = setOf(words(`
 	schedule_close schedule_failure schedule_late schedule_pause schedule_snapshot schedule_snapshot_page flatness_proof
 	report_day report_page report_progress report_shifts ledger_balance ledger_checkpoint ledger_surveyed volume volume_counted accrual draft_invoice
 	collateral_announcement collateral_withdrawal mer_buffer reported_shortfall security_close uncovered_stress stress_day stress_result fund_accrual
+	margined_account margined_close margined_dates margined_page market_former_day
 	margin_run_part mark_date mark_page late_end late_member missed_advance account_haircut sold_gain unfunded_gain overnight_alert
 	market_basis market_opening market_late_history market_price_replaced market_quote_replaced
 	correction_subject correction_leg correction_overdraft member_correction recent_credits security_passed doubted_credit overnight_rate overstated_collateral reversed_pay_in

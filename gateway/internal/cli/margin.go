@@ -22,7 +22,7 @@ func marginCommand() *cobra.Command {
   novate margin CCC/H --distribution --house sandbox`,
 	}
 	explain := withFilters(cmd, api.GetMargin, api.MarginRequest{})
-	cmd.AddCommand(gradeCommand(), additionalMarginCommand())
+	cmd.AddCommand(marginChangeCommand(), marginContractsCommand(), gradeCommand(), additionalMarginCommand())
 	return asClient(cmd, func(c *client, args []string) error {
 		return explain.ask(c, api.MarginRequest{Account: optional(args)}, c.printExplanation)
 	})
@@ -94,6 +94,12 @@ func breakdownTable(headings []string, breakdowns ...margin.Breakdown) *table {
 func (o output) printExplanation(e margin.Explanation) {
 	breakdownTable([]string{e.Account.String(), ">USD"}, e.Margin).print(o)
 	o.line("Open contracts: %d. Credit grade: %s.", e.Contracts, cmp.Or(e.Grade, "none"))
+	if e.CreditMultiplier != 1 {
+		o.line("The grade multiplies core margin by %g.", e.CreditMultiplier)
+	}
+	if e.ClientMultiplier != 1 {
+		o.line("In a client's account, core margin is %.4f times the mean of the worst losses.", e.ClientMultiplier)
+	}
 	if e.Additional != nil {
 		o.line("%s set the additional margin: %s", e.Additional.By, e.Additional.Reason)
 	}

@@ -5,6 +5,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/novate-fx/novate/engine/run"
 	"github.com/novate-fx/novate/gateway/internal/api"
 	"github.com/novate-fx/novate/spec"
 )
@@ -59,4 +60,24 @@ func (c *client) showRun(result api.Run) {
 	}
 	t.print(c)
 	c.line("")
+	if len(result.Margins) > 0 {
+		c.printParts(result.Margins)
+		c.line("")
+	}
+}
+
+// printParts turns breakdownTable on its side, so that there is a row for each account.
+func (o output) printParts(margins []run.Margin) {
+	var t table
+	for _, charged := range margins {
+		headings, amounts := []string{"ACCOUNT"}, []string{charged.Account.String()}
+		for _, row := range (*breakdownTable(nil, charged.Breakdown))[1:] {
+			headings, amounts = append(headings, ">"+strings.ToUpper(row[0])), append(amounts, row[1])
+		}
+		if t == nil {
+			t = table{headings}
+		}
+		t.add(amounts...)
+	}
+	t.print(o)
 }
