@@ -31,12 +31,18 @@ type Runs struct {
 type RunsRequest struct {
 	Date     spec.Date `query:"date" help:"only runs for this business DATE"`
 	EndOfDay bool      `query:"end_of_day" help:"only end-of-day runs"`
+	Account  string    `query:"account" help:"only the figures of this ACCOUNT"`
 	Before   uint64    `query:"before" min:"1" help:"only runs before this NUMBER"`
 	Limit    int       `query:"limit" default:"20" min:"1" max:"200" help:"the largest NUMBER to show"`
 }
 
 // getRuns holds one run's accounts at a time.
 func getRuns(c *call, in RunsRequest) (Runs, error) {
+	if in.Account != "" {
+		if err := c.findAccount(in.Account); err != nil {
+			return Runs{}, err
+		}
+	}
 	results, next, err := c.runs(in)
 	return Runs{[]Run{}, next, stream{"runs", func(yield func([]byte, error) bool) {
 		for _, result := range results {
@@ -82,14 +88,17 @@ func (c *call) spanOfRuns(in RunsRequest) (span book.Span, err error) {
 	return span, err
 }
 
-// seeRun leaves other members out.
+// seeRun leaves other members out, and other accounts if the call names one.
 func (c *call) seeRun(r *run.Result) Run {
+	shows := func(id spec.AccountID) bool {
+		return c.scope.has(id.Member) && (c.named.account == spec.AccountID{} || c.named.account == id)
+	}
 	seen := Run{Number: r.Number, Occasion: r.Occasion, Date: r.Date, Warnings: r.Warnings, At: r.At, By: r.By, Synthetic: r.Synthetic, Positions: []collateral.Position{}}
 	if c.scope.all {
 		seen.Contracts, seen.Shared = r.Contracts, r.Shared
 	}
 	for _, position := range r.Positions {
-		if c.scope.has(position.Account.Member) {
+		if shows(position.Account) {
 			seen.Positions = append(seen.Positions, position)
 		}
 	}
@@ -97,12 +106,12 @@ func (c *call) seeRun(r *run.Result) Run {
 		seen.Margins = []run.Margin{}
 	}
 	for _, charged := range r.Margins {
-		if c.scope.has(charged.Account.Member) {
+		if shows(charged.Account) {
 			seen.Margins = append(seen.Margins, charged)
 		}
 	}
 	for _, payment := range r.Payments {
-		if c.scope.has(payment.Account.Member) {
+		if shows(payment.Account) {
 			seen.Payments = append(seen.Payments, payment)
 		}
 	}
