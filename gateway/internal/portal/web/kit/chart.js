@@ -1,5 +1,5 @@
 import { empty, h, svg } from './dom.js';
-import { compact } from './format.js';
+import { amount, compact } from './format.js';
 
 const margin = { left: 52, right: 12, top: 10, bottom: 22 };
 
@@ -49,4 +49,23 @@ export function bars(title, list, options) {
       return svg('rect', { class: `series-${series}`, x: x(i) - width / 2, width, y: top, height: value ? Math.max(1, bottom - top) : 0 },
         svg('title', {}, `${label}: ${compact(value)}`));
     }));
+}
+
+// waterfall walks from one total to another by steps of {label, value}, a row to each, so that it reads at any width.
+// The scale leaves out what both totals share, or a day's steps would be too small to see.
+export function waterfall(title, first, steps, last) {
+  let level = Number(first.value);
+  const spans = steps.map(step => ({ ...step, from: level, to: level += Number(step.value) }));
+  const levels = [Number(first.value), ...spans.map(span => span.to)], least = Math.min(...levels), most = Math.max(...levels);
+  const start = most === least ? 0 : Math.min(least, Math.max(0, least - (most - least) / 4)), at = value => 100 * (value - start) / (most - start || 1);
+  const row = ({ label, value, from, to }, series, sign = '') => h('div', { class: series === 0 && 'total' }, h('dt', {}, label),
+    h('dd', { class: 'bar' }, svg('svg', { 'aria-hidden': 'true' },
+      svg('rect', { class: `series-${series}`, x: `${at(Math.min(from, to))}%`, width: `${from === to ? 0 : Math.max(0.3, Math.abs(at(to) - at(from)))}%`, y: 3, height: 16 }),
+      svg('line', { x1: `${at(to)}%`, x2: `${at(to)}%`, y1: 0, y2: '100%' }))),
+    h('dd', { class: 'number' }, sign + amount(value)));
+  const total = end => row({ ...end, from: Math.max(0, start), to: Number(end.value) }, 0);
+  return h('figure', {},
+    h('dl', { class: 'waterfall' }, total(first), spans.map(span => span.to > span.from ? row(span, 2, '+') : row(span, 'good')), total(last)),
+    h('figcaption', {}, [[2, 'Rise'], ['good', 'Fall']].map(([series, name]) => h('span', {}, h('span', { class: `series-${series}` }, '■ '), name)),
+      h('span', {}, title, start > 0 && `. The scale starts at ${compact(start)}`)));
 }
