@@ -7,6 +7,7 @@ import (
 
 	"github.com/shopspring/decimal"
 
+	"github.com/novate-fx/novate/engine/internal/markpage"
 	"github.com/novate-fx/novate/engine/internal/rounding"
 	"github.com/novate-fx/novate/registrar/book"
 	"github.com/novate-fx/novate/spec"
@@ -58,8 +59,8 @@ func CheckSettled(view *book.State, step string, payments int, unreturned ...spe
 		rounding.Check(view, "the variation margin returned with "+step, amounts, unreturned...))
 }
 
-func pagesInForce(s *book.State) (all []*page) {
-	for _, p := range pages.Under(s, pageKey(MarkedOn(s), "")) {
+func pagesInForce(s *book.State) (all []*markpage.Page) {
+	for _, p := range markpage.Pages.Under(s, markpage.Key(MarkedOn(s), "")) {
 		all = append(all, p)
 	}
 	return all

@@ -8,6 +8,7 @@ import (
 
 	"github.com/shopspring/decimal"
 
+	"github.com/novate-fx/novate/engine/internal/markpage"
 	"github.com/novate-fx/novate/engine/internal/minor"
 	"github.com/novate-fx/novate/engine/market"
 	"github.com/novate-fx/novate/engine/pricing"
@@ -38,7 +39,7 @@ type Sheet struct {
 	date spec.Date
 	// rateDays is, for each currency, the overnight rate times the calendar days since the last marks.
 	rateDays map[spec.Currency]decimal.Decimal
-	pages    []*page
+	pages    []*markpage.Page
 	payees   map[payee]*owed
 	warnings map[string]bool
 
@@ -112,9 +113,9 @@ func (s *Sheet) payments() map[payee]Payment {
 }
 
 func (s *Sheet) note(id spec.ContractID, mark decimal.Decimal) {
-	if len(s.pages) == 0 || len(s.pages[len(s.pages)-1].Marks) == pageSize {
-		room := min(pageSize, book.Contracts.Len(s.view))
-		s.pages = append(s.pages, &page{make([]spec.ContractID, 0, room), make(amounts, 0, room), s.date})
+	if len(s.pages) == 0 || len(s.pages[len(s.pages)-1].Marks) == markpage.Size {
+		room := min(markpage.Size, book.Contracts.Len(s.view))
+		s.pages = append(s.pages, &markpage.Page{Contracts: make([]spec.ContractID, 0, room), Marks: make(markpage.Amounts, 0, room), Date: s.date})
 	}
 	p := s.pages[len(s.pages)-1]
 	p.Contracts, p.Marks = append(p.Contracts, id), append(p.Marks, mark)
@@ -123,13 +124,13 @@ func (s *Sheet) note(id spec.ContractID, mark decimal.Decimal) {
 // Forget takes out the payments of a contract that has ended since the view
 // was frozen. Its end has already unwound its old mark.
 func (s *Sheet) Forget(contract *spec.Contract) {
-	at, _ := slices.BinarySearchFunc(s.pages, contract.ID, func(p *page, id spec.ContractID) int {
+	at, _ := slices.BinarySearchFunc(s.pages, contract.ID, func(p *markpage.Page, id spec.ContractID) int {
 		return cmp.Compare(p.Contracts[len(p.Contracts)-1], id)
 	})
 	if at == len(s.pages) {
 		return
 	}
-	if i, marked := s.pages[at].find(contract.ID); marked {
+	if i, marked := s.pages[at].Find(contract.ID); marked {
 		previous := Mark(s.view, contract)
 		currency := previous.Currency
 		s.count(payee{contract.Account, currency}, minor.Of(currency, previous.Amount).Neg(), minor.Of(currency, s.pages[at].Marks[i]).Neg())
@@ -142,9 +143,9 @@ func (s *Sheet) Warnings() []string { return slices.Sorted(maps.Keys(s.warnings)
 // Staging returns the steps that store the marks, each for a command of its
 // own. The first clears away whatever a run that was cut short has left.
 func (s *Sheet) Staging() []func(*book.Tx) {
-	steps := []func(*book.Tx){func(tx *book.Tx) { dropPages(tx, MarkedOn(tx.State)) }}
+	steps := []func(*book.Tx){func(tx *book.Tx) { markpage.Drop(tx, MarkedOn(tx.State)) }}
 	for _, p := range s.pages {
-		steps = append(steps, func(tx *book.Tx) { pages.Put(tx, pageKey(s.date, p.Contracts[0]), p) })
+		steps = append(steps, func(tx *book.Tx) { markpage.Pages.Put(tx, markpage.Key(s.date, p.Contracts[0]), p) })
 	}
 	return steps
 }
@@ -153,8 +154,8 @@ func (s *Sheet) Staging() []func(*book.Tx) {
 // payments in order of account.
 func (s *Sheet) Post(tx *book.Tx, reference string) []Payment {
 	s.countLateEnds(tx)
-	inForce.Set(tx, s.date)
-	dropPages(tx, s.date)
+	markpage.InForce.Set(tx, s.date)
+	markpage.Drop(tx, s.date)
 	payments := slices.SortedFunc(maps.Values(s.withArrears(tx)), func(a, b Payment) int {
 		return payee{a.Account, a.Currency}.compare(payee{b.Account, b.Currency})
 	})
