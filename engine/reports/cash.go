@@ -1,6 +1,7 @@
 package reports
 
 import (
+	"iter"
 	"slices"
 	"strconv"
 	"strings"
@@ -18,14 +19,9 @@ var cashStatement = Report{
 		Number.named("entry"), Date.named("value_date"), Time.named("at"), Text.named("reference")),
 	kept: true,
 	rows: func(d *day, member spec.PartyCode, emit emit) error {
-		s, late, err := d.openStatement(member)
+		s, err := d.openStatement(member)
 		if err == nil {
 			err = s.emitBalances("opening balance", emit)
-		}
-		for _, entry := range late {
-			if err == nil {
-				err = s.emitEntry(entry, emit)
-			}
 		}
 		if err == nil {
 			err = d.emitEntries(s, emit)
@@ -49,11 +45,11 @@ type holding struct {
 	currency spec.Currency
 }
 
-// openStatement starts from where the day before closed, and so before the backdated entries that it returns.
-func (d *day) openStatement(member spec.PartyCode) (*statement, []book.Entry, error) {
+// openStatement starts from where the day before closed, and so before the backdated entries.
+func (d *day) openStatement(member spec.PartyCode) (*statement, error) {
 	ledger, err := treasury.ReadStatement(d.ctx, d.view, d.archives, treasury.Selection{Member: member, Period: spec.Period{First: d.Date, Last: d.Date}})
 	if err != nil {
-		return nil, nil, err
+		return nil, err
 	}
 	s := &statement{member, ledger.Balances, map[holding]int{}}
 	for at, p := range s.purses {
@@ -64,7 +60,7 @@ func (d *day) openStatement(member spec.PartyCode) (*statement, []book.Entry, er
 		s.credit(entry.From, entry.Money)
 		s.credit(entry.To, entry.Neg())
 	}
-	return s, late, err
+	return s, err
 }
 
 // readBackdated returns the entries made since the last close for a day that had closed, as by an expiry whose price came late.
@@ -89,9 +85,37 @@ func (d *day) readBackdated() (late []book.Entry, _ error) {
 	return late, nil
 }
 
+// entriesOf yields the entries of a member's statement, the backdated ones first. It ends at the first error.
+func (d *day) entriesOf(member spec.PartyCode) iter.Seq2[book.Entry, error] {
+	return func(yield func(book.Entry, error) bool) {
+		late, err := d.backdated()
+		if err != nil {
+			yield(book.Entry{}, err)
+			return
+		}
+		for _, entry := range late {
+			if (entry.From.Member() == member || entry.To.Member() == member) && !yield(entry, nil) {
+				return
+			}
+		}
+		d.entriesIn(book.Prefix(string(member) + "/" + d.Date.String() + "/"))(yield)
+	}
+}
+
+// entriesIn yields those of the members' entries that had been made when the day closed.
+func (d *day) entriesIn(span book.Span) iter.Seq2[book.Entry, error] {
+	return func(yield func(book.Entry, error) bool) {
+		for entry, err := range book.MemberEntries.Scan(d.ctx, d.archives, span) {
+			if entry.Number <= d.After.Entry && !yield(entry, err) {
+				return
+			}
+		}
+	}
+}
+
 func (d *day) emitEntries(s *statement, emit emit) error {
-	for entry, err := range book.MemberEntries.Scan(d.ctx, d.archives, book.Prefix(string(s.member)+"/"+d.Date.String()+"/")) {
-		if err == nil && entry.Number <= d.After.Entry {
+	for entry, err := range d.entriesOf(s.member) {
+		if err == nil {
 			err = s.emitEntry(entry, emit)
 		}
 		if err != nil {

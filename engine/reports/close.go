@@ -8,10 +8,12 @@ import (
 	"sync"
 
 	"github.com/novate-fx/novate/engine/internal/parallel"
+	"github.com/novate-fx/novate/engine/internal/pnl"
 	"github.com/novate-fx/novate/engine/schedule"
 	"github.com/novate-fx/novate/registrar"
 	"github.com/novate-fx/novate/registrar/book"
 	"github.com/novate-fx/novate/registrar/journal"
+	"github.com/novate-fx/novate/registrar/store"
 	"github.com/novate-fx/novate/spec"
 )
 
@@ -28,6 +30,8 @@ type closedDay struct {
 	Pages map[string]uint64 `json:"pages"`
 	// Columns are those of each kept report, so that a later release may change its own.
 	Columns map[string][]Column `json:"columns"`
+	// PnL is nil if the day closed before the house made that report.
+	PnL *pnl.Close `json:"pnl,omitempty"`
 }
 
 // progress says which days have closed: every business day from First to Last.
@@ -41,6 +45,14 @@ var (
 	closedDays = book.NewArchive[closedDay]("report_day")
 	closed     = book.NewCell[progress]("report_progress")
 )
+
+func readClose(ctx context.Context, archives store.Reader, date spec.Date) (closedDay, error) {
+	kept, found, err := closedDays.Read(ctx, archives, date.String())
+	if err == nil && !found {
+		err = missing("the close of " + date.String())
+	}
+	return kept, err
+}
 
 // Close makes a day's reports final. Only its last command has any effect that
 // a reader can see, so a close that is cut short is simply made again.
@@ -65,7 +77,7 @@ func Close(ctx context.Context, house *registrar.Registrar, turn schedule.Turn) 
 	}
 	return c.store(func(tx *book.Tx) {
 		keptShifts.Put(tx, c.Date.String(), shifts)
-		closedDays.Put(tx, c.Date.String(), closedDay{c.bounds, c.counts, layouts})
+		closedDays.Put(tx, c.Date.String(), closedDay{c.bounds, c.counts, layouts, c.carried})
 		closed.Set(tx, progress{cmp.Or(closed.Value(tx.State).First, c.Date), c.Date, c.After})
 		turn.Done(tx)
 	})
@@ -83,6 +95,10 @@ func closingView(house *registrar.Registrar, turn schedule.Turn) *book.State {
 type closing struct {
 	*day
 	house *registrar.Registrar
+	// whole is the view before it was rewound.
+	whole *book.State
+	// carried is what the day's P&L leaves for the next.
+	carried *pnl.Close
 	// held has the open contracts by member.
 	held    map[spec.PartyCode][]*spec.Contract
 	holders holders
@@ -114,7 +130,7 @@ func (c *closing) rewind() error {
 			c.held[member] = append(c.held[member], contract)
 		}
 	}
-	c.view = tx.Freeze()
+	c.whole, c.view = c.view, tx.Freeze()
 	return nil
 }
 
@@ -137,16 +153,19 @@ func (c *closing) reinstate(tx *book.Tx, member spec.PartyCode) error {
 	})
 }
 
-func (c *closing) keepAll() error {
+func (c *closing) keepAll() (err error) {
 	if err := c.keepContracts(); err != nil {
 		return fmt.Errorf("the reports of open contracts: %w", err)
 	}
+	if c.carried, err = c.keepPnL(); err != nil {
+		return fmt.Errorf("report %s: %w", dailyPnL.Name, err)
+	}
 	for _, r := range catalogue {
-		if !r.kept || r.ofContract != nil {
+		if !r.kept || r.ofContract != nil || r.isPnL {
 			continue
 		}
 		for _, member := range c.owners(r) {
-			if err := c.keep(r, member); err != nil {
+			if err := c.keep(r, member, r.rows); err != nil {
 				return fmt.Errorf("report %s: %w", section(r, member), err)
 			}
 		}
@@ -192,10 +211,10 @@ func (c *closing) keepContracts() error {
 }
 
 // keep turns a member's rows into pages.
-func (c *closing) keep(r Report, member spec.PartyCode) error {
+func (c *closing) keep(r Report, member spec.PartyCode, source func(*day, spec.PartyCode, emit) error) error {
 	var w rowWriter
 	rows, name := 0, section(r, member)
-	err := r.rows(c.day, member, func(row Row) error {
+	err := source(c.day, member, func(row Row) error {
 		if len(row) != len(r.Columns) {
 			return fmt.Errorf("a row has %d cells for %d columns", len(row), len(r.Columns))
 		}

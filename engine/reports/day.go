@@ -5,6 +5,7 @@ import (
 	"sync"
 	"time"
 
+	"github.com/novate-fx/novate/engine/internal/pnl"
 	"github.com/novate-fx/novate/engine/market"
 	"github.com/novate-fx/novate/engine/pricing"
 	"github.com/novate-fx/novate/engine/run"
@@ -61,6 +62,8 @@ type day struct {
 	adjustments func() ([]redating.Adjustment, error)
 	business    func() (treasury.Business, error)
 	backdated   func() ([]book.Entry, error)
+	yesterday   func() (closedDay, error)
+	pnl         func() (*pnl.Day, error)
 }
 
 func openDay(ctx context.Context, view *book.State, archives store.Reader, date spec.Date, only spec.PartyCode) *day {
@@ -74,6 +77,8 @@ func openDay(ctx context.Context, view *book.State, archives store.Reader, date 
 	})
 	d.business = sync.OnceValues(func() (treasury.Business, error) { return businessOf(ctx, view, archives, date) })
 	d.backdated = sync.OnceValues(d.readBackdated)
+	d.yesterday = sync.OnceValues(d.readYesterday)
+	d.pnl = sync.OnceValues(func() (*pnl.Day, error) { return d.startPnL(view, false) })
 	return d
 }
 

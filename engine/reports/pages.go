@@ -1,6 +1,7 @@
 package reports
 
 import (
+	"encoding/binary"
 	"errors"
 	"fmt"
 	"runtime"
@@ -8,6 +9,7 @@ import (
 
 	"github.com/klauspost/compress/zstd"
 
+	"github.com/novate-fx/novate/engine/internal/parallel"
 	"github.com/novate-fx/novate/registrar/book"
 	"github.com/novate-fx/novate/spec"
 )
@@ -52,15 +54,76 @@ func (p page) rows(width int) (rows []Row, _ error) {
 	return slices.Collect(slices.Chunk(Row(cells), width)), nil
 }
 
+func (d *day) readPage(key string) (page, error) {
+	p, found, err := pages.Read(d.ctx, d.archives, key)
+	if err == nil && !found {
+		err = missing("report page " + key)
+	}
+	return p, err
+}
+
+// pick makes items of a few columns of the rows that a close kept for a member. It works on every processor, and makes no strings of the other cells.
+func pick[Item any](d *day, from closedDay, report string, member spec.PartyCode, wanted []string, item func(cells [][]byte) (Item, bool, error)) (items []Item, _ error) {
+	name, layout := section(Report{Name: report}, member), from.Columns[report]
+	var keys []string
+	for number := range from.Pages[name] {
+		keys = append(keys, pageKey(from.Date, name, number))
+	}
+	places := make([]int, len(layout))
+	for i, column := range layout {
+		places[i] = slices.Index(wanted, column.Name)
+	}
+	err := parallel.InOrder(keys, func(key string) (some []Item, _ error) {
+		p, err := d.readPage(key)
+		if err != nil {
+			return nil, err
+		}
+		err = p.visit(places, make([][]byte, len(wanted)), func(cells [][]byte) error {
+			next, taken, err := item(cells)
+			if taken {
+				some = append(some, next)
+			}
+			return err
+		})
+		if err != nil {
+			return nil, fmt.Errorf("%s: %w", key, err)
+		}
+		return some, nil
+	}, func(some []Item) error {
+		items = append(items, some...)
+		return nil
+	})
+	return items, err
+}
+
+// visit puts each row's cells in their places, where those are not negative.
+func (p page) visit(places []int, cells [][]byte, row func([][]byte) error) error {
+	data, err := unpacker.DecodeAll(p.Packed, nil)
+	if err != nil || len(places) == 0 {
+		return errors.Join(errDamaged, err)
+	}
+	for len(data) > 0 && err == nil {
+		for _, place := range places {
+			length, used := binary.Uvarint(data)
+			if used <= 0 || length > uint64(len(data)-used) {
+				return errDamaged
+			}
+			if data = data[used:]; place >= 0 {
+				cells[place] = data[:length]
+			}
+			data = data[length:]
+		}
+		err = row(cells)
+	}
+	return err
+}
+
 // replay emits the rows that the day's close kept for a member.
 func (d *day) replay(r Report, member spec.PartyCode, kept closedDay, emit emit) error {
 	name := section(r, member)
 	for number := range kept.Pages[name] {
 		key := pageKey(d.Date, name, number)
-		p, found, err := pages.Read(d.ctx, d.archives, key)
-		if err == nil && !found {
-			err = missing("report page " + key)
-		}
+		p, err := d.readPage(key)
 		if err != nil {
 			return err
 		}

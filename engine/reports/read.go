@@ -18,6 +18,11 @@ type Request struct {
 	Date   spec.Date
 	Member spec.PartyCode
 	Limit  int
+	// Account, which is a name such as H, Pair and Contract narrow the rows if they are set. Offset skips some of those that are left.
+	Account  string
+	Pair     spec.Pair
+	Contract spec.ContractID
+	Offset   int
 }
 
 // Edition is one report for one date, ready to be read once.
@@ -27,9 +32,10 @@ type Edition struct {
 	// Final says that the day has closed, so that the rows will never change.
 	Final bool
 
-	day   *day
-	kept  closedDay
-	limit int
+	day           *day
+	kept          closedDay
+	matches       matches
+	offset, limit int
 }
 
 // Dates returns today and the most recent dates that have closed, newest first.
@@ -44,9 +50,17 @@ func Dates(house *registrar.Registrar, most int) (dates []spec.Date) {
 
 // Open finds a report's edition, or says why there is none.
 func (r Report) Open(ctx context.Context, house *registrar.Registrar, wanted Request) (Edition, error) {
+	e, err := r.edition(ctx, house, wanted)
+	if err == nil {
+		e.matches, err = e.Report.matchesOf(wanted)
+	}
+	return e, err
+}
+
+func (r Report) edition(ctx context.Context, house *registrar.Registrar, wanted Request) (Edition, error) {
 	view := house.View()
 	today, done := spec.BusinessDate(house.Now()), closed.Value(view)
-	e := Edition{Report: r, Date: cmp.Or(wanted.Date, today), limit: cmp.Or(wanted.Limit, math.MaxInt)}
+	e := Edition{Report: r, Date: cmp.Or(wanted.Date, today), offset: wanted.Offset, limit: cmp.Or(wanted.Limit, math.MaxInt)}
 	switch first := cmp.Or(done.First, nextToClose(view), today); {
 	case !e.Date.IsHouseDay():
 		return e, spec.NotFound.Because("the date %s is not a business day; the one before it is %s", e.Date, e.Date.AddHouseDays(-1))
@@ -55,6 +69,8 @@ func (r Report) Open(ctx context.Context, house *registrar.Registrar, wanted Req
 	case e.Date == today && !r.kept && nextToClose(view) < today && !schedule.DayIsEnding(view, house.Now()):
 		// The house has gone on, and only that close can say which of its events are today's.
 		return e, spec.Conflict.Because("the reports of %s have yet to be made, and today's events start where they end; ask again later", nextToClose(view))
+	case e.Date == today && r.isPnL && cmp.Or(nextToClose(view), today) < today:
+		return e, spec.Conflict.Because("the reports of %s have yet to be made, and today's P&L starts from that day's marks; ask again shortly", nextToClose(view))
 	case e.Date == today:
 		e.day = openDay(ctx, view, house.Archives(), today, wanted.Member)
 		if nextToClose(view) < today {
@@ -64,9 +80,9 @@ func (r Report) Open(ctx context.Context, house *registrar.Registrar, wanted Req
 	case e.Date > done.Last:
 		return e, spec.Conflict.Because("the end of day for %s is still running; ask again shortly", e.Date)
 	}
-	kept, found, err := closedDays.Read(ctx, house.Archives(), e.Date.String())
-	if err == nil && !found {
-		err = missing("the close of " + e.Date.String())
+	kept, err := readClose(ctx, house.Archives(), e.Date)
+	if err == nil && r.isPnL && kept.PnL == nil {
+		return e, spec.NotFound.Because("%s was closed by an earlier release, which kept no P&L; that day's contract-values and cash-statement have its marks and payments", e.Date)
 	}
 	if columns, stored := kept.Columns[r.Name]; stored {
 		e.Report.Columns = columns
@@ -99,8 +115,14 @@ func (e Edition) stream(write func([]Row) error) error {
 		batch = batch[:0]
 		return cmp.Or(err, e.day.ctx.Err())
 	}
-	left := e.limit
+	skip, left := e.offset, e.limit
 	err := e.rows(func(row Row) error {
+		if !e.matches.pass(row) {
+			return e.day.ctx.Err()
+		}
+		if skip--; skip >= 0 {
+			return e.day.ctx.Err()
+		}
 		switch batch, left = append(batch, row), left-1; {
 		case left == 0:
 			return errEnough

@@ -25,6 +25,8 @@ type Report struct {
 	ofContract func(*day, *rowWriter, *spec.Contract)
 	// kept says that rows reads what may change, so that the close must store its result.
 	kept bool
+	// isPnL says that the report goes on from the day before's, so that it needs that day to have closed.
+	isPnL bool
 	// common says that the rows are no one member's: rows is called once, with no member.
 	common bool
 	// complete, if it is set, fills in cells that never change and are too dear to keep each day.
@@ -43,7 +45,7 @@ var catalogue = []Report{
 	fixings, settlementsToday, settlingTomorrow, correctedContracts,
 	liabilities, contractValues, marketData, scenarioShifts,
 	settlementLimits, funding, dateAdjustments, compressionResults,
-	cashStatement, corrections, dailyVolumes, monthlyVolumes, fundContribution, defaultShares, repository,
+	dailyPnL, pnlByAccount, cashStatement, corrections, dailyVolumes, monthlyVolumes, fundContribution, defaultShares, repository,
 }
 
 // All returns every report.

@@ -56,6 +56,7 @@ func (s *simulation) check() {
 		s.checkEnding(ending)
 	}
 	s.audit.endings = len(s.model.Ended)
+	s.checkPnL()
 	for _, f := range s.failures {
 		s.checkLoss(f)
 	}

@@ -71,6 +71,7 @@ type simulation struct {
 	store  *failingStore
 	model  *model.House
 	audit  audit
+	pnl    pnlReader
 	// accounts is nil unless the market is flat and nobody has defaulted.
 	accounts *model.Accounts
 

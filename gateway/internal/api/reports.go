@@ -48,6 +48,11 @@ type ReportRequest struct {
 	Format string         `query:"format" oneof:"json,csv"`
 	Limit  int            `query:"limit" min:"1" help:"the largest NUMBER of rows"`
 	Accept string         `header:"Accept"`
+
+	Account  string          `query:"account" help:"only the rows of this ACCOUNT, such as H or AAA/H"`
+	Pair     spec.Pair       `query:"pair" help:"only the rows in this PAIR, such as USD/INR"`
+	Contract spec.ContractID `query:"contract" help:"only the rows of the contract with this ID"`
+	Offset   int             `query:"offset" min:"0" max:"1000000000" help:"the NUMBER of rows to skip"`
 }
 
 func getReport(c *call, in ReportRequest) (*reportFile, error) {
@@ -59,9 +64,39 @@ func getReport(c *call, in ReportRequest) (*reportFile, error) {
 		}
 		return nil, spec.NotFound.Because("there is no report %.40q; it must be %s", in.Name, list(names))
 	}
+	account, err := c.narrowToAccount(in.Account)
+	if err != nil {
+		return nil, err
+	}
 	member := c.scope.member()
-	edition, err := report.Open(c.ctx, c.house.Registrar, reports.Request{Date: in.Date, Member: member, Limit: in.Limit})
+	edition, err := report.Open(c.ctx, c.house.Registrar, reports.Request{
+		Date: in.Date, Member: member, Limit: in.Limit, Account: account, Pair: in.Pair, Contract: capitals(in.Contract), Offset: in.Offset,
+	})
 	return &reportFile{call: c, edition: edition, member: member, csv: in.Format == "csv" || in.Format == "" && prefersCSV(in.Accept)}, err
+}
+
+// narrowToAccount takes a filter such as H or AAA/H, narrows the scope to any member in it, and returns the account's name.
+// It refuses a mistyped one, since an empty answer would say that nothing has happened. The funds count as accounts.
+func (c *call) narrowToAccount(text string) (string, error) {
+	const defaultFund, liquidityFund = "F", "Q"
+	member, name, whole := strings.Cut(strings.ToUpper(strings.TrimSpace(text)), "/")
+	switch {
+	case !whole:
+		member, name = "", member
+	case member == "" || name == "":
+		return "", spec.Invalid.Because("account is %.40q; it must be a name such as H, or have its member too, as in AAA/H", text)
+	case !c.scope.has(spec.PartyCode(member)) && c.party.Role == spec.RoleOperator:
+		return "", spec.Invalid.Because("account is %.40q, and member is %s; they must agree", text, c.scope.member())
+	}
+	if err := c.narrowToMember(member); err != nil || name == "" || name == defaultFund || name == liquidityFund {
+		return name, err
+	}
+	for party := range c.scope.members(c.view) {
+		if _, exists := c.view.Account(spec.AccountID{Member: party.Code, Name: name}); exists {
+			return name, nil
+		}
+	}
+	return "", spec.Invalid.Because("account is %.40q; %s has no account of that name", name, cmp.Or(string(c.scope.member()), "the house"))
 }
 
 // prefersCSV reports whether an Accept header ranks CSV above JSON. Of two equals, the first wins.

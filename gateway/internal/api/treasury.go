@@ -36,7 +36,7 @@ var (
 // StatementRequest selects a page of a statement.
 type StatementRequest struct {
 	Member  spec.PartyCode `query:"member" help:"the CODE of the member, for an operator"`
-	Account string         `query:"account" help:"only the account with this NAME, such as H"`
+	Account string         `query:"account" help:"only this ACCOUNT, such as H or AAA/H"`
 	Purse   string         `query:"purse" help:"only purses of this KIND, such as cash"`
 	From    spec.Date      `query:"from" help:"the first DATE (default 31 days before the last)"`
 	To      spec.Date      `query:"to" help:"the last DATE"`
@@ -46,6 +46,10 @@ type StatementRequest struct {
 
 func getStatement(c *call, in StatementRequest) (treasury.Statement, error) {
 	const usualDays = 31
+	account, err := c.narrowToAccount(in.Account)
+	if err != nil {
+		return treasury.Statement{}, err
+	}
 	if c.scope.all {
 		return treasury.Statement{}, spec.Invalid.Because("a statement is one member's; name it in the parameter member")
 	}
@@ -54,22 +58,17 @@ func getStatement(c *call, in StatementRequest) (treasury.Statement, error) {
 		return treasury.Statement{}, spec.Invalid.Because("to is %s; it must not be before from, %s", in.To, first)
 	}
 	selected := treasury.Selection{
-		Member: c.scope.member(), Account: strings.ToUpper(in.Account), Purpose: strings.ToLower(in.Purse),
+		Member: c.scope.member(), Account: account, Purpose: strings.ToLower(in.Purse),
 		Period: spec.Period{First: first, Last: in.To}, Offset: in.Offset, Limit: in.Limit,
 	}
-	if reason := checkPurses(c.view, selected); reason != nil {
+	if reason := checkPurpose(selected); reason != nil {
 		return treasury.Statement{}, reason
 	}
 	return treasury.ReadStatement(c.ctx, c.view, c.house.Archives(), selected)
 }
 
-// checkPurses refuses a mistyped filter, since an empty statement would say that no money has moved.
-func checkPurses(view *book.State, selected treasury.Selection) *spec.Reason {
-	const defaultFund, liquidityFund = "F", "Q"
-	_, exists := view.Account(spec.AccountID{Member: selected.Member, Name: selected.Account})
-	if !exists && !slices.Contains([]string{"", defaultFund, liquidityFund}, selected.Account) {
-		return spec.Invalid.Because("account is %.40q; %s has no account of that name", selected.Account, selected.Member)
-	}
+// checkPurpose refuses a mistyped filter, since an empty statement would say that no money has moved.
+func checkPurpose(selected treasury.Selection) *spec.Reason {
 	kinds := []string{"cash", "variation", "delivery", "premium", "liquidity", "fund"}
 	if selected.Purpose != "" && !slices.Contains(kinds, selected.Purpose) && !strings.HasPrefix(selected.Purpose, "unfunded for ") {
 		return spec.Invalid.Because("purse is %.40q; it must be one of %s, or unfunded for a defaulter's code", selected.Purpose, strings.Join(kinds, ", "))
