@@ -85,8 +85,8 @@ func (c *call) narrowToAccount(text string) (string, error) {
 		member, name = "", member
 	case member == "" || name == "":
 		return "", spec.Invalid.Because("account is %.40q; it must be a name such as H, or have its member too, as in AAA/H", text)
-	case !c.scope.has(spec.PartyCode(member)) && c.party.Role == spec.RoleOperator:
-		return "", spec.Invalid.Because("account is %.40q, and member is %s; they must agree", text, c.scope.member())
+	case !c.scope.has(spec.PartyCode(member)):
+		return "", spec.Forbidden.Because("account is %.40q; this request is for %s's own accounts only", text, c.scope.member())
 	}
 	if err := c.narrowToMember(member); err != nil || name == "" || name == defaultFund || name == liquidityFund {
 		return name, err
