@@ -122,6 +122,15 @@ func TestOnlyThePortfolioThatWasShownIsSold(t *testing.T) {
 	h.Must(h.Defaults.PlaceBid(ctx, "BBB", id, "", m("0")))
 	_, err = h.Defaults.Hedge(ctx, journal.Cause{By: "OPS"}, account("AAA/H"), spec.Submission{TradeID: "H1", Deal: enginetest.Between("CCC", "AAA", h.ndf("INR", "5", "96"))})
 	h.Must(err)
+	h.Change(func(tx *book.Tx) error {
+		for id, contract := range book.Contracts.All(tx.Freeze()) {
+			redated := *contract
+			redated.Terms.SettlementDate = redated.Terms.SettlementDate.AddHouseDays(1)
+			book.Contracts.Put(tx, id, &redated)
+		}
+		return nil
+	})
+	h.expectRefusal(h.Defaults.PlaceBid(ctx, "CCC", id, "", m("0")), spec.Conflict, "no bid can win")
 	h.closeBidding()
 	h.expectRefusal(h.Defaults.Award(ctx, "OPS", id), spec.Conflict, "has changed")
 	h.nextMorning()

@@ -1,6 +1,7 @@
 package defaults
 
 import (
+	"cmp"
 	"context"
 
 	"github.com/novate-fx/novate/registrar/book"
@@ -17,25 +18,33 @@ func (k Desk) Award(ctx context.Context, by spec.PartyCode, id AuctionID) error 
 		return err
 	}
 	if listed.Status == Awarded {
-		return k.Scheduler.CatchUp(ctx) // The first release may have left contracts to move.
+		return cmp.Or(k.checkWinner(listed), k.Scheduler.CatchUp(ctx)) // The first release may have left contracts to move.
 	}
 	cause := journal.Cause{By: by, Action: "award auction", Note: string(id)}
 	return k.withPositions(ctx, cause, listed.Defaulter, func(s *survey) (step, error) {
-		unchanged := fingerprint(s.byPortfolio()[listed.Portfolio.ID]) == listed.Fingerprint
+		forSale, _ := s.lot(listed)
 		return func(tx *trial, d *Default) error {
-			a, err := findUndecided(tx.State, id)
-			if err != nil {
-				return err
-			}
-			if !unchanged {
-				return spec.Conflict.Because("portfolio %s has changed since auction %s opened; cancel it and open another", a.Portfolio.ID, id)
-			}
-			if err := a.pickWinner(tx); err != nil {
-				return err
-			}
-			return d.sell(tx, a)
+			_, err := k.award(tx, d, id, forSale)
+			return err
 		}, nil
 	})
+}
+
+func (k Desk) award(tx *trial, d *Default, id AuctionID, forSale []*spec.Contract) (*Auction, error) {
+	a, err := findUndecided(tx.State, id)
+	if err != nil {
+		return nil, err
+	}
+	if len(forSale) == 0 {
+		return nil, spec.Conflict.Because("portfolio %s has changed since auction %s opened; cancel it and open another", a.Portfolio.ID, id)
+	}
+	if err := a.pickWinner(tx); err != nil {
+		return nil, err
+	}
+	if err := k.checkWinner(a); err != nil {
+		return nil, err
+	}
+	return a, d.sell(tx, a, forSale[len(forSale)-1].ID)
 }
 
 func (a *Auction) pickWinner(tx *trial) error {
@@ -57,7 +66,7 @@ func (a *Auction) pickWinner(tx *trial) error {
 	return nil
 }
 
-func (d *Default) sell(tx *trial, a *Auction) error {
+func (d *Default) sell(tx *trial, a *Auction, last spec.ContractID) error {
 	account, err := d.accountToSell(tx.State, a.Portfolio.Account)
 	if err != nil {
 		return err
@@ -65,7 +74,7 @@ func (d *Default) sell(tx *trial, a *Auction) error {
 	account.Status = ClosingOut
 	a.store(tx)
 	buyer, reference := spec.HouseAccountOf(a.Winner), "auction "+string(a.ID)
-	tx.moveOut(movement{From: account.ID, Portfolio: a.Portfolio.ID, To: buyer, Reference: reference})
+	tx.moveOut(movement{From: account.ID, Portfolio: a.Portfolio.ID, Last: last, To: buyer, Reference: reference})
 	tx.Post(book.Entry{Kind: "auction price", From: book.Cash(buyer), To: book.Cash(account.ID), Money: spec.Dollars(*a.Price), Reference: reference})
 	if account.isHedged() {
 		d.shareProceeds(tx, account, *a.Price)

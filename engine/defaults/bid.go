@@ -52,6 +52,7 @@ func (k Desk) NameAgent(ctx context.Context, member, defaulter, agent spec.Party
 // PlaceBid replaces a member's bid. The journal's note leaves the price out, since operators can read it.
 func (k Desk) PlaceBid(ctx context.Context, by spec.PartyCode, id AuctionID, member spec.PartyCode, price decimal.Decimal) error {
 	member = cmp.Or(member, by)
+	changed := k.lotHasChanged(ctx, id)
 	return k.changeAuction(ctx, journal.Cause{By: by, Action: "bid", Note: string(id)}, id, func(tx *trial, a *Auction) error {
 		d, err := find(tx.State, a.Defaulter)
 		if err != nil {
@@ -64,6 +65,8 @@ func (k Desk) PlaceBid(ctx context.Context, by spec.PartyCode, id AuctionID, mem
 			return spec.Forbidden.Because("%.40q has given no notice that %s may bid for it", member, by)
 		case !tx.Now.Before(a.ClosesAt):
 			return spec.Conflict.Because("auction %s closed at %s", id, instant(a.ClosesAt))
+		case changed:
+			return spec.Conflict.Because("the contracts of auction %s have changed since it opened, so no bid can win; the house must cancel it and open another", id)
 		case !spec.USD.Round(price).Equal(price) || price.Abs().GreaterThan(largestPrice):
 			return spec.Invalid.Because("the price is %s; it must be in whole cents, and at most %s either way", price, spec.Dollars(largestPrice))
 		}

@@ -6,6 +6,8 @@ import (
 	"slices"
 	"time"
 
+	"github.com/shopspring/decimal"
+
 	"github.com/novate-fx/novate/engine/internal/bulk"
 	"github.com/novate-fx/novate/engine/letters"
 	"github.com/novate-fx/novate/engine/margin"
@@ -28,6 +30,9 @@ type Desk struct {
 	Bulk *bulk.Runner
 
 	confirmed bool
+	// winner and usd are what the caller expects, if anything.
+	winner spec.PartyCode
+	usd    *decimal.Decimal
 }
 
 // Confirming returns the desk for a caller that does, or does not, vouch for the
@@ -45,7 +50,11 @@ type step func(*trial, *Default) error
 
 // change takes a step that needs no look at the contracts.
 func (k Desk) change(ctx context.Context, cause journal.Cause, member spec.PartyCode, take step) error {
-	return k.do(ctx, cause, func(tx *trial) error {
+	return k.do(ctx, cause, take.on(member))
+}
+
+func (take step) on(member spec.PartyCode) func(*trial) error {
+	return func(tx *trial) error {
 		d, err := findOpen(tx.State, member)
 		if err != nil {
 			return err
@@ -55,7 +64,7 @@ func (k Desk) change(ctx context.Context, cause journal.Cause, member spec.Party
 		}
 		d.store(tx)
 		return nil
-	})
+	}
 }
 
 var defaultWork = bulk.NewKind("step in a default", doTasks, nil)

@@ -83,9 +83,7 @@ func ForSale(view *book.State, now time.Time, to *spec.Party, id AuctionID) (Auc
 		if positions.survey, err = surveyOf(view, now, a.Defaulter); err != nil {
 			return Auction{}, Positions{}, err
 		}
-		if contracts := positions.survey.byPortfolio()[a.Portfolio.ID]; fingerprint(contracts) == a.Fingerprint {
-			positions.contracts = contracts
-		}
+		positions.contracts, _ = positions.survey.lot(a)
 	}
 	return a.seenBy(to, now), positions, nil
 }

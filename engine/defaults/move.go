@@ -18,12 +18,17 @@ type movement struct {
 	Portfolio PortfolioID    `json:"portfolio,omitempty"`
 	Pair      spec.Pair      `json:"pair,omitzero"`
 	To        spec.AccountID `json:"to"`
+	// Last, if it is set, leaves behind any later contract.
+	Last spec.ContractID `json:"last,omitempty"`
 	// SubAccounts gives the new name of each old one. Any other's contracts get none.
 	SubAccounts map[string]string `json:"sub_accounts,omitempty"`
 	Reference   string            `json:"reference"`
 }
 
 func (m movement) takes(s *book.State, contract *spec.Contract) bool {
+	if m.Last != "" && contract.ID > m.Last {
+		return false
+	}
 	return (m.Pair == spec.Pair{} || m.Pair == contract.Terms.Pair) && (m.Portfolio == "" || m.Portfolio == portfolioOf(s, contract))
 }
 

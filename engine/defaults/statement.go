@@ -70,14 +70,10 @@ func StatementOf(view *book.State, to *spec.Party, member spec.PartyCode) (State
 func (d *Default) statement(view *book.State, to *spec.Party) Statement {
 	s := Statement{
 		Member: d.Member, Status: "CLOSED", Reason: d.Reason, DeclaredAt: d.DeclaredAt, ClosedAt: d.ClosedAt,
-		Loss: d.Loss, Uncovered: d.Uncovered, Fund: d.fundSize(), Accounts: d.Accounts, Stakes: d.Stakes, Shares: d.shares(),
+		Loss: d.Loss, Waterfall: d.steps(), Uncovered: d.Uncovered, Fund: d.fundSize(), Accounts: d.Accounts, Stakes: d.Stakes, Shares: d.shares(),
 	}
 	if d.IsOpen() {
 		s.Status, s.FundFall = "OPEN", fall(view).Shift(2).Truncate(2)
-	}
-	for _, layer := range Layers() {
-		amount, limit := totalOf(d.Charges, layer)
-		s.Waterfall = append(s.Waterfall, Step{layer, limit, amount})
 	}
 	if to.Role == spec.RoleOperator {
 		return s
@@ -93,6 +89,14 @@ func (d *Default) statement(view *book.State, to *spec.Party) Statement {
 		}
 	}
 	return s
+}
+
+func (d *Default) steps() (steps []Step) {
+	for _, layer := range Layers() {
+		amount, limit := totalOf(d.Charges, layer)
+		steps = append(steps, Step{layer, limit, amount})
+	}
+	return steps
 }
 
 func (d *Default) shares() []Share {

@@ -31,6 +31,8 @@ type trial struct {
 	moves  []task
 	marks  []task
 	takers []spec.PartyCode
+	// calls are the IDs that its fund calls have on the copy.
+	calls []string
 	// onWriter, unless it is nil, is the rest of a step that needs the writer's risk.
 	onWriter func(*book.Tx) error
 }
@@ -126,7 +128,7 @@ func (t *trial) leave(next task) {
 // call makes a fund call on the copy, and has the writer make its own.
 func (t *trial) call(demand fund.Demand) {
 	t.leave(task{Task: followup.Task{Call: &demand}})
-	fund.Call(t.Tx, demand)
+	t.calls = append(t.calls, fund.Call(t.Tx, demand))
 	t.noted = len(t.Changes())
 }
 

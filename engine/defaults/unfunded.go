@@ -70,18 +70,23 @@ func (d *Default) fundSize() (size decimal.Decimal) {
 // fund has fallen, less what it has been called for already.
 func (k Desk) CallUnfunded(ctx context.Context, by, member spec.PartyCode) error {
 	cause := journal.Cause{By: by, Action: "call unfunded contributions", Note: string(member)}
-	return k.change(ctx, cause, member, func(tx *trial, d *Default) error {
-		part := fall(tx.State)
-		if part.LessThan(leastFall) {
-			return spec.Conflict.Because("the fund has fallen by %s%%; unfunded contributions can be called from %s%%", part.Shift(2).Truncate(2), leastFall.Shift(2))
-		}
-		if err := d.checkUnfundedLimit(tx); err != nil {
-			return err
-		}
-		d.callUnfunded(tx, part)
-		d.trueUp(tx)
-		return nil
-	})
+	return k.change(ctx, cause, member, k.callUnfunded)
+}
+
+func (k Desk) callUnfunded(tx *trial, d *Default) error {
+	part := fall(tx.State)
+	if part.LessThan(leastFall) {
+		return spec.Conflict.Because("the fund has fallen by %s%%; unfunded contributions can be called from %s%%", part.Shift(2).Truncate(2), leastFall.Shift(2))
+	}
+	if err := d.checkUnfundedLimit(tx); err != nil {
+		return err
+	}
+	d.callUnfunded(tx, part)
+	d.trueUp(tx)
+	if _, total := tx.unfundedCalls(); k.usd != nil && !k.usd.Equal(total) {
+		return spec.Conflict.Because("the calls now come to %s, and not the total of %s that was given; nobody has been called", spec.Dollars(total), spec.Dollars(*k.usd))
+	}
+	return nil
 }
 
 func (d *Default) checkUnfundedLimit(tx *trial) error {
