@@ -1,7 +1,10 @@
 package margin
 
 import (
+	"iter"
+
 	"github.com/novate-fx/novate/engine/market"
+	"github.com/novate-fx/novate/engine/pricing"
 	"github.com/novate-fx/novate/registrar/book"
 	"github.com/novate-fx/novate/spec"
 )
@@ -54,4 +57,24 @@ func (s Scenarios) OfPair(pair spec.Pair) (shifts []Shifts) {
 		shifts = append(shifts, Shifts{"volatility", tenor, s.model.volatilityMoves(pair).byTerm[term]})
 	}
 	return shifts
+}
+
+// Scenarios returns those on which the book is margined, if it has a usable market.
+func (b *Book) Scenarios() (_ Scenarios, usable bool) {
+	return Scenarios{b.model}, b.model.unusable == nil
+}
+
+// Instruments yields each net position with its member, in no order.
+func (b *Book) Instruments() iter.Seq2[spec.PartyCode, pricing.Instrument] {
+	return func(yield func(spec.PartyCode, pricing.Instrument) bool) {
+		for id, a := range b.accounts {
+			for _, p := range a.portfolios {
+				for held := range p.holdings {
+					if !yield(id.Member, held.Instrument) {
+						return
+					}
+				}
+			}
+		}
+	}
 }

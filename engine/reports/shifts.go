@@ -2,43 +2,18 @@ package reports
 
 import (
 	"cmp"
-	"encoding/binary"
-	"errors"
 	"iter"
-	"maps"
-	"math"
-	"slices"
 	"strconv"
 
 	"github.com/shopspring/decimal"
 
+	"github.com/novate-fx/novate/engine/internal/published"
 	"github.com/novate-fx/novate/engine/margin"
-	"github.com/novate-fx/novate/engine/market"
 	"github.com/novate-fx/novate/registrar/book"
 	"github.com/novate-fx/novate/spec"
 )
 
-const shiftDecimals = 8
-
-// shiftSet is a day's scenarios. As rows they would outweigh most books, so
-// they are kept as packed numbers, once for all members, and only for what is held.
-type shiftSet struct {
-	// Dates holds the days from each scenario's date to the next, starting from zero.
-	Dates   series   `json:"dates"`
-	Factors []factor `json:"factors"`
-}
-
-type factor struct {
-	// Subject is a currency or a pair, and Holders are the members with contracts in it.
-	Subject string           `json:"subject"`
-	Holders []spec.PartyCode `json:"holders"`
-	Kind    string           `json:"kind"`
-	Tenor   market.Tenor     `json:"tenor,omitempty"`
-	// Shifts are in units of their last decimal.
-	Shifts series `json:"shifts"`
-}
-
-var keptShifts = book.NewArchive[shiftSet]("report_shifts")
+var keptShifts = book.NewArchive[published.Shifts]("report_shifts")
 
 var scenarioShifts = Report{
 	Name: "scenario-shifts", Title: "Scenario shifts", Summary: "Each margin scenario's move in the spot rates, curves and volatilities of the open contracts",
@@ -46,16 +21,20 @@ var scenarioShifts = Report{
 	common:  true,
 	rows: func(d *day, _ spec.PartyCode, emit emit) error {
 		set, err := d.readShifts()
-		for _, f := range set.Factors {
-			if err == nil && (d.only == "" || slices.Contains(f.Holders, d.only)) {
-				err = f.rows(set.Dates, emit)
-			}
+		if err != nil {
+			return err
 		}
-		return err
+		return d.emitShifts(set, emit)
 	},
 }
 
-func (d *day) readShifts() (shiftSet, error) {
+func (d *day) emitShifts(set published.Shifts, emit emit) error {
+	return set.Each(d.ctx, d.archives, d.only, func(f *published.Factor, scenario int, date spec.Date, shift decimal.Decimal) error {
+		return emit(Row{f.Subject, f.Kind, string(f.Tenor), strconv.Itoa(scenario), date.String(), shift.StringFixed(published.Decimals)})
+	})
+}
+
+func (d *day) readShifts() (published.Shifts, error) {
 	if d.view != nil {
 		holders := newHolders()
 		for _, member := range d.owners(Report{}) {
@@ -70,83 +49,22 @@ func (d *day) readShifts() (shiftSet, error) {
 	return set, nil
 }
 
-func (f factor) rows(dates series, emit emit) error {
-	steps, datesErr := dates.numbers()
-	shifts, err := f.Shifts.numbers()
-	if err != nil || datesErr != nil || len(steps) != len(shifts) {
-		return errors.Join(errDamaged, err, datesErr)
-	}
-	var date spec.Date
-	for i, shift := range shifts {
-		date = date.AddDays(int(steps[i]))
-		err := emit(Row{f.Subject, f.Kind, string(f.Tenor), strconv.Itoa(i + 1), date.String(), decimal.New(shift, -shiftDecimals).StringFixed(shiftDecimals)})
-		if err != nil {
-			return err
-		}
-	}
-	return nil
+func (d *day) shiftsFor(held holders) published.Shifts {
+	return held.Shifts(d.view, func() (margin.Scenarios, bool) { return margin.ScenariosOf(d.view) })
 }
 
-func (d *day) shiftsFor(held holders) (set shiftSet) {
-	currencies, pairs := held.currencies, held.pairs
-	if len(currencies) == 0 {
-		return set
-	}
-	scenarios, usable := margin.ScenariosOf(d.view)
-	if !usable {
-		return set
-	}
-	var steps []int64
-	var last spec.Date
-	for _, date := range scenarios.Dates() {
-		steps, last = append(steps, int64(date-last)), date
-	}
-	set.Dates = pack(steps)
-	for _, currency := range slices.Sorted(maps.Keys(currencies)) {
-		set.add(string(currency), currencies[currency], scenarios.OfCurrency(currency))
-	}
-	for _, pair := range slices.SortedFunc(maps.Keys(pairs), func(a, b spec.Pair) int { return cmp.Compare(a.String(), b.String()) }) {
-		set.add(pair.String(), pairs[pair], scenarios.OfPair(pair))
-	}
-	return set
-}
+type holders struct{ published.Holders }
 
-func (s *shiftSet) add(subject string, holders []spec.PartyCode, moves []margin.Shifts) {
-	for _, shifts := range moves {
-		units := make([]int64, len(shifts.Values))
-		for i, value := range shifts.Values {
-			units[i] = int64(math.Round(value * math.Pow10(shiftDecimals)))
-		}
-		s.Factors = append(s.Factors, factor{subject, holders, shifts.Kind, shifts.Tenor, pack(units)})
-	}
-}
-
-// holders are the members that hold each currency, and options on each pair.
-type holders struct {
-	currencies map[spec.Currency][]spec.PartyCode
-	pairs      map[spec.Pair][]spec.PartyCode
-}
-
-func newHolders() holders {
-	return holders{map[spec.Currency][]spec.PartyCode{}, map[spec.Pair][]spec.PartyCode{}}
-}
+func newHolders() holders { return holders{published.NewHolders()} }
 
 func (h holders) add(member spec.PartyCode, held subjects) {
 	for pair, hasOptions := range held.pairs {
-		hold(h.currencies, pair.Base, member)
-		hold(h.currencies, pair.Quote, member)
-		if hasOptions {
-			hold(h.pairs, pair, member)
+		if h.AddCurrency(member, pair.Base, pair.Quote); hasOptions {
+			h.AddOptions(member, pair)
 		}
 	}
 	for currency := range held.premiums {
-		hold(h.currencies, currency, member)
-	}
-}
-
-func hold[Subject comparable](holders map[Subject][]spec.PartyCode, subject Subject, member spec.PartyCode) {
-	if at, holds := slices.BinarySearch(holders[subject], member); !holds {
-		holders[subject] = slices.Insert(holders[subject], at, member)
+		h.AddCurrency(member, currency)
 	}
 }
 
@@ -167,27 +85,4 @@ func subjectsOf(contracts iter.Seq[*spec.Contract]) subjects {
 		}
 	}
 	return s
-}
-
-// series is whole numbers as varints, compressed.
-type series []byte
-
-func pack(numbers []int64) series {
-	data := make([]byte, 0, 4*len(numbers))
-	for _, number := range numbers {
-		data = binary.AppendVarint(data, number)
-	}
-	return packer.EncodeAll(data, nil)
-}
-
-func (s series) numbers() (numbers []int64, _ error) {
-	data, err := unpacker.DecodeAll(s, nil)
-	for err == nil && len(data) > 0 {
-		number, used := binary.Varint(data)
-		if used <= 0 {
-			return nil, errDamaged
-		}
-		numbers, data = append(numbers, number), data[used:]
-	}
-	return numbers, err
 }

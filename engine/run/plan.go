@@ -33,6 +33,7 @@ func (a *attempt) plan(ctx context.Context, view *book.State, done func(*book.Tx
 	p.do(a.restate)
 	a.update.Apply(p.trial)
 	p.do(func(tx *book.Tx) { p.Result.Number = tx.Next("margin run") })
+	p.publish(ctx)
 	if a.sheet != nil {
 		p.pay()
 		p.followPayments()
