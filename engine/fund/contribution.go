@@ -52,9 +52,10 @@ func (c contributor) admit(tx *book.Tx) contributor {
 	if _, shares := inForce.Value(tx.State).Allotments[c.Member]; shares {
 		return c
 	}
-	if amount := c.onJoining(tx.State).Amount; !amount.Equal(c.Required) {
-		c.Required, c.RepayOn = amount, tx.Today().AddHouseDays(1)
+	if asked := c.onJoining(tx.State); !asked.Amount.Equal(c.Required) {
+		c.Required, c.RepayOn = asked.Amount, tx.Today().AddHouseDays(1)
 		c.keep(tx)
+		joinings.Put(tx, string(c.Member)+"/"+tx.Today().String(), joining{tx.Today(), asked})
 	}
 	return c
 }

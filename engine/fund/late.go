@@ -30,7 +30,7 @@ func SizeLate(tx *book.Tx, date spec.Date) {
 		for ended := date.AddHouseDays(1); ended < tx.Today(); ended = ended.AddHouseDays(1) {
 			next.CalledOn = next.CalledOn.AddHouseDays(1)
 		}
-		pending.Put(tx, date.String(), next)
+		changeSize(tx, date, func() { pending.Put(tx, date.String(), next) })
 		announce(tx, before, date)
 	}
 	chargeConcentration(tx, date)

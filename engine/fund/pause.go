@@ -16,9 +16,11 @@ var paused = book.NewCell[*pause]("fund_pause")
 // that has not been called yet lapses, so the fund stays as the default found it.
 func Pause(tx *book.Tx) {
 	paused.Set(tx, &pause{})
-	for _, size := range pendingSizes(tx.State) {
-		pending.Delete(tx, size.SetOn.String())
-	}
+	changeSize(tx, tx.Today(), func() {
+		for _, size := range pendingSizes(tx.State) {
+			pending.Delete(tx, size.SetOn.String())
+		}
+	})
 }
 
 // ResumeOn lets resizing start again on a date. A later Pause overrides it.

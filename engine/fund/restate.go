@@ -16,6 +16,12 @@ func Restate(tx *book.Tx, since spec.Date, result Result) {
 			Record(tx, result)
 		}
 	}
+	changeSize(tx, tx.Today(), func() { sizeAgain(tx, since, last) })
+	announce(tx, before, last)
+	chargeConcentration(tx, last)
+}
+
+func sizeAgain(tx *book.Tx, since, last spec.Date) {
 	var cause Cause
 	for _, lapsed := range pendingSizes(tx.State) {
 		if lapsed.SetOn >= since {
@@ -31,6 +37,4 @@ func Restate(tx *book.Tx, since spec.Date, result Result) {
 	if cause != "" {
 		pending.Put(tx, last.String(), size(tx, last, cause))
 	}
-	announce(tx, before, last)
-	chargeConcentration(tx, last)
 }

@@ -88,17 +88,20 @@ func ReadScenarios(name string, data []byte, catalogue spec.Catalogue) ([]Scenar
 }
 
 func readTitle(row *sheet.Row) string {
-	const longest = 80
-	title := strings.Join(strings.Fields(row.Text("scenario")), " ")
-	if !spec.IsLine(title, longest) {
-		row.Fail("scenario", "a name must be plain text of up to %d characters", longest)
+	title := tidy(row.Text("scenario"))
+	if !spec.IsLine(title, longestName) {
+		row.Fail("scenario", "a name must be plain text of up to %d characters", longestName)
 	}
 	return title
 }
 
+const longestName = 80
+
+func tidy(name string) string { return strings.Join(strings.Fields(name), " ") }
+
 // readMove holds a currency to a doubling, which catches a percentage written for a fraction.
 func readMove(row *sheet.Row, factor string, catalogue spec.Catalogue) decimal.Decimal {
-	highest := decimal.NewFromInt(1)
+	highest := doubling
 	if factor == volatility {
 		highest = steepestRise
 	} else if !isCleared(catalogue, spec.Currency(factor)) {
@@ -113,6 +116,8 @@ func readMove(row *sheet.Row, factor string, catalogue spec.Catalogue) decimal.D
 
 // The widest moves that can be revalued.
 var steepestFall, steepestRise = decimal.New(-99, -2), decimal.NewFromInt(10)
+
+var doubling = decimal.NewFromInt(1)
 
 func isCleared(catalogue spec.Catalogue, currency spec.Currency) bool {
 	listed := slices.ContainsFunc(catalogue.Listings, func(l spec.Listing) bool { return l.Currency == currency })

@@ -49,6 +49,8 @@ type Allotment struct {
 type sizing struct {
 	Size
 	Allotments map[spec.PartyCode]Allotment `json:"allotments"`
+	// Grounds are absent if the first release set it.
+	Grounds *grounds `json:"grounds,omitempty"`
 }
 
 var (
@@ -121,30 +123,52 @@ func nthOfMonth(date spec.Date, n int) spec.Date {
 // size works out the fund. Any cause but a move ends a member's time as a new one.
 func size(tx *book.Tx, date spec.Date, cause Cause) sizing {
 	const noticeDays = 3
-	next := sizing{Size{SetOn: date, Cause: cause, CalledOn: date.AddHouseDays(noticeDays), CombinedLoss: highestCombined(tx.State)}, map[spec.PartyCode]Allotment{}}
-	next.SubFund = decimal.Max(Floor(tx.State), next.CombinedLoss.Mul(decimal.New(11, -1)).RoundCeil(spec.USD.Decimals()))
-	var total decimal.Decimal
+	next := sizing{
+		Size:       Size{SetOn: date, Cause: cause, CalledOn: date.AddHouseDays(noticeDays), CombinedLoss: highestCombined(tx.State)},
+		Allotments: map[spec.PartyCode]Allotment{}, Grounds: &grounds{Peaks: map[spec.PartyCode]peak{}},
+	}
+	next.SubFund = decimal.Max(Floor(tx.State), withBuffer(next.CombinedLoss))
+	days := Days(tx.State)
 	for _, c := range survivors(tx.State) {
 		a := Allotment{Tolerance: collateral.ToleranceLimit(tx.State, c.Member)}
 		if next.Tolerance = next.Tolerance.Add(a.Tolerance); cause == Moved && !c.Established {
+			next.Grounds.New = append(next.Grounds.New, c.Member)
 			continue
 		}
-		for _, day := range window.All(tx.State) {
-			a.StressLoss = decimal.Max(a.StressLoss, day.Worst[c.Member])
+		for _, day := range days {
+			if loss := day.Worst[c.Member]; loss.GreaterThan(a.StressLoss) {
+				a.StressLoss, next.Grounds.Peaks[c.Member] = loss, peak{day.Date, day.Scenarios[c.Member]}
+			}
 		}
-		next.Allotments[c.Member], total = a, total.Add(a.StressLoss)
+		next.Allotments[c.Member] = a
 		c.Established = true
 		c.keep(tx)
 	}
+	total := next.totalLoss()
 	for member, a := range next.Allotments {
-		part, whole := a.StressLoss, total
-		if total.IsZero() {
-			part, whole = decimal.NewFromInt(1), decimal.NewFromInt(int64(len(next.Allotments)))
-		}
-		a.Amount = decimal.Max(divideUp(next.SubFund.Mul(part), whole, thousands), SettingsOf(tx.State).Minimum.RoundCeil(thousands)).Add(a.Tolerance)
+		a.Amount = decimal.Max(next.shareOf(a, total, thousands), SettingsOf(tx.State).Minimum.RoundCeil(thousands)).Add(a.Tolerance)
 		next.Allotments[member] = a
 	}
 	return next
+}
+
+func withBuffer(combinedLoss decimal.Decimal) decimal.Decimal {
+	return combinedLoss.Mul(decimal.New(11, -1)).RoundCeil(spec.USD.Decimals())
+}
+
+func (s sizing) totalLoss() (total decimal.Decimal) {
+	for _, a := range s.Allotments {
+		total = total.Add(a.StressLoss)
+	}
+	return total
+}
+
+// shareOf returns a member's part of the sub-fund, rounded up, given the total of all stress losses.
+func (s sizing) shareOf(a Allotment, total decimal.Decimal, places int32) decimal.Decimal {
+	if total.IsZero() {
+		return divideUp(s.SubFund, decimal.NewFromInt(int64(len(s.Allotments))), places)
+	}
+	return divideUp(s.SubFund.Mul(a.StressLoss), total, places)
 }
 
 // thousands is the decimal place to which a contribution is rounded up.
@@ -163,7 +187,7 @@ func divideUp(amount, by decimal.Decimal, places int32) decimal.Decimal {
 func resize(tx *book.Tx, date spec.Date) {
 	if cause := causeOn(tx.State, date); cause != "" {
 		before := Contributions(tx.State)
-		pending.Put(tx, date.String(), size(tx, date, cause))
+		changeSize(tx, date, func() { pending.Put(tx, date.String(), size(tx, date, cause)) })
 		announce(tx, before, date)
 	}
 }

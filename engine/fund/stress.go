@@ -18,12 +18,16 @@ import (
 type Loss struct {
 	Member spec.PartyCode  `json:"member"`
 	Amount decimal.Decimal `json:"amount"`
+	// Margin is that of the accounts that lose more than theirs. The first release did not keep it.
+	Margin *decimal.Decimal `json:"margin,omitempty"`
 }
 
 // Outcome is one scenario's losses, largest first. A member with none is left out.
 type Outcome struct {
 	Scenario string `json:"scenario"`
 	Losses   []Loss `json:"losses"`
+	// Moves are the scenario's on that day. The first release did not keep them.
+	Moves *margin.Shock `json:"moves,omitempty"`
 }
 
 // Combined returns the sum of the two largest losses.
@@ -47,6 +51,8 @@ type Day struct {
 	Combined decimal.Decimal `json:"combined"`
 	// Worst is each member's largest loss under any scenario.
 	Worst map[spec.PartyCode]decimal.Decimal `json:"worst,omitempty"`
+	// Scenarios names the scenario of each of those losses.
+	Scenarios map[spec.PartyCode]string `json:"scenarios,omitempty"`
 }
 
 var (
@@ -93,7 +99,7 @@ func (e Exposure) Stress(ctx context.Context, date spec.Date, pool margin.Pool) 
 	}
 	for i, scenario := range scenarios {
 		if losses := held.losses(accounts, i); len(losses) > 0 {
-			result.Outcomes = append(result.Outcomes, Outcome{scenario.Name, losses})
+			result.Outcomes = append(result.Outcomes, Outcome{scenario.Name, losses, &scenario.Shock})
 		}
 	}
 	slices.SortStableFunc(result.Outcomes, func(a, b Outcome) int { return b.Combined().Cmp(a.Combined()) })
@@ -115,33 +121,36 @@ func shocksOf(scenarios []Scenario, basis *market.Snapshot) (shocks []margin.Sho
 
 // losses counts each part that is margined alone by itself, so that its surplus covers no other.
 func (m margins) losses(accounts []margin.Stressed, scenario int) (losses []Loss) {
-	sums := map[spec.PartyCode]decimal.Decimal{}
+	sums := map[spec.PartyCode]Impact{}
 	for _, account := range accounts {
 		for subAccount, held := range m[account.Account] {
 			profits := account.SubAccounts[subAccount]
 			if len(profits) == 0 || profits[scenario] >= 0 {
 				continue
 			}
-			if uncovered := spec.MoneyOf(spec.USD, -profits[scenario]).Amount.Sub(held); uncovered.IsPositive() {
-				sums[account.Account.Member] = sums[account.Account.Member].Add(uncovered)
+			if impact := impactOf(profits[scenario], held); impact.BeyondMargin.IsPositive() {
+				sums[account.Account.Member] = sums[account.Account.Member].plus(impact)
 			}
 		}
 	}
 	for member, sum := range sums {
-		losses = append(losses, Loss{member, sum})
+		losses = append(losses, Loss{member, sum.BeyondMargin, &sum.Margin})
 	}
 	slices.SortFunc(losses, func(a, b Loss) int { return cmp.Or(b.Amount.Cmp(a.Amount), cmp.Compare(a.Member, b.Member)) })
 	return losses
 }
 
+const lookBackDays = 30
+
 // Record keeps a stress test, and drops the days that sizing no longer looks back to.
 func Record(tx *book.Tx, result Result) {
-	const lookBackDays = 30
-	day := Day{Date: result.Date, Worst: map[spec.PartyCode]decimal.Decimal{}}
+	day := Day{Date: result.Date, Worst: map[spec.PartyCode]decimal.Decimal{}, Scenarios: map[spec.PartyCode]string{}}
 	for _, outcome := range result.Outcomes {
 		day.Combined = decimal.Max(day.Combined, outcome.Combined())
 		for _, loss := range outcome.Losses {
-			day.Worst[loss.Member] = decimal.Max(day.Worst[loss.Member], loss.Amount)
+			if loss.Amount.GreaterThan(day.Worst[loss.Member]) {
+				day.Worst[loss.Member], day.Scenarios[loss.Member] = loss.Amount, outcome.Scenario
+			}
 		}
 	}
 	Results.Put(tx, day.Date.String(), result)

@@ -12,7 +12,7 @@ func Found(tx *book.Tx) {
 	}
 	opening := size(tx, tx.Today(), Opening)
 	opening.CalledOn = opening.SetOn
-	opening.takeEffect(tx)
+	changeSize(tx, opening.SetOn, func() { opening.takeEffect(tx) })
 	for _, c := range survivors(tx.State) {
 		tx.Post(book.Entry{Kind: contributionKind, From: book.Bank, To: Purse(c.Member), Money: spec.Dollars(c.Required), Reference: string(Opening)})
 	}

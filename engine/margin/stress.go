@@ -2,6 +2,7 @@ package margin
 
 import (
 	"context"
+	"iter"
 	"maps"
 	"math"
 	"slices"
@@ -32,12 +33,21 @@ type Stressed struct {
 // Stress revalues every account that has contracts, in full, under each shock.
 // It also returns how many shares the pool did, which may be nil.
 func Stress(ctx context.Context, s *book.State, shocks []Shock, pool Pool) (accounts []Stressed, shared int, _ *spec.Reason) {
+	return stressOf(ctx, s, everyContract(s), shocks, pool)
+}
+
+func shockedTerms(s *book.State, shocks []Shock) (sharedTerms, *spec.Reason) {
 	terms := sharedTerms{Basis: market.Basis.Value(s), Settings: SettingsOf(s), Shocks: shocks}
-	if reason := checkShocks(terms.Basis, shocks); reason != nil {
+	return terms, checkShocks(terms.Basis, shocks)
+}
+
+func stressOf(ctx context.Context, s *book.State, contracts iter.Seq[*spec.Contract], shocks []Shock, pool Pool) (accounts []Stressed, shared int, _ *spec.Reason) {
+	terms, reason := shockedTerms(s, shocks)
+	if reason != nil {
 		return nil, 0, reason
 	}
 	b, m := new(Book), terms.model()
-	b.gather(s, everyContract(s))
+	b.gather(s, contracts)
 	if reason := b.checkValues(m); reason != nil {
 		return nil, 0, reason
 	}

@@ -77,6 +77,8 @@ var kinds = map[string]*kind{
 	"market_history":          {label: "history", rank: markets, omit: words("date")},
 	"margin_run":              {label: "margin run", omit: words("at positions margins by_part payments parts shared")},
 
+	"member_stress_scenario": {label: "own scenario", keyed: true, omit: words("historical")},
+
 	"default":         {label: "default", omit: words("member")},
 	"default_page":    {label: "default page", rank: money},
 	"default_neutral": {label: "neutral contracts of", rank: contracts},
@@ -113,6 +115,7 @@ var bookkeeping = setOf(words(`
 	margin_run_part mark_date mark_page late_end late_member missed_advance account_haircut sold_gain unfunded_gain overnight_alert
 	market_basis market_opening market_late_history market_price_replaced market_quote_replaced
 	correction_subject correction_leg correction_overdraft member_correction recent_credits security_passed doubted_credit overnight_rate overstated_collateral reversed_pay_in
+	fund_sizing fund_joining run_market shift_series shift_series_stored
 	confirmed_pay_in delivery_advance delivery_date delivery_reference delivery_subtotal open_settlement_event
 	compression_page transfer_page transfer_reference waiting_transfer_page calendar_change_under_way default_consignment`))
 
