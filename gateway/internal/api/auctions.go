@@ -23,6 +23,8 @@ var (
 		"Make or replace a sealed bid", postBid, versioned(bidsRecord))
 	PostBidRefusal = declare(http.MethodPost, "/v1/auctions/{id}/bids/{member}/refuse", operators.with(people.Risk),
 		"Strike out a bid once bidding has ended", postBidRefusal, needsApproval, versioned(bidsRecord))
+	GetAward = declare(http.MethodGet, "/v1/auctions/{id}/award", operators.with(people.View),
+		"Name the winner and the amounts of an award, changing nothing", getAward, versioned(bidsRecord))
 	PostAward = declare(http.MethodPost, "/v1/auctions/{id}/award", operators.with(people.Risk),
 		"Sell the portfolio to the best bid", postAward, needsApproval, versioned(bidsRecord))
 	PostAuctionCancel = declare(http.MethodPost, "/v1/auctions/{id}/cancel", operators.with(people.Risk),
@@ -113,8 +115,34 @@ func postBidRefusal(c *call, in BidRefusalRequest) (Auction, error) {
 	return c.auctionAfter(capitals(in.ID), c.house.Defaults.RefuseBid(c.ctx, c.party.Code, capitals(in.ID), capitals(in.Member), in.Body.Reason))
 }
 
-func postAward(c *call, in ByID[defaults.AuctionID]) (Auction, error) {
-	return c.auctionAfter(capitals(in.ID), c.house.Defaults.Award(c.ctx, c.party.Code, capitals(in.ID)))
+func getAward(c *call, in ByID[defaults.AuctionID]) (defaults.Sale, error) {
+	return c.house.Defaults.PreviewAward(c.ctx, c.view, capitals(in.ID))
+}
+
+// AwardRequest may hold an award to what its preview showed. A second person then reads those terms too.
+type AwardRequest struct {
+	ID     defaults.AuctionID `path:"id"`
+	Winner spec.PartyCode     `query:"winner" help:"refuse unless this MEMBER wins"`
+	Price  string             `query:"price" help:"refuse unless the price is this many USD"`
+}
+
+func postAward(c *call, in AwardRequest) (Auction, error) {
+	price, err := optionalAmount("price", in.Price)
+	if err != nil {
+		return Auction{}, err
+	}
+	return c.auctionAfter(capitals(in.ID), c.house.Defaults.Expecting(capitals(in.Winner), price).Award(c.ctx, c.party.Code, capitals(in.ID)))
+}
+
+// optionalAmount reads a parameter for which zero is not the same as none.
+func optionalAmount(name, text string) (amount *decimal.Decimal, err error) {
+	if text != "" {
+		amount = new(decimal.Decimal)
+		if *amount, err = spec.ParseDecimal(text); err != nil {
+			return nil, spec.Invalid.Because("the parameter %s: %v", name, err)
+		}
+	}
+	return amount, nil
 }
 
 func postAuctionCancel(c *call, in ByIDWith[defaults.AuctionID, ManualAction]) (Auction, error) {

@@ -26,6 +26,8 @@ var (
 		"Consent to a port, refuse it or withdraw it", postPortAnswer, needsApproval)
 	PostPool = declare(http.MethodPost, "/v1/defaults/{code}/pool", operators.with(people.Risk),
 		"Move an FCM's client into the hedged accounts", postPool, needsApproval)
+	GetUnfunded = declare(http.MethodGet, "/v1/defaults/{code}/unfunded", operators.with(people.View),
+		"Name the members and the amounts of an unfunded call, changing nothing", getUnfunded)
 	PostUnfunded = declare(http.MethodPost, "/v1/defaults/{code}/unfunded", operators.with(people.Risk),
 		"Call the survivors' unfunded contributions", postUnfunded, needsApproval)
 	PostDefaultClose = declare(http.MethodPost, "/v1/defaults/{code}/close", operators.with(people.Risk),
@@ -128,8 +130,22 @@ func postPool(c *call, in ByCodeWith[Pooling]) (defaults.Statement, error) {
 	return c.statementAfter(in.Code, c.house.Defaults.Pool(c.ctx, c.party.Code, accountID(in.Code, in.Body.Account)))
 }
 
-func postUnfunded(c *call, in ByCode) (defaults.Statement, error) {
-	return c.statementAfter(in.Code, c.house.Defaults.CallUnfunded(c.ctx, c.party.Code, capitals(in.Code)))
+func getUnfunded(c *call, in ByCode) (defaults.UnfundedCalls, error) {
+	return c.house.Defaults.PreviewUnfunded(c.ctx, c.view, capitals(in.Code))
+}
+
+// UnfundedRequest may hold the calls to what their preview showed.
+type UnfundedRequest struct {
+	Code  spec.PartyCode `path:"code"`
+	Total string         `query:"total" help:"refuse unless the calls come to this many USD"`
+}
+
+func postUnfunded(c *call, in UnfundedRequest) (defaults.Statement, error) {
+	total, err := optionalAmount("total", in.Total)
+	if err != nil {
+		return defaults.Statement{}, err
+	}
+	return c.statementAfter(in.Code, c.house.Defaults.Expecting("", total).CallUnfunded(c.ctx, c.party.Code, capitals(in.Code)))
 }
 
 func postDefaultClose(c *call, in ByCode) (defaults.Statement, error) {

@@ -20,6 +20,8 @@ var (
 		"Show the default fund and every contribution to it", getFund, versioned(fundTermsRecord))
 	GetFundContributions = declare(http.MethodGet, "/v1/fund/contributions", membersAndOperators.on(narrowed).with(people.View),
 		"Show the default fund and the contributions that the caller may see", getFund, versioned(fundTermsRecord))
+	GetFundWorking = declare(http.MethodGet, "/v1/fund/working", membersAndOperators.on(oneMemberFilter).with(people.View),
+		"Show each step from a member's stress loss to its contribution, on any day", getFundWorking)
 	PostFundCurrency = declare(http.MethodPost, "/v1/members/{code}/fund-currency", membersAndOperators.on(namedMember).with(people.Treasury),
 		"Switch a contribution between USD and EUR", postFundCurrency, needsApproval, versioned(fundTermsRecord))
 	PostFundSupplement = declare(http.MethodPost, "/v1/members/{code}/fund-supplement", operators.on(namedMember).with(people.Risk),
@@ -50,6 +52,17 @@ func getFund(c *call, _ None) (DefaultFund, error) {
 		Size: size, Total: size.Fund(), Paused: fund.Paused(view, spec.BusinessDate(c.house.Now())), Synthetic: view.Rules().Sandbox,
 		Contributions: slices.DeleteFunc(append([]fund.Contribution{}, fund.Contributions(view)...), func(one fund.Contribution) bool { return !c.scope.has(one.Member) }),
 	}, nil
+}
+
+// FundWorkingRequest names the day whose contribution is to be explained.
+type FundWorkingRequest struct {
+	OfMember
+	Date spec.Date `query:"date" help:"as it had been set by the end of this DATE (default now)"`
+}
+
+func getFundWorking(c *call, in FundWorkingRequest) (fund.Working, error) {
+	today := spec.BusinessDate(c.house.Now())
+	return fund.WorkingOn(c.ctx, c.view, c.house.Archives(), c.scope.party, cmp.Or(in.Date, today), today)
 }
 
 // FundCurrency is USD or EUR.

@@ -22,10 +22,10 @@ func auctionsCommand() *cobra.Command {
   novate auctions bid A000000000001 --price -250000 --house sandbox --as BBB
   novate auctions bid A000000000001 --price 10000 --for CCC --house sandbox --as BBB
   novate auctions refuse A000000000001 CCC --reason "it could not carry the risk" --house sandbox
+  novate auctions award A000000000001 --dry-run --house sandbox
   novate auctions award A000000000001 --house sandbox
   novate auctions cancel A000000000001 --reason "no fair bid" --house sandbox`,
 	}
-	award := &cobra.Command{Use: "award ID", Short: "Sell the portfolio to the best bid", Args: arguments(1, 1, "one auction's ID")}
 	refuse := &cobra.Command{Use: "refuse ID MEMBER --reason TEXT", Short: "Strike out a member's bid", Args: arguments(2, 2, "an auction's ID and a member's code")}
 	cancel := &cobra.Command{Use: "cancel ID --reason TEXT", Short: "End an auction with no sale", Args: arguments(1, 1, "one auction's ID")}
 	lot := withFilters(cmd, api.GetAuction, api.PagingByID[defaults.AuctionID]{})
@@ -33,10 +33,7 @@ func auctionsCommand() *cobra.Command {
 	refuse.Flags().StringVar(&why.Reason, "reason", "", "why; the member is told")
 	cancel.Flags().StringVar(&why.Reason, "reason", "", "why; every member is told")
 	cmd.AddCommand(
-		openAuctionCommand(), bidCommand(),
-		asClient(award, func(c *client, args []string) error {
-			return ask(c, api.PostAward, byID(defaults.AuctionID(args[0])), c.showAuction)
-		}),
+		openAuctionCommand(), bidCommand(), awardCommand(),
 		asClient(refuse, func(c *client, args []string) error {
 			return ask(c, api.PostBidRefusal, api.BidRefusalRequest{ID: defaults.AuctionID(args[0]), Member: spec.PartyCode(args[1]), Body: why}, c.showAuction)
 		}),

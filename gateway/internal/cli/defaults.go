@@ -28,13 +28,13 @@ func defaultCommand() *cobra.Command {
   novate default hedge AAA/H --id HEDGE-1 --with BBB --side sell --pair USD/INR --amount 1000000 --rate 96.1 --fixing 2026-07-15 --settling 2026-07-17 --house sandbox
   novate default hedge AAA/H option.xml --house sandbox
   novate default affiliate AAA BBB --house sandbox --as CCC
+  novate default unfunded AAA --dry-run --house sandbox
   novate default unfunded AAA --house sandbox
   novate default close AAA --house sandbox`,
 	}
 	cmd.AddCommand(
 		declareCommand(), portCommand(), offerCommand(), poolCommand(), portfoliosCommand(), splitCommand(), suggestCommand(), hedgeCommand(), affiliateCommand(),
-		defaultStep(api.PostUnfunded, "unfunded", "Call the survivors' unfunded contributions"),
-		defaultStep(api.PostDefaultClose, "close", "Close a default in which nothing is left to sell, settle or collect"),
+		unfundedCommand(), closeDefaultCommand(),
 	)
 	list := withFilters(cmd, api.GetDefaults, api.Paging{})
 	return asClient(cmd, func(c *client, args []string) error {
@@ -67,10 +67,10 @@ func onAccount(cmd *cobra.Command, run func(c *client, account spec.AccountID, r
 	})
 }
 
-func defaultStep(route api.Endpoint[api.ByCode, defaults.Statement], verb, short string) *cobra.Command {
-	cmd := &cobra.Command{Use: verb + " MEMBER", Short: short, Args: arguments(1, 1, "the defaulter's code")}
+func closeDefaultCommand() *cobra.Command {
+	cmd := &cobra.Command{Use: "close MEMBER", Short: "Close a default in which nothing is left to sell, settle or collect", Args: arguments(1, 1, "the defaulter's code")}
 	return asClient(cmd, func(c *client, args []string) error {
-		return ask(c, route, byCode(args[0]), c.showDefault)
+		return ask(c, api.PostDefaultClose, byCode(args[0]), c.showDefault)
 	})
 }
 

@@ -18,7 +18,7 @@ func fundCommand() *cobra.Command {
 		Use: "fund", Short: "Show the default fund and its stress tests", Args: arguments(0, 0, "no arguments"),
 		Example: "  novate fund --house sandbox\n  novate fund stress --house sandbox",
 	}
-	cmd.AddCommand(fundContributionsCommand(), fundCurrencyCommand(), fundSupplementCommand(), fundStressCommand(), fundScenariosCommand(), fundLoadCommand())
+	cmd.AddCommand(fundContributionsCommand(), fundWorkingCommand(), fundCurrencyCommand(), fundSupplementCommand(), fundStressCommand(), fundScenariosCommand(), fundLoadCommand())
 	return asList(cmd, api.GetFund, (*client).printDefaultFund)
 }
 
@@ -56,6 +56,27 @@ func (o output) printContributions(all ...fund.Contribution) {
 		t.add(string(c.Member), dollars(c.StressLoss), dollars(c.Amount), dollars(c.Held), spec.Money{Currency: c.Currency, Amount: c.Called}.String(), note)
 	}
 	t.print(o)
+}
+
+func fundWorkingCommand() *cobra.Command {
+	cmd := &cobra.Command{
+		Use: "working", Short: "Show each step from your stress loss to your contribution, on any day", Args: arguments(0, 0, "no arguments"),
+		Example: "  novate fund working --date 2026-06-15 --house sandbox --as AAA",
+	}
+	return asList(cmd, api.GetFundWorking, func(c *client, w fund.Working) {
+		c.line("On %s the contribution of %s is USD %s.", w.Date, w.Member, dollars(w.Contribution))
+		if w.Scenario != "" {
+			c.line("Its worst scenario was %q, on %s.", w.Scenario, w.TestedOn)
+		}
+		if w.Moves != nil {
+			c.line("The moves were %s.", movesOf(*w.Moves))
+		}
+		t := newTable("STEP", ">AMOUNT", "HOW")
+		for _, step := range w.Steps {
+			t.add(step.Step, step.Money.String(), step.How)
+		}
+		t.print(c)
+	})
 }
 
 func fundCurrencyCommand() *cobra.Command {
@@ -110,9 +131,8 @@ func (o output) printStressTest(test api.StressTest) {
 		}
 		t.add(outcome.Scenario, dollars(outcome.CombinedLoss), strings.Join(losses, "; "))
 	}
-	if t.print(o); test.Synthetic {
-		o.line("The market is synthetic.")
-	}
+	t.print(o)
+	o.noteSynthetic(test.Synthetic)
 }
 
 func fundScenariosCommand() *cobra.Command {

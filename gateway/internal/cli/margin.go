@@ -22,7 +22,7 @@ func marginCommand() *cobra.Command {
   novate margin CCC/H --distribution --house sandbox`,
 	}
 	explain := withFilters(cmd, api.GetMargin, api.MarginRequest{})
-	cmd.AddCommand(marginChangeCommand(), marginContractsCommand(), gradeCommand(), additionalMarginCommand())
+	cmd.AddCommand(marginChangeCommand(), marginContractsCommand(), gradeCommand(), additionalMarginCommand(), dealersCommand())
 	return asClient(cmd, func(c *client, args []string) error {
 		return explain.ask(c, api.MarginRequest{Account: optional(args)}, c.printExplanation)
 	})

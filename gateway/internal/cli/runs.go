@@ -17,6 +17,7 @@ func runsCommands() []*cobra.Command {
 	}
 	list := withFilters(cmd, api.GetRuns, api.RunsRequest{Limit: 1})
 	cmd.AddCommand(runNowCommand())
+	cmd.AddCommand(runReportCommands()...)
 	return []*cobra.Command{asClient(cmd, func(c *client, _ []string) error {
 		return list.ask(c, api.RunsRequest{}, func(page api.Runs) {
 			for _, result := range page.Runs {
