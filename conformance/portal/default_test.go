@@ -53,6 +53,9 @@ func TestADefaultIsManagedInThePortal(t *testing.T) {
 	u.press("Book")
 	u.sees("is NOVATED", "CLOSING OUT")
 	u.confirm("Auction", "Open")
+	u.press("Hedge")
+	u.sees("Auction A000000000001 goes on for the 2 contracts that it opened with")
+	u.press("Go back")
 	must(rig.Post[struct{}](ctx, house, "KES", "/v1/auctions/A000000000001/bids", `{"price": "1"}`))(t)
 
 	u.become("BBB", "default?member=AAA")
@@ -75,7 +78,9 @@ func TestADefaultIsManagedInThePortal(t *testing.T) {
 	check(t, house.MoveClock(ctx, rig.Morning.Add(time.Hour)))
 	u.confirm("Refuse", "Refuse", "reason", "Too good to be true")
 	u.sees("Too good to be true")
-	u.confirm("Award", "Award")
+	u.press("Award")
+	u.reads("operator-award", "BBB wins, and will be paid USD 2,030,000,000.00. BBB/H takes 2 contracts", "8,333,000.00")
+	u.press("Award")
 	u.sees("BBB has won.")
 
 	// Past 2,000,000,000 of margin, 11,667,000 of contribution and 10,000,000 of capital, four non-bidders share 8,333,000.
@@ -84,6 +89,9 @@ func TestADefaultIsManagedInThePortal(t *testing.T) {
 	if bars := evaluate[int](u, "[...document.querySelectorAll('figure rect')].filter(bar => bar.height.baseVal.value > 0).length"); bars != 5 {
 		t.Errorf("the waterfall has %d bars, want the loss and four layers", bars)
 	}
+	u.press("Call unfunded contributions")
+	u.reads("operator-unfunded", "These calls, of USD 16,666,666.65 in all", "KES\tUSD 3,333,333.33\t2026-06-16 09:00")
+	u.press("Go back")
 	u.confirm("Close the default", "Close the default")
 	u.sees("Closed")
 	u.become("KES", "default?member=AAA")

@@ -9,6 +9,7 @@ import { connections } from './pages/connections.js';
 import { consents } from './pages/consents.js';
 import { contracts } from './pages/contracts.js';
 import { correction, corrections } from './pages/corrections.js';
+import { dealers } from './pages/dealers.js';
 import { oneDefault } from './pages/default.js';
 import { defaults } from './pages/defaults.js';
 import { exercise } from './pages/exercise.js';
@@ -24,9 +25,10 @@ import { party } from './pages/party.js';
 import { password } from './pages/password.js';
 import { provider } from './pages/provider.js';
 import { reports } from './pages/reports.js';
+import { runMarket } from './pages/run-market.js';
 import { runs } from './pages/runs.js';
 import { settlement } from './pages/settlement.js';
-import { stress } from './pages/stress.js';
+import { stress, stressTest } from './pages/stress.js';
 import { toDo } from './pages/to-do.js';
 import { tokens } from './pages/tokens.js';
 import { trade } from './pages/trade.js';
@@ -52,7 +54,10 @@ export const pages = [
   { group: 'Risk', name: 'margin', title: 'Margin', roles: clearers, acts: 'risk', draw: margin },
   { group: 'Risk', name: 'what-if', title: 'What-if', roles: clearers, draw: whatIf },
   { group: 'Risk', name: 'runs', title: 'Runs', roles: clearers, acts: 'risk', draw: runs },
+  { group: 'Risk', name: 'run-market', title: 'Prices and shifts', roles: clearers, draw: runMarket },
+  { group: 'Risk', name: 'dealers', title: 'Dealers and branches', roles: clearers, draw: dealers },
   { group: 'Risk', name: 'stress', title: 'Stress tests', roles: clearers, acts: 'risk', draw: stress },
+  { under: 'stress', name: 'stress-test', title: 'Stress test', roles: clearers, acts: 'risk', draw: stressTest },
   { group: 'Risk', name: 'fund', title: 'Default fund', roles: clearers, acts: 'treasury', draw: fund },
   { group: 'Risk', name: 'defaults', title: 'Defaults', roles: clearers, acts: 'risk', draw: defaults },
   { under: 'defaults', name: 'default', title: 'Default', roles: clearers, acts: 'risk', draw: oneDefault },

@@ -1,13 +1,14 @@
 import { get, isOperator, ownCode, segment } from '../kit/api.js';
 import { bars } from '../kit/chart.js';
 import { action } from '../kit/dialog.js';
-import { h } from '../kit/dom.js';
+import { h, query } from '../kit/dom.js';
+import { exportShown } from '../kit/export.js';
 import { input, needed } from '../kit/form.js';
 import { amount, badge, gauge, minute, number, sum, words } from '../kit/format.js';
 import { LIVE, panel } from '../kit/panel.js';
 import { actions, dollars, facts, figure, prose, table, text, tiles } from '../kit/table.js';
 import { termsColumns } from '../kit/terms.js';
-import { auctionsPanel } from './auctions.js';
+import { auctionsPanel, unfundedTable } from './auctions.js';
 import { portfoliosPanel } from './portfolios.js';
 
 // The page of one default. The API gives each role its own statement, so the panels are the same for all.
@@ -20,11 +21,11 @@ export async function oneDefault({ member = '' }) {
   return [
     live(`The default of ${first.member}, in USD`, summary, { tools }),
     live('Waterfall', chart, { half: true }),
-    live('Layers, in USD', layers, { half: true }),
-    isOperator() || isDefaulter ? live('Accounts, in USD', d => accounts(path, d, mayPool)) : live('Ports to you', d => ports(path, d)),
+    live('Layers, in USD', layers, { half: true, tools: exportShown() }),
+    isOperator() || isDefaulter ? live('Accounts, in USD', d => accounts(path, d, mayPool), { tools: exportShown() }) : live('Ports to you', d => ports(path, d)),
     isOperator() && isOpen && portfoliosPanel(first.member),
     !isDefaulter && auctionsPanel(first.member),
-    live(isOperator() ? 'Who bears what, in USD' : 'How your share arose, in USD', shares),
+    live(isOperator() ? 'Who bears what, in USD' : 'How your share arose, in USD', shares, { tools: exportShown() }),
   ];
 }
 
@@ -88,7 +89,8 @@ const ports = (path, d) => table([
 ], d.accounts, "You have not been asked to take any client's account.");
 
 const port = (path, account) => action('Port', () => ({
-  title: `Port ${account.id}`, verb: 'Ask', about: 'The account goes whole, with its collateral and any debit, once the backup member consents.',
+  title: `Port ${account.id}`, verb: 'Ask', about: `The account goes whole, with its collateral of USD ${amount(account.collateral)} and any debit, once the backup member consents.`,
+  will: ({ to }) => `${to.split('/')[0].toUpperCase()} is asked to take ${account.id} as ${to.toUpperCase()}.`,
   fields: needed('to', `To, as BBB/${nameOf(account)}`),
 }), async ({ to }, send) => {
   await send(`${path}/ports`, { account: nameOf(account), to });
@@ -96,7 +98,7 @@ const port = (path, account) => action('Port', () => ({
 });
 
 const pool = (path, account) => action('Pool', () => ({
-  title: `Pool ${account.id}`, verb: 'Pool', grave: true, about: 'Its contracts go into the hedged accounts, and it can no longer port.',
+  title: `Pool ${account.id}`, verb: 'Pool', grave: true, about: `The contracts of ${account.id} go into the hedged accounts, and it can no longer port. Its collateral of USD ${amount(account.collateral)} stays its own.`,
 }), (_, send) => send(`${path}/pool`, { account: nameOf(account) }));
 
 const offered = offer => [
@@ -106,16 +108,30 @@ const offered = offer => [
 ];
 
 const answer = (path, account, label, grant) => action(label, async () => ({
-  title: `${label}: ${account.id} to ${account.backup}`, verb: label, grave: !grant, about: grant ? offered(await get(portPath(path, account), { limit: 200 })) : 'The account stays with the defaulter.',
+  title: `${label}: ${account.id} to ${account.backup}`, verb: label, grave: !grant, about: grant ? offered(await get(portPath(path, account), { limit: 200 })) : `${account.id} stays with the defaulter.`,
 }), (_, send) => send(`${portPath(path, account)}/answer`, { grant }), 'trade');
 
-const callUnfunded = path => action('Call unfunded contributions', () => ({
-  verb: 'Call', grave: true, about: 'Each survivor is called for the part of its contribution by which the fund has fallen, due on the next business day.',
-}), (_, send) => send(`${path}/unfunded`));
+// The call names the total that was shown, so the house refuses it if the amounts have changed.
+function callUnfunded(path) {
+  let shown;
+  return action('Call unfunded contributions', async () => {
+    shown = await get(`${path}/unfunded`);
+    const fallen = `The fund has fallen by ${number(shown.fund_fall, 2)}%`;
+    if (shown.calls.length === 0) throw new Error(`${fallen}, and every survivor has been called for that already.`);
+    return { verb: 'Call', grave: true, about: [`${fallen}. These calls, of USD ${amount(shown.total)} in all, will be made.`, unfundedTable(shown.calls)] };
+  }, async (_, send) => {
+    await send(`${path}/unfunded${query({ total: shown.total })}`);
+    return `USD ${amount(shown.total)} has been called.`;
+  });
+}
 
-const close = path => action('Close the default', () => ({
-  grave: true, about: 'What was not needed goes back to its owners, and survivors are called to restore the fund to its floor.',
-}), (_, send) => send(`${path}/close`).then(() => dispatchEvent(new Event('hashchange'))));
+const close = path => action('Close the default', async () => {
+  const { member, loss } = await get(path);
+  return {
+    grave: true,
+    about: `The default of ${member} closes with a loss of USD ${amount(loss)}. What was not needed goes back to its owners, and survivors are called for any sum by which the fund is below its floor.`,
+  };
+}, (_, send) => send(`${path}/close`).then(() => dispatchEvent(new Event('hashchange'))));
 
 const nameAffiliate = path => action('Name an affiliate', () => ({
   verb: 'Give notice', about: "It may then bid for you in this default's auctions. With no code, your notice is withdrawn.", fields: input('affiliate', "The affiliate's code"),
