@@ -116,7 +116,7 @@ func (w *Working) explainShare(ctx context.Context, archives store.Reader, size 
 	if funded.GreaterThan(rounded) {
 		w.add("Raised to the minimum", funded, "No member pays less.")
 	}
-	w.finish(a, fmt.Sprintf("%s plus the tolerance. It was set on %s (%s), to be called on %s.", spec.Dollars(funded), size.SetOn, size.Cause, size.CalledOn))
+	w.finish(a, spec.Dollars(funded).String()+" plus the tolerance.")
 	return nil
 }
 

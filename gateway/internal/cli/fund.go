@@ -65,6 +65,9 @@ func fundWorkingCommand() *cobra.Command {
 	}
 	return asList(cmd, api.GetFundWorking, func(c *client, w fund.Working) {
 		c.line("On %s the contribution of %s is USD %s.", w.Date, w.Member, dollars(w.Contribution))
+		if w.SetOn != 0 {
+			c.line("It was set on %s, to be called on %s.", w.SetOn, w.CalledOn)
+		}
 		if w.Scenario != "" {
 			c.line("Its worst scenario was %q, on %s.", w.Scenario, w.TestedOn)
 		}

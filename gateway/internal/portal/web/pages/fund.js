@@ -42,7 +42,7 @@ export async function fund({ member: named, date }) {
 const working = (member, date) => list(`From stress loss to ${member ? `the contribution of ${member}` : 'your contribution'}`, {
   path: 'fund/working', field: 'steps', filters: { member, date }, cursor: null,
   above: w => facts([
-    ['As of', w.date], ['Set on', w.set_on], ['Worst scenario', w.scenario], ['Tested on', w.tested_on && link(w.tested_on, 'stress', { member, date: w.tested_on })],
+    ['As of', w.date], ['Set on', w.set_on], ['Called on', w.called_on], ['Worst scenario', w.scenario], ['Tested on', w.tested_on && link(w.tested_on, 'stress', { member, date: w.tested_on })],
     ['Its moves against USD', w.moves && movesOf(w.moves)],
   ]),
   rows: w => w.steps.map(step => ({ ...step, isTotal: step.step === 'Contribution' })),

@@ -28,7 +28,7 @@ export async function runMarket({ date, run }) {
     day, filters('run-market', picker, { date }),
     report(`Market data of run ${number}`, 'market-data', {
       empty: 'The house had no market.', above: ({ date: of, rows }) => facts([['Business date', of], ['Prices at, London', minute(rows[0]?.at)]]),
-      columns: [text('Subject', 'subject'), text('Kind', row => words(row.kind)), text('Tenor', 'tenor'), figure('Value', row => exactly(row.value))],
+      columns: [text('Subject', 'subject'), text('Kind', row => /^(atm|ois|rr|bf)/.test(row.kind) ? row.kind.toUpperCase() : words(row.kind)), text('Tenor', 'tenor'), figure('Value', row => exactly(row.value))],
     }),
     report(`Scenario shifts of run ${number}`, 'scenario-shifts', {
       filters: { limit: shiftsShown }, empty: 'There was no open position for a scenario to move.',

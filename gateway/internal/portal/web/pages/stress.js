@@ -1,11 +1,12 @@
 import { get, isOperator, memberCodes } from '../kit/api.js';
 import { bars, lines } from '../kit/chart.js';
 import { action } from '../kit/dialog.js';
-import { empty, link, query } from '../kit/dom.js';
+import { empty, foot, link, query } from '../kit/dom.js';
 import { choice, filters, input, needed } from '../kit/form.js';
 import { amount, booking, gauge, number, signed, words } from '../kit/format.js';
 import { list } from '../kit/list.js';
 import { card, panel } from '../kit/panel.js';
+import { may } from '../kit/rights.js';
 import { actions, dollars, facts, figure, prose, text, tiles } from '../kit/table.js';
 
 // chooseMember is for a page about one member at a time. A member has no choice, and an operator starts on the first.
@@ -22,7 +23,7 @@ const largestFirst = ({ spot = {} }) => Object.entries(spot).toSorted(([, a], [,
 export const movesOf = (shock, most) => [...largestFirst(shock).slice(0, most), ...Number(shock.volatility ?? 0) ? [['volatility', shock.volatility]] : []]
   .map(([factor, move]) => `${factor} ${percent(move)}`).join(', ');
 
-const movesField = value => needed('moves', 'Moves against USD', { value, placeholder: 'INR -10%, volatility +50%', size: 36 });
+const movesField = value => needed('moves', 'Moves against USD', { value, type: 'search', placeholder: 'INR -10%, volatility +50%' });
 const loss = row => Math.max(0, -row.profit);
 const against = [
   figure('Profit or loss', row => signed(row.profit)), dollars('Margin', 'margin'), dollars('Beyond margin', 'beyond_margin'),
@@ -31,8 +32,11 @@ const against = [
 export async function stress(parameters) {
   const { member, field, none } = await chooseMember(parameters.member), { date } = parameters;
   const test = row => link(row.scenario, 'stress-test', { member, [row.kind === 'own' ? 'own' : 'scenario']: row.scenario });
+  // A day that has been asked for comes first.
+  const daily = [filters('stress', input('date', 'Daily test of', { type: 'date', value: date }), { member }), dailyTest(date)];
   return [
-    filters('stress', [field, input('date', 'Daily test of', { type: 'date', value: date })]),
+    field && filters('stress', field, { date }),
+    date && daily,
     none || [
       list(`${member ? `The open contracts of ${member}` : 'Your open contracts'} under each scenario, in USD`, {
         path: 'stress/losses', field: 'scenarios', filters: { member }, cursor: null, size: 10,
@@ -41,7 +45,7 @@ export async function stress(parameters) {
       card('Try a shock', filters('stress-test', movesField(), { member })),
     ],
     !isOperator() && ownScenarios(),
-    dailyTest(date),
+    !date && daily,
     list("The house's scenarios", {
       path: 'stress/scenarios', field: 'scenarios', cursor: null, size: 10, empty: 'There are none.', tools: isOperator() && load(),
       columns: [prose('Scenario', 'name'), text('Kind', s => s.historical ? 'Historical' : 'Hypothetical'), prose('Largest moves against USD', s => movesOf(s, 4))],
@@ -84,7 +88,7 @@ export function stressTest({ member, scenario, own, moves }) {
         ['Beyond margin', amount(d.beyond_margin), 'Each account stands alone'],
       ]),
       facts([['Moves against USD', movesOf(d.scenario)]]),
-      moves && !isOperator() && save('Keep as a scenario', { ...d.scenario, name: undefined }),
+      moves && !isOperator() && may('risk') && foot(save('Keep as a scenario', { ...d.scenario, name: undefined })),
     ]),
     part('By account, in USD', 'accounts', { columns: [text('Account', booking), against, figure('Margin used', row => gauge(loss(row), row.margin))] }),
     part('By pair, in USD', 'pairs', {
@@ -119,7 +123,7 @@ const save = (label, was) => action(label, () => ({
 
 const remove = s => action('Delete', () => ({
   title: `Delete ${s.name}`, verb: 'Delete', grave: true, about: `Your scenario ${s.name}, which moves ${movesOf(s)}, will be gone.`,
-}), (_, send) => send('stress/own-scenarios' + query({ name: s.name }), undefined, 'DELETE'), 'risk');
+}), (_, send) => send('stress/own-scenarios' + query({ name: s.name }), undefined, 'DELETE').then(() => `${s.name} is deleted.`), 'risk');
 
 const load = () => action('Load scenarios', async () => {
   const count = (await get('stress/scenarios')).scenarios.filter(s => !s.historical).length;
