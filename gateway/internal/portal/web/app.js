@@ -93,7 +93,7 @@ async function enter(login) {
     button('Skip to the page', () => frame.main.focus(), 'skip'),
     frame.menu,
     h('header', {}, frame.title, sandbox && badge('Synthetic market'), frame.clock, sandbox && isOperator() && moveClock(),
-      user && frame.person, h('strong', { title: party.name }, party.code), button('Sign out', signOut), frame.silence),
+      user && frame.person, h('strong', { title: party.name }, party.code), button('Sign out', signOut, 'sign-out'), frame.silence),
     frame.main), h('p', { class: 'toast', role: 'status' }));
   keepTime(frame);
   await showPage();

@@ -75,7 +75,7 @@ function foretell(form, place, will) {
 // step is one form of a dialog. The keyboard starts on its first field or else on Go back, so that Enter alone confirms nothing.
 function step({ title, about, fields, will, verb = title, grave, why, back, earlier = [] }, work) {
   const fault = h('div'), outlook = h('div', { class: 'will', role: 'status' }), goBack = button('Go back', back);
-  const form = sheet(title, about, { onsubmit: submitter(fault, work, ...earlier) }, fields, outlook, why, fault,
+  const form = sheet(title, about, { onsubmit: submitter(fault, work, ...earlier), 'data-foretells': Boolean(will) }, fields, outlook, why, fault,
     h('div', { class: 'buttons' }, goBack, h('button', { class: grave ? 'danger' : 'primary' }, verb)));
   if (why && [form, ...earlier].some(one => one.elements.reason)) why.remove();
   (form.querySelector('[name]') ?? goBack).autofocus = true;

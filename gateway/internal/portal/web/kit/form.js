@@ -83,6 +83,15 @@ export function echoAll(form) {
   for (const control of form.elements) control.echo?.();
 }
 
+// complain marks a field that was not understood, until it is typed in again.
+function complain(control, fault) {
+  control.ariaInvalid = 'true';
+  control.addEventListener('input', () => {
+    control.ariaInvalid = null;
+    fault.replaceChildren();
+  }, { once: true });
+}
+
 // slowAnswer is how long a form waits before it says that it is still waiting, in milliseconds.
 const slowAnswer = 10_000;
 
@@ -99,7 +108,7 @@ export function submitter(fault, work, ...earlier) {
     try {
       await work(valuesOf(form), form);
     } catch (error) {
-      if (error.control) error.control.ariaInvalid = 'true';
+      if (error.control) complain(error.control, fault);
       fault.replaceChildren(notice(relabel(error.message, form, ...earlier), 'bad'));
     }
     clearTimeout(slow);

@@ -7,7 +7,7 @@ export const SELDOM = 30_000;
 
 export function card(title, content, { half, tools } = {}) {
   return h('section', { class: half && 'half', 'aria-label': title },
-    h('div', { class: 'head' }, h('h2', {}, title), tools), h('div', { class: 'body' }, content));
+    h('div', { class: 'head' }, h('h2', {}, title), h('div', { class: 'tools' }, tools)), h('div', { class: 'body' }, content));
 }
 
 // For an Export, put exportAll or exportShown among a card's or a panel's tools. For a long list, use list.
