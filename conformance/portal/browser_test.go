@@ -138,7 +138,7 @@ func (u *user) press(label string) {
 			control?.addEventListener('click', () => { window.unpressed = false; }, { capture: true, once: true });
 			control?.focus();
 			return control === document.activeElement;
-		})([...%s.querySelectorAll('a, button')].find(c => c.textContent === %q || c.ariaLabel === %[2]q))`, front, label) {
+		})([...%s.querySelectorAll('a, button')].find(c => (c.textContent === %q || c.ariaLabel === %[2]q) && c.checkVisibility()))`, front, label) {
 			return false
 		}
 		u.do(chromedp.KeyEvent("\r"))
