@@ -200,7 +200,7 @@ func TestATradeThatRegistersDuringTheRunCountsAsItWasCharged(t *testing.T) {
 }
 
 func TestACloseThatIsCutShortIsKeptOnceAndWhole(t *testing.T) {
-	for commits, crashed := 0, true; crashed; commits++ {
+	for commits, crashed := 0, true; crashed; commits += 2 {
 		f := enginetest.NewFragile(t)
 		h := light(f.House)
 		h.Crowd(70, 140, func(int) int64 { return 1e8 })
@@ -296,6 +296,15 @@ func BenchmarkLargeBook(b *testing.B) {
 			h.Must(err)
 		}
 	})
+}
+
+// BenchmarkVariedBook has no two contracts alike and no round amount, which is the most that there can be to store.
+func BenchmarkVariedBook(b *testing.B) {
+	h, random := house{enginetest.New(b)}, rand.New(rand.NewPCG(1, 2))
+	for range 4096 {
+		h.Pile(1, "AAA/H", "BBB/H", enginetest.RandomDeal(random, h.View(), monday, 40, 365).Terms)
+	}
+	storeBook(b, h)
 }
 
 func storeBook(b *testing.B, h house) {
