@@ -49,7 +49,7 @@ func (e *Engine) MarginChange(ctx context.Context, view *book.State, id spec.Acc
 
 func checkClose(name string, date, first, last spec.Date) error {
 	switch {
-	case date > last:
+	case date > last && (date.IsHouseDay() || date.AddHouseDays(-1) > last):
 		return spec.NotFound.Because("%s is %s, which has not closed; the last close is that of %s", name, date, last)
 	case date < first:
 		return spec.NotFound.Because("%s is %s; the house has margin by part only from the close of %s, and GET /v1/runs has any earlier totals", name, date, first)

@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"math/rand/v2"
 	"slices"
+	"strings"
 	"sync/atomic"
 	"testing"
 
@@ -113,6 +114,10 @@ func TestEveryCauseAtOnceOverAWeekend(t *testing.T) {
 	h.closeDay()
 	h.Restart()
 
+	saturday := monday + 5
+	if _, _, err := h.MarginChange(t.Context(), h.View(), aaa, saturday, 0); !strings.Contains(fmt.Sprint(err), "the close before it is that of 2026-06-19") {
+		t.Errorf("a Saturday gets %v", err)
+	}
 	kept := altered(first, func(tx *book.Tx) { book.Contracts.Delete(tx, string(inr.Buying.Contract)) })
 	onMarket := altered(kept, func(tx *book.Tx) { market.Basis.Set(tx, market.Basis.Value(last)) })
 	onSettings := altered(last, func(tx *book.Tx) { book.Contracts.Delete(tx, string(added.Buying.Contract)) })
