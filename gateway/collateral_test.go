@@ -79,6 +79,7 @@ func (h *house) asksForCollateral() {
 
 func (h *house) confirmsBonds() {
 	lacks(h.T, h.run("OPS", 0, "collateral movements --waiting", "In-1", "IN-2"), "ALL")
+	h.run("OPS", 0, "to-do", "Confirm 500,000 nominal of XS0000000009 for CCC/H")
 	h.run("OPS", 0, "clock 2026-06-15T08:10:00Z")
 	h.run("OPS", 1, "collateral lodge CCC/H XS0000000009 5000000 IN-1", "500000 nominal", "now ANNOUNCED")
 	for range 2 {

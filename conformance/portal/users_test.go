@@ -42,7 +42,7 @@ func (u *user) tokenGets(token string, status int, words string) {
 func (u *user) isOffered(page, want string) {
 	u.t.Helper()
 	u.visit(page)
-	if got := evaluate[string](u, `[...new Set([...document.querySelectorAll('section button')].map(b => b.textContent))].sort().join(', ')`); got != want {
+	if got := evaluate[string](u, `[...new Set([...document.querySelectorAll('section button:not(.export)')].map(b => b.textContent))].sort().join(', ')`); got != want {
 		u.t.Errorf("%s offers %q, want %q", page, got, want)
 	}
 }
@@ -128,7 +128,7 @@ func aReaderHasOnlyTokens(u *user) {
 
 func actionsFollowRights(u *user) {
 	id := u.arriveWith("AAA", "Tess", "treasury", "collateral")
-	u.isOffered("collateral", "Ask for collateral back, Change choices")
+	u.isOffered("collateral", "Announce a lodgement, Ask for collateral back, Change choices")
 	u.isOffered("settlement", "")
 	u.call("AAA", http.MethodPatch, "/v1/users/"+id, `{"name": "Tessa", "rights": ["treasury", "admin"]}`)
 	u.sees("Tessa", "Users\nIdentity provider\nMy tokens\nMy sign-in")

@@ -131,6 +131,18 @@ func postAnnouncedLodgement(c *call, in With[CollateralInstruction]) (Movement, 
 	return decideAlongside(c, "announce lodgement", in.Body.Reference, func(tx *book.Tx) (Movement, error) { return in.Body.move(tx, collateral.Announce) })
 }
 
+func (f *taskFinder) lodgements() {
+	for m := range collateral.Waiting(f.view, "") {
+		if m.Status != collateral.Announced {
+			return
+		}
+		f.add(Task{
+			Kind: "lodgement", Reference: m.Reference, Member: m.Account.Member, Right: people.Treasury,
+			Text: fmt.Sprintf("Confirm %s nominal of %s for %s once the custodian has it, or cancel it.", withCommas(m.Amount.String()), m.Asset, m.Account),
+		})
+	}
+}
+
 // MovementCancellation names a movement that waits. An operator must give a reason, which the member sees.
 type MovementCancellation struct {
 	Member    spec.PartyCode `json:"member" required:"true"`

@@ -72,7 +72,7 @@ func getToDo(c *call, in Onward) (ToDo, error) {
 	case c.scope.isMember(c.view):
 		finders = append(both, f.expiries, f.consents, f.bids)
 	case c.scope.all:
-		finders = append(both, f.awards, f.heldCloses, f.roundingStops, f.fixings, f.limitRequests, f.conversions)
+		finders = append(both, f.awards, f.heldCloses, f.roundingStops, f.fixings, f.limitRequests, f.conversions, f.lodgements)
 	}
 	for _, find := range finders {
 		find()

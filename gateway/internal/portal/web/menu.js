@@ -27,13 +27,14 @@ import { provider } from './pages/provider.js';
 import { reports } from './pages/reports.js';
 import { runMarket } from './pages/run-market.js';
 import { runs } from './pages/runs.js';
+import { securities } from './pages/securities.js';
 import { settlement } from './pages/settlement.js';
 import { stress, stressTest } from './pages/stress.js';
 import { toDo } from './pages/to-do.js';
 import { tokens } from './pages/tokens.js';
 import { trade } from './pages/trade.js';
 import { trades } from './pages/trades.js';
-import { transfers } from './pages/transfers.js';
+import { transfer, transfers } from './pages/transfers.js';
 import { user, users } from './pages/users.js';
 import { whatIf } from './pages/what-if.js';
 
@@ -66,6 +67,7 @@ export const pages = [
   { group: 'Risk', name: 'market', title: 'Market data', roles: clearers, acts: 'risk', draw: market },
   { group: 'Money', name: 'forecast', title: 'Cash forecast', roles: clearers, draw: forecast },
   { group: 'Money', name: 'collateral', title: 'Calls and collateral', roles: clearers, acts: 'treasury', draw: collateral },
+  { group: 'Money', name: 'securities', title: 'Accepted bonds', roles: clearers, acts: 'treasury', draw: securities },
   { group: 'Money', name: 'settlement', title: 'Settlement', roles: clearers, acts: 'treasury', draw: settlement },
   { group: 'Money', name: 'fixings', title: 'Fixings', roles: clearers, acts: 'risk', draw: fixings },
   { group: 'Money', name: 'cash', title: 'Cash statement', roles: clearers, acts: 'treasury', draw: cash },
@@ -75,6 +77,7 @@ export const pages = [
   { group: 'Contracts', name: 'exercise', title: 'Exercise', acts: 'trade', draw: exercise },
   { group: 'Contracts', name: 'compression', title: 'Compression', roles: clearers, acts: 'trade', draw: compression },
   { group: 'Contracts', name: 'transfers', title: 'Transfers', roles: clearers, acts: 'trade', draw: transfers },
+  { under: 'transfers', name: 'transfer', title: 'Transfer', roles: clearers, acts: 'trade', draw: transfer },
   { group: 'House', name: 'reports', title: 'Reports', roles: clearers, draw: reports },
   { group: 'House', name: 'changes', title: 'Changes and closures', roles: clearers, acts: 'risk', draw: changes },
   { under: 'changes', name: 'change', title: 'Change', roles: clearers, acts: 'risk', draw: change },

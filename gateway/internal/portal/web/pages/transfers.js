@@ -1,13 +1,22 @@
-import { get, isOperator, ownCode, request, splitAccount } from '../kit/api.js';
-import { action, ask } from '../kit/dialog.js';
-import { h, notice } from '../kit/dom.js';
-import { check, input, needed, pickAccount, reference } from '../kit/form.js';
-import { badge, counted, minute, signed } from '../kit/format.js';
-import { LIVE, pager, panel } from '../kit/panel.js';
-import { actions, figure, prose, table, text } from '../kit/table.js';
+import { get, isOperator, ownCode, segment, splitAccount } from '../kit/api.js';
+import { action } from '../kit/dialog.js';
+import { foot, h, link, present } from '../kit/dom.js';
+import { exportShown } from '../kit/export.js';
+import { badge, counted, minute } from '../kit/format.js';
+import { list } from '../kit/list.js';
+import { LIVE, panel } from '../kit/panel.js';
+import { actions, facts, prose, text } from '../kit/table.js';
+import { fromOf, propose, toOf } from './transfer-form.js';
+import { assetsInWords, contractsThatMove, inDialog, summaryOf } from './transfer-preview.js';
 
 const what = t => t.portfolio ? 'Whole portfolio' : t.pair ?? t.defaulted_client ?? t.indirect_client ?? counted(t.contracts?.length ?? 0, 'contract');
-const scope = t => t.from_sub_account ? `${what(t)} of ${t.from_sub_account}` : what(t);
+
+function collateralOf(t) {
+  const assets = t.collateral_moved ?? t.collateral;
+  return assets ? assetsInWords(assets) : t.all_collateral && 'all the collateral';
+}
+
+const scope = t => present([what(t), collateralOf(t)]).join(', with ');
 
 // A transfer awaits roles, not parties. One party may have two of them.
 const holderOf = (t, role) => ({ carrier: splitAccount(t.from).member, receiver: splitAccount(t.to).member })[role];
@@ -22,41 +31,59 @@ function awaited(t, role) {
 }
 
 const outcome = t => t.reason ? t.details?.[ownCode()] ?? t.reason.text : t.awaits?.map(role => awaited(t, role));
+const answers = t => t.status === 'WAITING' && [mayAgree(t) && agree(t), refuse(t)];
 
-export function transfers(parameters) {
-  return panel('Transfers, newest first', () => get('transfers', { ...parameters, limit: 50 }), page => [
-    table([
-      text('Transfer', 'id'), text('Asked, London', t => minute(t.at)), text('From', 'from'), text('To', 'to'), text('What', scope), text('Reference', 'reference'),
-      text('Status', t => badge(t.status)), prose('Detail, in London time', outcome), actions(t => t.status === 'WAITING' && [mayAgree(t) && answer(t, 'Agree', true), answer(t, 'Refuse', false)]),
-    ], page.transfers, 'There has been no transfer.'),
-    pager('transfers', parameters, 'before', page.next),
-  ], { every: 2 * LIVE, tools: propose() });
-}
+export const transfers = () => list('Transfers, newest first', {
+  path: 'transfers', cursor: 'before', every: 2 * LIVE, tools: propose(), empty: 'There has been no transfer.',
+  columns: [
+    text('Transfer', t => link(t.id, 'transfer', { id: t.id })), text('Asked, London', t => minute(t.at)), text('From', fromOf), text('To', toOf), prose('What', scope),
+    text('Reference', 'reference'), text('Status', t => badge(t.status)), prose('Detail, in London time', outcome), actions(answers),
+  ],
+});
 
-function preview({ count, sides }) {
+export function transfer({ id = '' }) {
+  const path = `transfers/${segment(id)}`, none = { count: 0, contracts: [] };
   return [
-    `${counted(count, 'contract')} would move.`,
-    table([text('Account', 'account'), figure('Headroom now, USD', side => signed(side.before.headroom)), figure('Afterwards', side => signed(side.after.headroom))], sides, ''),
-    sides.flatMap(side => side.obstacles ?? []).map(obstacle => notice(obstacle.text, 'warn')),
+    panel(`Transfer ${id}`, () => get(path), t => [
+      facts([
+        ['Status', badge(t.status)], ['From', fromOf(t)], ['To', toOf(t)], ['What', scope(t)], ['Asked', `By ${t.by} at ${minute(t.at)} London`], ['Reference', t.reference],
+        [t.reason ? 'Why' : 'Waits for, in London time', outcome(t)],
+      ]),
+      foot(answers(t)),
+    ], { every: 2 * LIVE }),
+    contractsThatMove('What would move now', {
+      path: `${path}/preview`, above: preview => preview.sides && summaryOf(preview), onlyIf: preview => Boolean(preview.sides),
+      // Only one that waits has a preview. Its own panel says if there is no such transfer.
+      load: async (route, page) => (await get(path).catch(() => none)).status === 'WAITING' ? get(route, page) : none,
+    }),
+    moved(path),
   ];
 }
 
-const answer = ({ id }, label, grant) => action(label, async () => ({
-  title: `${label}: transfer ${id}`, verb: label, grave: !grant, rejects: !grant, about: grant ? preview(await get(`transfers/${id}/preview`, { limit: 1 })) : 'The transfer will be rejected.',
-}), async (_, send) => `${id} is ${(await send(`transfers/${id}/answer`, { grant })).status}.`);
+const contractOf = (t, role, id) => isOperator() || isOwn(t, role) ? link(id, 'contract', { id }) : id;
 
-const propose = () => action('Ask for a transfer', async () => ({
-  verb: 'Preview', about: 'Name contracts or a pair. With neither, the whole portfolio moves.',
-  fields: [
-    await pickAccount('from', 'From'), needed('to', 'To, as BBB/H'), input('contracts', 'Contract IDs'), input('pair', 'Pair'),
-    check('all_collateral', "With all the account's collateral"), reference(),
-  ],
-}), async ({ contracts, ...values }) => {
-  const body = { ...values, contracts: contracts?.split(/[\s,]+/).map(contract => ({ contract })), portfolio: !contracts && !values.pair };
-  const about = preview(await request('POST', 'transfers/preview?limit=1', { body }));
-  ask({ title: `Transfer from ${body.from} to ${body.to}`, verb: 'Ask', about }, async (_, send) => {
-    const made = await send('transfers', body);
-    return `${made.id} is ${made.status}.`;
+function moved(path) {
+  const size = 200, exporter = exportShown();
+  return list('What moved', {
+    path, cursor: null, size, exporter, load: route => get(route).catch(() => ({})), onlyIf: t => Boolean(t.ended), empty: '',
+    rows(t) {
+      exporter.hidden = t.ended?.length > size; // It would save only a page.
+      return t.ended?.map((ended, i) => ({ ended, opened: t.opened[i] }));
+    },
+    columns: t => [text('Ended', row => contractOf(t, 'carrier', row.ended)), text('Opened in its place', row => contractOf(t, 'receiver', row.opened))],
   });
-  return 'Nothing has been asked for yet.';
-});
+}
+
+const answered = (id, grant) => async (_, send) => `${id} is ${(await send(`transfers/${id}/answer`, { grant })).status}.`;
+
+const agree = t => action('Agree', async () => {
+  const path = `transfers/${t.id}/preview`, isLast = t.awaits.every(role => isOwn(t, role));
+  return {
+    title: `Transfer ${t.id}, from ${fromOf(t)} to ${toOf(t)}`, verb: 'Agree', about: await inDialog(page => get(path, page), { path }),
+    will: () => isLast ? 'Yours is the last answer, so it moves at once if both accounts can bear it.' : 'It moves once the others have agreed too, if both accounts can then bear it.',
+  };
+}, answered(t.id, true));
+
+const refuse = t => action('Refuse', () => ({
+  title: `Refuse transfer ${t.id}`, verb: 'Refuse', grave: true, rejects: true, about: `The transfer is rejected for good, and nothing moves from ${fromOf(t)} to ${toOf(t)}.`,
+}), answered(t.id, false));
