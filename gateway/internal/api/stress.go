@@ -110,7 +110,7 @@ func getStressLosses(c *call, _ OfMember) (StressLosses, error) {
 	return answer, err
 }
 
-// StressDetailRequest names one scenario, in one of three ways.
+// StressDetailRequest names one scenario, in one of three ways. With none it is the worst.
 type StressDetailRequest struct {
 	OfMember
 	Scenario string `query:"scenario" help:"the NAME of one of the house's scenarios"`
@@ -151,7 +151,9 @@ func getStressDetail(c *call, in StressDetailRequest) (StressDetail, error) {
 
 func (c *call) scenarioOf(in StressDetailRequest) (fund.Scenario, error) {
 	switch given := slices.DeleteFunc([]string{in.Scenario, in.Own, in.Moves}, func(text string) bool { return text == "" }); {
-	case len(given) != 1:
+	case len(given) == 0:
+		return c.worstScenario()
+	case len(given) > 1:
 		return fund.Scenario{}, spec.Invalid.Because("%d of the parameters scenario, own and moves are given; give one", len(given))
 	case in.Scenario != "":
 		return fund.ScenarioNamed(fund.Scenarios(c.view), in.Scenario)
@@ -166,8 +168,20 @@ func (c *call) scenarioOf(in StressDetailRequest) (fund.Scenario, error) {
 	return fund.Scenario{Name: in.Moves, Shock: shock}, fund.CheckShock(c.view, shock)
 }
 
+func (c *call) worstScenario() (fund.Scenario, error) {
+	losses, err := getStressLosses(c, OfMember{})
+	if err != nil {
+		return fund.Scenario{}, err
+	}
+	worst := losses.Scenarios[0] // A house always has scenarios.
+	if worst.Kind == "own" {
+		return c.scenarioOf(StressDetailRequest{Own: worst.Scenario})
+	}
+	return c.scenarioOf(StressDetailRequest{Scenario: worst.Scenario})
+}
+
 // spacedMove finds where a factor meets its move, which people type with an equals sign, a space or both.
-var spacedMove = regexp.MustCompile(`([A-Za-z])\s*=?\s*([-+\d])`)
+var spacedMove = regexp.MustCompile(`\b([A-Za-z]+)\s*=?\s*([-+\d])`)
 
 // ParseShock reads moves such as BRL=-0.3, INR=-10% and volatility=0.5.
 func ParseShock(moves []string) (margin.Shock, error) {

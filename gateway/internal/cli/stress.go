@@ -70,7 +70,7 @@ func stressLossesCommand() *cobra.Command {
 
 func stressDetailCommand() *cobra.Command {
 	cmd := &cobra.Command{
-		Use: "detail [MOVE...]", Short: "Show one scenario's loss by account and pair, against margin", Long: "Give some moves, or name a scenario.\n" + aboutMoves,
+		Use: "detail [MOVE...]", Short: "Show one scenario's loss by account and pair, against margin", Long: "Give some moves, or name a scenario. With neither it is the worst.\n" + aboutMoves,
 		Args: arguments(0, unlimited, "moves, such as BRL=-0.3"),
 		Example: `  novate stress detail INR=-10% volatility=50% --house sandbox --as AAA
   novate stress detail --scenario "Sovereign default: Brazil" --house sandbox --as AAA`,
@@ -82,7 +82,7 @@ func stressDetailCommand() *cobra.Command {
 }
 
 func (o output) printStressDetail(d api.StressDetail) {
-	o.line("The moves are %s.", movesOf(d.Scenario.Shock))
+	o.line("%s: the moves are %s.", d.Scenario.Name, movesOf(d.Scenario.Shock))
 	if len(d.Accounts) == 0 {
 		o.line("%s has no open contract.", d.Member)
 		return
