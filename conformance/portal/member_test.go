@@ -278,7 +278,9 @@ func settlingNextIsWhatIsPaid(u *user) {
 	u.moveClock(22, 8, 30)
 	missed := dollarsShown("member-settling-missed")
 	u.sees("You missed the pay-in that was due by 2026-06-22 08:00 London, and USD", "WITHHELD")
-	u.call(rig.Operator, http.MethodPost, "/v1/funding/2026-06-22/pay-ins", `{"member": "AAA", "currency": "USD", "reference": "LATE", "amount": "`+dollarsIn(missed)+`"}`)
+	u.arrive(rig.Operator, "settlement")
+	u.sees("AAA missed the pay-in")
+	u.confirm("Confirm pay-in", "Confirm pay-in", "reference", "LATE")
 	says(atWeekend, u.paidIn(22), "EXPECTED")
 	says(missed, u.paidIn(22), "MISSED")
 }
