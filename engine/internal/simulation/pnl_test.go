@@ -131,7 +131,7 @@ func (s *simulation) checkPnLRows(date spec.Date, rows []reportRow) {
 
 func (s *simulation) checkPnLSums(date spec.Date, rows []reportRow) {
 	ledger := sums{}
-	for entry, err := range book.Entries.Scan(s.Context(), s.store, book.Prefix(date.String()+"/")) {
+	for entry, err := range book.Entries.Scan(s.Context(), s.house.Archives(), book.Prefix(date.String()+"/")) {
 		s.house.Must(err)
 		for purse, amount := range map[book.Purse]decimal.Decimal{entry.From: entry.Amount.Neg(), entry.To: entry.Amount} {
 			account, use, _ := strings.Cut(string(purse), ":")
