@@ -1,6 +1,7 @@
 package run_test
 
 import (
+	"math/rand/v2"
 	"testing"
 
 	"github.com/novate-fx/novate/engine/internal/enginetest"
@@ -11,7 +12,8 @@ import (
 func TestShiftsAreStoredOnceADayAndNotOnceARun(t *testing.T) {
 	t.Parallel()
 	h := enginetest.New(t)
-	crowd(h)
+	today := spec.BusinessDate(h.Now())
+	h.Register(enginetest.RandomDeal(rand.New(rand.NewPCG(1, 1)), h.View(), today, 30, 60))
 	stored := func(table string) (rows, bytes int) {
 		for row, err := range book.Rows(t.Context(), h.Archives(), table, book.Span{}) {
 			h.Must(err)
@@ -19,7 +21,6 @@ func TestShiftsAreStoredOnceADayAndNotOnceARun(t *testing.T) {
 		}
 		return rows, bytes
 	}
-	today := spec.BusinessDate(h.Now())
 	h.AdvanceTo(today.At(12, 0, spec.London))
 	first, _ := stored("shift_series")
 	h.AdvanceTo(today.At(21, 0, spec.London))
