@@ -65,6 +65,14 @@ func aBondIsAddedAnnouncedAndConfirmed(u *user) {
 	u.press("Confirm the lodgement")
 	u.sees("was lodged in CCC/H")
 	u.same("CCC's cover", printed(u.standing("CCC", "H").Cover), "2,930,600.00")
+
+	u.visit("securities")
+	u.confirm("Change", "Change XS0000000009", "price", "99")
+	u.confirm("Lodge", "Lodge securities", "account", "CCC/H", "amount", "1m", "reference", "CUSTODY-2")
+	u.same("CCC's cover", printed(u.standing("CCC", "H").Cover), "3,910,600.00")
+	u.visit("exercise?expiry=2026-06-23")
+	u.confirm("Load a price", "Load a price", "pair", "eur/usd", "cut", "TOKYO", "price", "1.14")
+	u.sees("2026-06-23\tTokyo\tEUR/USD\t1.14\tOPS")
 }
 
 func aTransferShowsWhatWouldMove(u *user) {

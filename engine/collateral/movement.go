@@ -187,7 +187,11 @@ func (r Risk) WithdrawAsOf(tx *book.Tx, i Instruction, received time.Time) (Move
 			return spec.Conflict.Because("it is %s in London, and collateral must be asked for before 09:30; ask from 22:00 for the next business day",
 				received.In(spec.London).Format("15:04"))
 		}
-		if err := r.payOut(r.afterWaiting(tx.Freeze(), tx.Now, m.Account), *m); err != nil {
+		rehearsal, waiting := r.afterWaiting(tx.Freeze(), tx.Now, m.Account)
+		if waiting >= mostRequested {
+			return spec.Conflict.Because("%s has %d withdrawals waiting, which is the most; cancel some, and ask for their sum as one", m.Account, waiting)
+		}
+		if err := r.payOut(rehearsal, *m); err != nil {
 			return err
 		}
 		requested.Put(tx, under(m.Account)+book.Serial(tx.Next("collateral withdrawal")), *m)
@@ -196,8 +200,9 @@ func (r Risk) WithdrawAsOf(tx *book.Tx, i Instruction, received time.Time) (Move
 	})
 }
 
-// afterWaiting returns a copy of a view in which an account has been paid those of its withdrawals that can still be paid.
-func (r Risk) afterWaiting(view *book.State, now time.Time, account spec.AccountID) *book.Tx {
+// afterWaiting returns a copy of a view in which an account has been paid those of its withdrawals that can still be paid,
+// and how many there are in all.
+func (r Risk) afterWaiting(view *book.State, now time.Time, account spec.AccountID) (*book.Tx, int) {
 	var waiting, sums []Movement
 	for _, earlier := range requested.Under(view, under(account)) {
 		waiting = append(waiting, earlier)
@@ -215,7 +220,7 @@ func (r Risk) afterWaiting(view *book.State, now time.Time, account spec.Account
 			_ = r.payOut(rehearsal, earlier) // One that is refused takes nothing.
 		}
 	}
-	return rehearsal
+	return rehearsal, len(waiting)
 }
 
 // PayWithdrawals checks an account's withdrawals again, and pays or refuses each in order of arrival.

@@ -45,7 +45,7 @@ func (r Risk) SpareIn(view *book.State, now time.Time) func(spec.AccountID) []Sp
 			asked[m.Asset] = asked[m.Asset].Add(m.Amount)
 		}
 		_ = unfunded.AsUpdated(updated, func(tx *book.Tx) error {
-			rehearsal := r.afterWaiting(tx.Freeze(), now, account)
+			rehearsal, _ := r.afterWaiting(tx.Freeze(), now, account)
 			for _, held := range Assets(view, account) {
 				spare := Spare{Asset: held.Asset, Held: held.Amount, Requested: asked[held.Asset]}
 				spare.Available, spare.Limit = r.most(rehearsal, Instruction{Account: account, Asset: held.Asset})

@@ -20,6 +20,9 @@ var (
 // mostAnnounced bounds what one member can have the house keep in memory, and put before its operators.
 const mostAnnounced = 200
 
+// mostRequested keeps an account's withdrawals, all of which each new one reads, within the writer's budget.
+const mostRequested = 10_000
+
 // Announce tells the house that securities are on their way to its custodian. They are no cover until Lodge confirms them.
 func Announce(tx *book.Tx, i Instruction) (Movement, error) {
 	return i.once(tx, Announced, func(m *Movement) error {

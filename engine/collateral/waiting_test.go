@@ -57,6 +57,22 @@ func TestAMemberCanAnnounceOnlySoMuch(t *testing.T) {
 	h.expect("those that wait", len(slices.Collect(collateral.Waiting(h.View(), "AAA"))), 200)
 }
 
+func TestAnAccountCanAskOnlySoOften(t *testing.T) {
+	h := found(t)
+	h.Lighten()
+	h.SkipTo(spectest.Time("2026-06-16T09:00:00+01:00"))
+	h.Change(func(tx *book.Tx) error {
+		for n := range 9_999 {
+			collateral.Queue(tx, collateral.Instruction{Account: own, Asset: "USD", Amount: amount("1"), Reference: strconv.Itoa(n)})
+		}
+		return nil
+	})
+	h.expect("the last", h.withdraw("USD", "1", "last"), "")
+	h.expect("one too many", h.withdraw("USD", "1", "more"), spec.Conflict)
+	h.Change(revoke("last"))
+	h.expect("one in its place", h.withdraw("USD", "1", "more"), "")
+}
+
 func TestWhatCanBeSparedIsWhatAWithdrawalTakes(t *testing.T) {
 	h := found(t)
 	h.Lighten()
