@@ -49,6 +49,13 @@ func NewBudget(rows int) *Budget {
 	}
 }
 
+// NewLargeBudget is NewBudget for one file of which all MostBytes may be wanted, such as a whole book of contracts.
+func NewLargeBudget(rows int) *Budget {
+	b := NewBudget(rows)
+	b.keptBytes.most, b.cells.most = MostBytes, 50_000_000
+	return b
+}
+
 type quota struct {
 	most, used int
 	unit       string

@@ -34,6 +34,12 @@ type dateReadings struct{ certain, byDay, byMonth spec.Date }
 // readDate tries every spelling, which is slow. So it remembers each text, and limits how many a file can have.
 func (t *Table) readDate(text string) (dateReadings, error) {
 	const longest = 64
+	if t.foreign != nil {
+		if date := t.foreign.serialDate(text); date != 0 {
+			return dateReadings{certain: date}, nil
+		}
+		text = withoutTime(text)
+	}
 	if len(text) == len(time.DateOnly) && text[len("2006")] == '-' {
 		if date := dateIn(time.DateOnly, text); date != 0 {
 			return dateReadings{certain: date}, nil
@@ -46,13 +52,19 @@ func (t *Table) readDate(text string) (dateReadings, error) {
 	if err := t.budget.spellings.spend(1); err != nil {
 		return could, err
 	}
-	words := dateWords(text)
+	if could = readingsOf(dateWords(text)); could == (dateReadings{}) && t.foreign != nil {
+		could = t.foreign.readDate(text)
+	}
+	t.dates[text] = could
+	return could, nil
+}
+
+func readingsOf(words string) (could dateReadings) {
 	could.byDay, could.byMonth = dateIn("2 1 2006", words), dateIn("1 2 2006", words)
 	for i := 0; could == (dateReadings{}) && i < len(certainLayout); i++ {
 		could.certain = dateIn(certainLayout[i], words)
 	}
-	t.dates[text] = could
-	return could, nil
+	return could
 }
 
 func (t *Table) date(column, text string) (spec.Date, error) {
@@ -61,10 +73,15 @@ func (t *Table) date(column, text string) (spec.Date, error) {
 		return could.certain, err
 	}
 	byDay, byMonth := could.byDay, could.byMonth
-	if byDay == 0 && byMonth == 0 {
+	switch {
+	case byDay == 0 && byMonth == 0 && t.foreign != nil && dateIn("2 1 06", dateWords(text))+dateIn("1 2 06", dateWords(text)) != 0:
+		return 0, errors.New("the day, the month or the year could come first; write YYYY-MM-DD" + t.foreign.dateAdvice())
+	case byDay == 0 && byMonth == 0:
 		return 0, errors.New("it is not a date with a full year; write YYYY-MM-DD")
+	case t.foreign != nil && t.foreign.DateOrder != "":
+		return t.foreign.inStatedOrder(could)
 	}
-	switch order, err := t.orderOf(t.field(column)); {
+	switch order, err := t.orderFor(t.field(column)); {
 	case err != nil:
 		return 0, err
 	case byDay == byMonth, order == dayFirst:
@@ -72,7 +89,7 @@ func (t *Table) date(column, text string) (spec.Date, error) {
 	case order == monthFirst:
 		return byMonth, nil
 	case order == 0:
-		return 0, fmt.Errorf("the day or the month could come first; write %s or %s", byDay, byMonth)
+		return 0, fmt.Errorf("the day or the month could come first; write %s or %s%s", byDay, byMonth, t.foreign.dateAdvice())
 	}
 	return 0, errors.New("the column has both day-first and month-first dates; write them all as YYYY-MM-DD")
 }
@@ -89,6 +106,21 @@ func dateIn(layout, words string) spec.Date {
 		return 0
 	}
 	return spec.DateOf(t)
+}
+
+// orderFor lets a foreign file's other dates speak for a column that proves nothing, if they agree.
+func (t *Table) orderFor(f *field) (dateOrder, error) {
+	order, err := t.orderOf(f)
+	if order != 0 || err != nil || t.foreign == nil {
+		return order, err
+	}
+	for _, column := range t.foreign.Dates {
+		proved, err := t.orderOf(t.field(column))
+		if order |= proved; err != nil || order == dayFirst|monthFirst {
+			return 0, err
+		}
+	}
+	return order, nil
 }
 
 func (t *Table) orderOf(f *field) (dateOrder, error) {

@@ -113,15 +113,23 @@ func (f *File) read(columns []Column, keepOthers bool) (*Table, error) {
 	if err != nil {
 		return nil, err
 	}
-	t := &Table{name: f.name, budget: f.budget, header: h, fields: map[string]*field{}, errs: map[*Row]error{}, dates: map[string]dateReadings{}}
-	if err := t.placeColumns(columns, keepOthers); err != nil {
+	t := f.newTable(h)
+	if err := cmp.Or(t.placeColumns(columns, keepOthers), t.checkSpelling(columns)); err != nil {
 		return nil, fmt.Errorf("%s line %d: %w", f.name, h.line, err)
 	}
+	return f.fill(t)
+}
+
+func (f *File) newTable(h header) *Table {
+	return &Table{name: f.name, budget: f.budget, header: h, fields: map[string]*field{}, errs: map[*Row]error{}, dates: map[string]dateReadings{}}
+}
+
+func (f *File) fill(t *Table) (*Table, error) {
 	var below strings.Builder
-	for _, line := range f.top[h.line:] {
+	for _, line := range f.top[t.header.line:] {
 		below.WriteString(line.text)
 	}
-	reader := newRecordReader(io.MultiReader(strings.NewReader(below.String()), f.rest), h)
+	reader := newRecordReader(io.MultiReader(strings.NewReader(below.String()), f.rest), t.header)
 	if err := f.readRows(t, reader); err != nil {
 		return nil, err
 	}
@@ -156,7 +164,7 @@ func (f *File) addRow(t *Table, record *recordReader) error {
 	}
 	// A stray delimiter, as in an unquoted 1,000, pushes cells past the last heading.
 	// Only the first column may go without one, because exports number their rows there.
-	for at := 1; at < width; at++ {
+	for at := 1; at < width && !t.isWorkbook(); at++ {
 		if at < len(headings) && headings[at] != "" {
 			continue
 		}

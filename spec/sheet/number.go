@@ -118,6 +118,9 @@ func isDigits(text string) bool {
 }
 
 func (t *Table) number(column, text string) (number, error) {
+	if t.foreign != nil {
+		text = withLeadingSign(text)
+	}
 	point, comma, fits := readings(text)
 	switch {
 	case fits == 0:
@@ -127,17 +130,35 @@ func (t *Table) number(column, text string) (number, error) {
 	case fits == decimalComma:
 		return comma, nil
 	}
-	switch mark := t.markOf(t.field(column)); {
-	// In a file that commas separate, a point is a decimal point unless the file shows otherwise.
-	case mark == decimalPoint, mark == 0 && t.header.delimiter == ',' && point.fraction != "":
+	switch t.markFor(t.field(column), point) {
+	case decimalPoint:
 		return point, nil
-	case mark == decimalComma:
+	case decimalComma:
 		return comma, nil
 	}
 	if point.fraction == "" {
 		point, comma = comma, point
 	}
-	return number{}, fmt.Errorf("the mark could be a decimal mark or could group thousands; write %s0 or %s", point.plain(), comma.plain())
+	return number{}, fmt.Errorf("the mark could be a decimal mark or could group thousands; write %s0 or %s%s", point.plain(), comma.plain(), t.foreign.markAdvice())
+}
+
+// markFor returns the mark of a cell that could have either, given its reading with a point. If that is unknown, it returns neither or both.
+func (t *Table) markFor(f *field, point number) decimalMark {
+	// A workbook stores its numbers with a point and no idle zero, however it shows them.
+	mayBeStored := t.isWorkbook() && point.fraction != "" && !strings.HasSuffix(point.fraction, "0")
+	stated := t.foreign.statedMark()
+	switch {
+	case mayBeStored && (stated == decimalPoint || t.markOf(f)&decimalComma == 0):
+		return decimalPoint
+	case mayBeStored:
+		return 0
+	case stated != 0:
+		return stated
+	// In a file that commas separate, a point is a decimal point unless the file shows otherwise.
+	case t.markOf(f) == 0 && t.header.delimiter == ',' && point.fraction != "" && !t.isWorkbook():
+		return decimalPoint
+	}
+	return t.markOf(f)
 }
 
 // markOf returns what the column proves or, if it proves nothing, what the whole file does.
@@ -151,10 +172,11 @@ func (t *Table) markOf(f *field) decimalMark {
 func (t *Table) provedMarks() []decimalMark {
 	marks := make([]decimalMark, len(t.kept))
 	var inFile decimalMark
+	isWords := t.wordColumns()
 	for _, row := range t.Rows {
 		for at, cell := range t.cellsOf(row) {
 			// A blank, a whole number, a word and a date prove nothing.
-			if isDigits(cell) || 'A' <= cell[0] && cell[0] <= 'z' || len(cell) > 4 && cell[4] == '-' && isDigits(cell[:4]) {
+			if isWords[at] || isDigits(cell) || 'A' <= cell[0] && cell[0] <= 'z' || len(cell) > 4 && cell[4] == '-' && isDigits(cell[:4]) {
 				continue
 			}
 			if _, _, fits := readings(cell); fits != decimalPoint|decimalComma {

@@ -1,6 +1,7 @@
 package sheet
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"strconv"
@@ -38,8 +39,9 @@ func (r *Row) Err() error {
 // has an error. The text should say what would be right.
 func (r *Row) Fail(column, format string, args ...any) {
 	if r.Err() == nil {
+		f := r.table.field(column)
 		r.table.errs[r] = fmt.Errorf("%s line %d, column %.100s, value %.60q: %.500w",
-			r.table.name, r.Line, column, r.cell(r.table.field(column)), fmt.Errorf(format, args...))
+			r.table.name, r.Line, cmp.Or(f.heading, column), r.cell(f), fmt.Errorf(format, args...))
 	}
 }
 

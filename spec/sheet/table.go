@@ -20,7 +20,9 @@ type Table struct {
 	name   string
 	budget *Budget
 	header header
-	fields map[string]*field
+	// foreign is set for a file that ReadForeign read.
+	foreign *Foreign
+	fields  map[string]*field
 	// asked is the field that was looked up last, as reading one cell takes several looks.
 	asked    *field
 	askedFor string
@@ -40,6 +42,8 @@ type Table struct {
 type field struct {
 	at       int // -1 if they lack it
 	required bool
+	// heading is what a foreign file calls it.
+	heading string
 	// order is what the column's dates prove, worked out on first use.
 	order    *dateOrder
 	orderErr error
@@ -132,7 +136,7 @@ func (t *Table) placeColumns(columns []Column, keepOthers bool) error {
 		}
 		t.fields[fold(name)] = f
 	}
-	return t.checkSpelling(columns)
+	return nil
 }
 
 // checkSpelling keeps a misspelt optional column from passing for an absent one.
