@@ -109,6 +109,11 @@ func (a *API) serve(route Route, w http.ResponseWriter, r *http.Request) error {
 	if c.needsSecondPerson(route) {
 		route = route.awaitingApproval()
 	}
+	done, err := c.awaitUpload(w, route)
+	if err != nil {
+		return err
+	}
+	defer done()
 	switch acts := route.Method != http.MethodGet; {
 	case acts && !a.house.Ready():
 		return errNotReady

@@ -17,6 +17,7 @@ import (
 var actsAlone = map[string]string{
 	"POST /v1/what-if":                           "it only reads",
 	"POST /v1/stress":                            "it only reads",
+	"POST /v1/reconciliations":                   "it only reads",
 	"POST /v1/transfers/preview":                 "it only reads",
 	"POST /v1/fixings/corrections/preview":       "it only reads",
 	"POST /v1/expiry-prices/corrections/preview": "it only reads",

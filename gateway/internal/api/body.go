@@ -27,9 +27,9 @@ const (
 	largestDocument = fpml.MaxDocumentSize
 )
 
-func decodeBody(w http.ResponseWriter, r *http.Request, body reflect.Value) (err error) {
+func decodeBody(route *Route, w http.ResponseWriter, r *http.Request, body reflect.Value) (err error) {
 	if document, raw := body.Addr().Interface().(*Document); raw {
-		*document, err = readBody(w, r, largestDocument)
+		*document, err = readBody(w, r, route.largestBody())
 		return err
 	}
 	data, err := readBody(w, r, largestJSON)

@@ -86,7 +86,7 @@ func (c *call) serveOnce(route Route, w http.ResponseWriter, r *http.Request) er
 	case !keyPattern.MatchString(key) || len(r.Header.Values(KeyHeader)) > 1:
 		return spec.Invalid.Because("the header %s must be given once, with 1 to 255 ASCII letters, digits and signs and no space", KeyHeader)
 	}
-	body, err := readBody(w, r, largestDocument)
+	body, err := readBody(w, r, route.largestBody())
 	if err != nil {
 		return err
 	}

@@ -38,7 +38,7 @@ func decode(route *Route, w http.ResponseWriter, r *http.Request, request reflec
 		}
 	}
 	if body, has := request.Type().FieldByName("Body"); has && (r.ContentLength != 0 || !isOptional(body)) {
-		return decodeBody(w, r, request.FieldByIndex(body.Index))
+		return decodeBody(route, w, r, request.FieldByIndex(body.Index))
 	}
 	return nil
 }

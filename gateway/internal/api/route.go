@@ -38,6 +38,8 @@ type Route struct {
 
 	// media are the forms of a Document.
 	media []string
+	// upload is set by takesUpTo.
+	upload int64
 	// waits says that the call's view has no half-applied bulk work of the caller's. It is the default for a GET with a token.
 	waits bool
 	// paged and isRaw are set by pagesThrough and rawRows.

@@ -15,7 +15,7 @@ var subjects = []struct{ title, commands string }{
 	{"Risk", "accounts margin what-if market runs stress backtest reduce-margin"},
 	{"Collateral and money", "calls collateral securities cover deposit corrections ledger trial-balance rounding charges tariff convert"},
 	{"Settlement", "fixings options funding ladder settlement-limits settlement-events liquidity-fund calendars"},
-	{"Portfolios and reports", "compress compressions transfer transfers report"},
+	{"Portfolios and reports", "compress compressions transfer transfers reconcile report"},
 	{"Notices", "changes closures"},
 	{"Defaults", "default auctions fund drill"},
 	{"Parties", "me parties users tokens provider secret fix-secret certificates open-account load"},

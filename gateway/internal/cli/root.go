@@ -61,6 +61,7 @@ func addCommands(root *cobra.Command) {
 		openAccountCommand(),
 		partiesCommand(),
 		providerCommand(),
+		reconcileCommand(),
 		secretCommand(),
 		fixSecretCommand(),
 		usersCommand(),
