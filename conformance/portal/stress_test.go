@@ -22,6 +22,7 @@ func TestAMemberStressesItsBookAndTracesItsContribution(t *testing.T) {
 	present(t, house, rig.Venue, "BRANCH", "AAAASGS0XXX", 100_000_000)
 	u := openBrowser(t, house)
 	u.signIn("AAA")
+	u.equip()
 
 	t.Log("with no interest, USD 100 million bought for rupees lose what the rupee gains")
 	u.visit("stress")
@@ -29,6 +30,7 @@ func TestAMemberStressesItsBookAndTracesItsContribution(t *testing.T) {
 	u.fill("moves", "inr +10%")
 	evaluate[bool](u, "document.querySelector('[name=moves]').form.requestSubmit(), true")
 	u.reads("member-stress-test", "AAA/H\tUSD/INR\t1\t−10,000,000.00", "INR +10%")
+	u.inspect("member-stress-test", "main")
 	u.press("Keep as a scenario")
 	u.fill("name", "Mine / "+markup)
 	u.press("Preview")
