@@ -6,6 +6,7 @@ import { exactly, minute, words } from '../kit/format.js';
 import { list } from '../kit/list.js';
 import { card } from '../kit/panel.js';
 import { facts, figure, text } from '../kit/table.js';
+import { named } from './stress.js';
 
 // What a run has published never changes, so its panels need not ask again.
 const NEVER = 2 ** 31 - 1;
@@ -25,7 +26,7 @@ export async function runMarket({ date, run }) {
     exporter: button('Export', () => download(`runs/${encodeURIComponent(number)}/${name}`, { format: 'csv' }).catch(error => toast(`Nothing was exported. ${error.message}`)), 'export'),
   });
   return [
-    day, filters('run-market', picker, { date }),
+    day, named('Run', filters('run-market', picker, { date })),
     report(`Market data of run ${number}`, 'market-data', {
       empty: 'The house had no market.', above: ({ date: of, rows }) => facts([['Business date', of], ['Prices at, London', minute(rows[0]?.at)]]),
       columns: [text('Subject', 'subject'), text('Kind', row => /^(atm|ois|rr|bf)/.test(row.kind) ? row.kind.toUpperCase() : words(row.kind)), text('Tenor', 'tenor'), figure('Value', row => exactly(row.value))],

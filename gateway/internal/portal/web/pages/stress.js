@@ -10,11 +10,14 @@ import { may } from '../kit/rights.js';
 import { actions, dollars, facts, figure, prose, text, tiles } from '../kit/table.js';
 
 // chooseMember is for a page about one member at a time. A member has no choice, and an operator starts on the first.
-export async function chooseMember(named) {
+export async function chooseMember(asked) {
   if (!isOperator()) return {};
-  const codes = await memberCodes(), member = named ?? codes[0];
+  const codes = await memberCodes(), member = asked ?? codes[0];
   return { member, field: choice('member', 'Member', codes, member), none: !member && card('Members', empty('There is no member yet.')) };
 }
+
+// named tells a screen reader which of a page's forms it is in.
+export const named = (ariaLabel, form) => Object.assign(form, { ariaLabel });
 
 const percent = fraction => (Number(fraction) > 0 ? '+' : '') + String(Number((100 * fraction).toFixed(6))).replace('-', '−') + '%';
 const largestFirst = ({ spot = {} }) => Object.entries(spot).toSorted(([, a], [, b]) => Math.abs(b) - Math.abs(a));
@@ -33,9 +36,9 @@ export async function stress(parameters) {
   const { member, field, none } = await chooseMember(parameters.member), { date } = parameters;
   const test = row => link(row.scenario, 'stress-test', { member, [row.kind === 'own' ? 'own' : 'scenario']: row.scenario });
   // A day that has been asked for comes first.
-  const daily = [filters('stress', input('date', 'Daily test of', { type: 'date', value: date }), { member }), dailyTest(date)];
+  const daily = [named('Day', filters('stress', input('date', 'Daily test of', { type: 'date', value: date }), { member })), dailyTest(date)];
   return [
-    field && filters('stress', field, { date }),
+    field && named('Member', filters('stress', field, { date })),
     date && daily,
     none || [
       list(`${member ? `The open contracts of ${member}` : 'Your open contracts'} under each scenario, in USD`, {
