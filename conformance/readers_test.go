@@ -39,6 +39,10 @@ func peakMemory(t *testing.T, pid int) (peak int) {
 func TestBadFilesAreRefusedInLittleMemory(t *testing.T) {
 	t.Parallel()
 	house := rigtest.StartGuarded(t, rigtest.Embedded)
+	// The house's own budget for garbage is under test, and not that of make test.
+	house.Kill()
+	house.Environment = []string{"GOGC="}
+	check(t, house.Start(rigtest.Context(t)))
 	before := peakMemory(t, house.Pid())
 	refused := func(path, body, want string) {
 		t.Helper()

@@ -22,7 +22,7 @@ func TestAHeldCloseIsCorrectedAndReleasedInThePortal(t *testing.T) {
 
 	u := openBrowser(t, house)
 	u.signIn(rig.Operator)
-	u.sees("The close of 2026-06-15 waits for an operator")
+	u.sees("The close of 2026-06-15 waits for an operator", "Close 2026-06-15\t2026-06-15 23:00\tCorrect or release the close.")
 	u.same("the first panel", u.firstPanel(), "A close is held")
 	u.press("Correct or release it")
 	u.press("Release")

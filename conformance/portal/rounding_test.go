@@ -42,6 +42,7 @@ func anOperatorResolvesAStoppedStep(u *user) {
 	u.arrive(rig.Operator, "overview")
 	u.same("the first panel", u.firstPanel(), "A step has stopped")
 	u.reads("operator-rounding", "premiums of 2026-06-15\t2026-06-15 22:00\tUSD 1,022.17\tUSD 0.02")
+	u.sees("Retry the step, or accept its difference of USD 1,022.17.")
 	u.press("Retry")
 	u.fill("reason", "It may pass now")
 	u.press("Retry the step")

@@ -111,8 +111,9 @@ func (u *user) rows(panel string) []string {
 	return evaluate[[]string](u, `[...document.querySelectorAll('[aria-label=%q] tbody tr')].map(row => row.innerText)`, panel)
 }
 
+// firstPanel is the one that follows the overview's list of tasks.
 func (u *user) firstPanel() string {
-	return evaluate[string](u, `document.querySelector('main > section:not([hidden])').ariaLabel`)
+	return evaluate[string](u, `document.querySelector('main > [aria-label="What needs you"] ~ section:not([hidden])').ariaLabel`)
 }
 
 func (u *user) same(what string, got, want any) {

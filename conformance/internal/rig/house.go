@@ -41,6 +41,8 @@ type Options struct {
 	Guarded bool
 	// Flags are added to `novate serve`. A later flag overrides an earlier one.
 	Flags []string
+	// Environment is added to that of `novate serve`, as NAME=value.
+	Environment []string
 }
 
 // House is a sandbox, and the process that serves it. Start, Stop and Kill
@@ -100,7 +102,9 @@ func (h *House) Launch() error {
 	if h.process != nil {
 		return errors.New("the house is running already; stop or kill it first")
 	}
-	started, err := launch(exec.Command(h.Binary, h.serveArguments()...), h.LogPath())
+	serve := exec.Command(h.Binary, h.serveArguments()...)
+	serve.Env = append(os.Environ(), h.Environment...)
+	started, err := launch(serve, h.LogPath())
 	if err != nil {
 		return err
 	}
