@@ -8,6 +8,7 @@ import (
 	"github.com/shopspring/decimal"
 
 	"github.com/novate-fx/novate/engine/internal/bulk"
+	"github.com/novate-fx/novate/engine/internal/lineage"
 	"github.com/novate-fx/novate/engine/internal/rounding"
 	"github.com/novate-fx/novate/engine/settlement/internal/amend"
 	"github.com/novate-fx/novate/engine/variation"
@@ -97,9 +98,10 @@ func (o outcome) conclude(tx *book.Tx, option *spec.Contract) decimal.Decimal {
 	tx.ConcludeContract(*option, spec.Exercised, spec.Event{
 		Name: exercisedEvent, Date: terms.ValuationDate, Text: fmt.Sprintf("Exercised for %s against %s %s.", base, quote, o.Why),
 	})
-	tx.BegetContract(o.exchange(tx.State, option, carried), spec.Event{
+	born := tx.BegetContract(o.exchange(tx.State, option, carried), spec.Event{
 		Name: "born of exercise", Date: terms.SettlementDate, Text: fmt.Sprintf("Replaces option %s, and exchanges %s and %s at its strike.", option.ID, base, quote),
 	})
+	lineage.Exercised(tx, option.ID, born.ID)
 	return returned.Amount
 }
 

@@ -10,6 +10,7 @@ import (
 
 	"github.com/shopspring/decimal"
 
+	"github.com/novate-fx/novate/engine/internal/lineage"
 	"github.com/novate-fx/novate/engine/settlement"
 	"github.com/novate-fx/novate/registrar/book"
 	"github.com/novate-fx/novate/spec"
@@ -20,11 +21,14 @@ import (
 func Contract(tx *book.Tx, old, moved, kept *spec.Contract, reference string) spec.ContractID {
 	id, today := string(old.ID), tx.Today()
 	tx.ConcludeContract(*old, spec.Transferred, spec.Event{Name: "transferred", Date: today, Text: "Contract " + id + " has ended in " + reference + "."})
+	var successors []spec.ContractID
 	if kept != nil {
-		tx.BegetContract(*kept, spec.Event{Name: "left by transfer", Date: today, Text: "This contract is what is left of " + id + " after " + reference + "."})
+		rest := tx.BegetContract(*kept, spec.Event{Name: "left by transfer", Date: today, Text: "This contract is what is left of " + id + " after " + reference + "."})
+		successors = append(successors, rest.ID)
 	}
 	born := tx.BegetContract(*moved, spec.Event{Name: "born of transfer", Date: today, Text: "This contract comes of " + id + ", by " + reference + "."})
 	settlement.Bequeath(tx, old.ID, born)
+	lineage.Moved(tx, old.ID, reference, append(successors, born.ID))
 	return born.ID
 }
 

@@ -7,6 +7,7 @@ import (
 	"github.com/shopspring/decimal"
 
 	"github.com/novate-fx/novate/engine/internal/bulk"
+	"github.com/novate-fx/novate/engine/internal/lineage"
 	"github.com/novate-fx/novate/engine/internal/overnight"
 	"github.com/novate-fx/novate/engine/market"
 	"github.com/novate-fx/novate/engine/variation"
@@ -150,6 +151,7 @@ func (day *session) end(tx *book.Tx, id spec.ContractID) error {
 		day.Number = tx.Next("compression")
 	}
 	tx.ConcludeContract(*contract, spec.Compressed, day.event("compressed", "Contract %s has ended in compression %d.", id, day.Number))
+	lineage.Compressed(tx, id, day.Number)
 	return nil
 }
 
@@ -166,6 +168,7 @@ func (day *session) close(tx *book.Tx, n netting) {
 		r.Born = append(r.Born, tx.BegetContract(next, day.event("born of compression", "This contract comes of the %d that ended in compression %d.", day.Ended, day.Number)))
 	}
 	results.Put(tx, dayKey(r.Account.Member, day.Date)+book.Serial(r.Number), r)
+	lineage.Netted(tx, day.Number, day.Date, day.Ended, r.Born)
 	day.Number, day.Ended = 0, 0
 }
 

@@ -41,6 +41,7 @@ type Compression struct {
 type CompressionRequest struct {
 	Member spec.PartyCode `query:"member" help:"only those of the member with this CODE"`
 	Date   spec.Date      `query:"date" help:"the results of this DATE (default the last end of day)"`
+	Number uint64         `query:"number" help:"only the result with this NUMBER"`
 	Onward
 }
 
@@ -65,7 +66,9 @@ func getCompression(c *call, in CompressionRequest) (Compression, error) {
 			return Compression{}, err
 		}
 		for _, result := range results {
-			picked.offer(string(member.Code)+"/"+book.Serial(result.Number), CompressionResult(result))
+			if cmp.Or(in.Number, result.Number) == result.Number {
+				picked.offer(string(member.Code)+"/"+book.Serial(result.Number), CompressionResult(result))
+			}
 		}
 	}
 	out.Results, out.Next = picked.page()

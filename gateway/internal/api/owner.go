@@ -9,6 +9,7 @@ import (
 
 	"github.com/novate-fx/novate/engine/settlement"
 	"github.com/novate-fx/novate/engine/settlement/transfer"
+	"github.com/novate-fx/novate/gateway/internal/ownside"
 	"github.com/novate-fx/novate/gateway/internal/people"
 	"github.com/novate-fx/novate/registrar"
 	"github.com/novate-fx/novate/registrar/book"
@@ -119,7 +120,7 @@ func (s scope) see(trade *spec.Trade) *spec.Trade {
 	if s.all {
 		return trade
 	}
-	return trade.SeenBy(s.party)
+	return ownside.Seen(trade, s.party)
 }
 
 // seesOptionsOf reports whether any option of a member's can be in scope.

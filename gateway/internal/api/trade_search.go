@@ -94,12 +94,12 @@ func (c *call) tradesNamed(id, before string) (iter.Seq2[string, error], error) 
 	}
 	own, err := c.tradeWithHouseID(capitals(id))
 	if own != "" {
-		return merged(append(known, own), before, nil), err
+		known = append(known, own)
 	}
 	return merged(known, before, lookup.Trades.Find(c.ctx, c.view, c.house.Archives(), id, before)), err
 }
 
-// tradeWithHouseID returns the clearing ID of the trade in scope that has a clearing ID, a contract or its UTI.
+// tradeWithHouseID returns the clearing ID of the trade that has a clearing ID, a contract or its UTI, if there is one.
 func (c *call) tradeWithHouseID(id string) (string, error) {
 	key := id
 	if !clearingIDPattern.MatchString(id) {
@@ -109,8 +109,7 @@ func (c *call) tradeWithHouseID(id string) (string, error) {
 		}
 		key = string(contract.Trade)
 	}
-	trade, found, err := book.Trades.Read(c.ctx, c.house.Archives(), key)
-	if err != nil || !found || !c.scope.hasTrade(trade) || !hasID(c.scope.see(trade), id) {
+	if _, found, err := book.Trades.Read(c.ctx, c.house.Archives(), key); err != nil || !found {
 		return "", err
 	}
 	return key, nil

@@ -1,16 +1,13 @@
 package api
 
 import (
-	"encoding/json"
-	"fmt"
 	"net/http"
+	"slices"
 	"time"
 
 	"github.com/shopspring/decimal"
 
 	"github.com/novate-fx/novate/gateway/internal/people"
-	"github.com/novate-fx/novate/registrar/book"
-	"github.com/novate-fx/novate/registrar/store"
 	"github.com/novate-fx/novate/spec"
 )
 
@@ -114,50 +111,34 @@ func holderOf(seen *spec.Trade, side spec.Side) Holder {
 	return Holder{side, clearing.Account.Member, clearing.Account.Name, clearing.SubAccount, clearing.UTI}
 }
 
-// withContracts asks the store, from which the trades came, because the call's view can be behind it.
-// One read covers both tables, so that a contract that is ending cannot fall between them.
+// withContracts shows trades with their contracts as they stand in the store.
 func (c *call) withContracts(seen ...*spec.Trade) ([]ClearedTrade, error) {
-	cleared := make([]ClearedTrade, len(seen))
-	var keys []store.Key
-	for i, trade := range seen {
-		cleared[i] = ClearedTrade{tradeOf(trade), []Contract{}}
-		for _, side := range spec.Sides() {
-			if id := trade.Clearing(side).Contract; id != "" {
-				cleared[i].Contracts = append(cleared[i].Contracts, Contract{ID: id, Holder: holderOf(trade, side), Provenance: trade.Provenance(side)})
-				keys = append(keys, store.Key{Table: book.Contracts.Name(), ID: string(id)}, book.EndedContracts.Key(string(id)))
-			}
-		}
+	var ids []spec.ContractID
+	for _, trade := range seen {
+		ids = append(ids, trade.Buying.Contract, trade.Selling.Contract)
 	}
-	if len(keys) == 0 {
-		return cleared, nil
+	contracts, err := c.storedContracts(slices.DeleteFunc(ids, func(id spec.ContractID) bool { return id == "" }))
+	if err == nil {
+		err = c.keepOwnSteps(seen, contracts)
 	}
-	rows, err := c.house.Archives().Get(c.ctx, keys...)
 	if err != nil {
 		return nil, err
 	}
+	cleared := make([]ClearedTrade, len(seen))
 	var all []*Contract
-	for _, trade := range cleared {
-		for i := range trade.Contracts {
-			if err := trade.Contracts[i].fill(rows[0], rows[1]); err != nil {
-				return nil, err
+	for i, trade := range seen {
+		cleared[i] = ClearedTrade{tradeOf(trade), []Contract{}}
+		for _, side := range spec.Sides() {
+			if stored := contracts[trade.Clearing(side).Contract]; stored != nil {
+				cleared[i].Contracts = append(cleared[i].Contracts, Contract{
+					ID: stored.ID, Holder: holderOf(trade, side), Provenance: trade.Provenance(side),
+					Status: stored.Status, EndedAt: stored.EndedAt, SettlementAmount: stored.SettlementAmount,
+				})
 			}
-			rows, all = rows[2:], append(all, &trade.Contracts[i])
+		}
+		for at := range cleared[i].Contracts {
+			all = append(all, &cleared[i].Contracts[at])
 		}
 	}
 	return cleared, c.amend(all...)
-}
-
-// fill takes a contract's standing from whichever of its two rows there is.
-func (c *Contract) fill(open, ended []byte) error {
-	row := open
-	if row == nil {
-		row = ended
-	}
-	if row == nil {
-		return fmt.Errorf("contract %s is missing from the store", c.ID)
-	}
-	var stored spec.Contract
-	err := json.Unmarshal(row, &stored)
-	c.Status, c.EndedAt, c.SettlementAmount = stored.Status, stored.EndedAt, stored.SettlementAmount
-	return err
 }

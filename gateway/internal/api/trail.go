@@ -52,9 +52,13 @@ type RawMessage struct {
 }
 
 func getTradeMessages(c *call, _ ByTrade) (TradeMessages, error) {
-	trade, all := c.named.trade, TradeMessages{Messages: []RawMessage{}}
+	trade, err := getTrade(c, ByTrade{})
+	if err != nil {
+		return TradeMessages{}, err
+	}
+	all := TradeMessages{Messages: []RawMessage{}}
 	for i, step := range trade.Timeline {
-		if i > 0 && step.Record == trade.Timeline[i-1].Record {
+		if step.Record == 0 || i > 0 && step.Record == trade.Timeline[i-1].Record {
 			continue
 		}
 		record, err := book.ReadRecord(c.ctx, c.house.Archives(), step.Record)
@@ -64,7 +68,7 @@ func getTradeMessages(c *call, _ ByTrade) (TradeMessages, error) {
 		if len(record.Cause.Message) > 0 && c.scope.has(record.Cause.By) {
 			all.Messages = append(all.Messages, inbound(record))
 		}
-		told, err := c.outbound(record, trade.ID)
+		told, err := c.outbound(record, trade.ClearingID)
 		if err != nil {
 			return TradeMessages{}, err
 		}

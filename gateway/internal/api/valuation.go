@@ -31,6 +31,8 @@ type ValuedContract struct {
 	ClearingID   spec.ClearingID `json:"clearing_id"`
 	RegisteredAt time.Time       `json:"registered_at"`
 	Terms        spec.Terms      `json:"terms"`
+	// Origin is absent for a contract that was born of a novation.
+	Origin spec.ContractOrigin `json:"origin,omitempty"`
 	// Mark is what the member has received on the contract so far, and negative if it has paid.
 	Mark      *spec.Money `json:"mark,omitempty"`
 	Valuation *Valuation  `json:"valuation,omitempty"`
@@ -151,7 +153,7 @@ func withoutValue(c *spec.Contract) ValuedContract {
 	holder := Holder{c.Side, c.Account.Member, c.Account.Name, c.SubAccount, c.UTI}
 	return ValuedContract{
 		Contract:   Contract{ID: c.ID, Holder: holder, Provenance: c.Provenance, Status: c.Status, EndedAt: c.EndedAt, SettlementAmount: c.SettlementAmount},
-		ClearingID: c.Trade, RegisteredAt: c.RegisteredAt, Terms: c.Terms,
+		ClearingID: c.Trade, RegisteredAt: c.RegisteredAt, Terms: c.Terms, Origin: c.Origin,
 	}
 }
 

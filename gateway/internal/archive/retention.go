@@ -60,6 +60,7 @@ var retentions = map[string]retention{
 	"compression":           keepDays,
 	"compression_page":      keepDays,
 	"contract_amendment":    keepDays,
+	"contract_link":         keepDays,
 	"correction_leg":        keepDays,
 	"date_adjustment":       keepDays,
 	"delivery_reference":    keepDays,

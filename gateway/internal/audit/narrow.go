@@ -6,6 +6,7 @@ import (
 	"maps"
 	"strings"
 
+	"github.com/novate-fx/novate/gateway/internal/ownside"
 	"github.com/novate-fx/novate/gateway/internal/people"
 	"github.com/novate-fx/novate/registrar/book"
 	"github.com/novate-fx/novate/spec"
@@ -69,7 +70,7 @@ func narrowTrade(data []byte, _ fields, viewer spec.PartyCode) fields {
 		return nil
 	}
 	if viewer != "" {
-		trade = trade.SeenBy(viewer)
+		trade = ownside.Seen(trade, viewer)
 	}
 	data, _ = json.Marshal(trade) // It has just been read from JSON.
 	return flatten(data)

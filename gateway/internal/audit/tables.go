@@ -117,7 +117,7 @@ var bookkeeping = setOf(words(`
 	correction_subject correction_leg correction_overdraft member_correction recent_credits security_passed doubted_credit overnight_rate overstated_collateral reversed_pay_in
 	fund_sizing fund_joining run_market shift_series shift_series_stored
 	confirmed_pay_in delivery_advance delivery_date delivery_reference delivery_subtotal open_settlement_event
-	compression_page transfer_page transfer_reference waiting_transfer_page calendar_change_under_way default_consignment`))
+	compression_page contract_link transfer_page transfer_reference waiting_transfer_page calendar_change_under_way default_consignment`))
 
 // plain are shown to operators under their names, as is any table of the engine's. Their keys are known not to be secret.
 var plain = setOf(words(`

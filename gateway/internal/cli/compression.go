@@ -59,8 +59,30 @@ func compressionsCommand() *cobra.Command {
 			t.add(r.Date.String(), r.Account.String(), r.SubAccount, string(r.Product), r.Pair.String(), strconv.Itoa(len(r.Ended)), strconv.Itoa(len(r.Born)), r.Mark.String())
 		}
 		t.print(c)
+		for _, r := range day.Results {
+			c.line("Compression %d ended %s and opened %s.", r.Number, firstIDs(r.Ended), firstIDs(bornIDs(r)))
+		}
 		c.readOn("after", day.Next)
 	})
+}
+
+func bornIDs(r api.CompressionResult) (ids []spec.ContractID) {
+	for _, contract := range r.Born {
+		ids = append(ids, contract.ID)
+	}
+	return ids
+}
+
+func firstIDs(ids []spec.ContractID) string {
+	const most = 20
+	var words []string
+	for _, id := range ids[:min(len(ids), most)] {
+		words = append(words, string(id))
+	}
+	if len(ids) > most {
+		words = append(words, fmt.Sprintf("%d more (--json lists all)", len(ids)-most))
+	}
+	return cmp.Or(strings.Join(words, ", "), "none")
 }
 
 func reduceMarginCommand() *cobra.Command {

@@ -56,6 +56,7 @@ func addCommands(root *cobra.Command) {
 		dictionaryCommand(),
 		doctorCommand(),
 		drillCommand(),
+		lineageCommand(),
 		loadCommand(),
 		manualCommand(),
 		openAccountCommand(),

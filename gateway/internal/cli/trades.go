@@ -1,6 +1,7 @@
 package cli
 
 import (
+	"cmp"
 	"errors"
 	"strings"
 
@@ -38,13 +39,18 @@ func (c *client) listTrades(list filtered[api.TradesRequest, api.Trades], limit 
 	all := api.Trades{Trades: []api.ClearedTrade{}}
 	err := followPages(limit, func(most int) (int, bool, error) {
 		page, err := list.fetch(c, api.TradesRequest{Before: all.Next, Limit: most})
-		all.Trades, all.Next = append(all.Trades, page.Trades...), page.Next
+		all.Trades, all.Contract, all.Next = append(all.Trades, page.Trades...), cmp.Or(all.Contract, page.Contract), page.Next
 		return len(page.Trades), page.Next != "", err
 	})
 	return present(c, all, err, c.printTrades)
 }
 
 func (o output) printTrades(all api.Trades) {
+	if all.Contract != nil {
+		o.printContractTerms(*all.Contract)
+		o.line("For what it came from and became, run: novate lineage %s", all.Contract.ID)
+		o.line("")
+	}
 	if len(all.Trades) == 0 {
 		o.line("No trades.")
 		return

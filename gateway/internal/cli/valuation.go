@@ -1,6 +1,7 @@
 package cli
 
 import (
+	"cmp"
 	"errors"
 	"maps"
 	"slices"
@@ -82,7 +83,7 @@ func marketOf(v *api.Valuation) string {
 
 func (o output) printValuedContract(c api.ValuedContract) {
 	terms := c.Terms
-	o.line("%s  %s, from trade %s", c.ID, c.Status, c.ClearingID)
+	o.line("%s  %s, from %s", c.ID, c.Status, cmp.Or(string(c.Origin), "trade "+string(c.ClearingID)))
 	o.line("  %s/%s: %s %s %s, %s at %s, settling on %s", c.Member, c.Account, c.Side, terms.Product, terms.Pair,
 		spec.Money{Currency: terms.Pair.Base, Amount: terms.BaseAmount}, terms.Rate(terms.Pair), terms.FinalDate())
 	if option := terms.Option; option != nil {

@@ -32,33 +32,43 @@ type Index struct {
 }
 
 var (
-	// Trades finds a trade by its UTI before clearing, or by its package's ID.
+	// Trades finds a trade by its trade ID, its UTI before clearing, its package's ID or either side's reference.
 	Trades = Index{book.Trades.Key("").Table, "T", tradeTerms}
 	// Calls finds a member's calls by its code.
 	Calls = Index{collateral.Calls.Key("").Table, "CALL", callTerms}
 )
 
 func tradeTerms(row []byte) (terms []string) {
-	if uti := field[string](row, `"prior_uti":`); uti != "" {
-		terms = append(terms, uti)
+	for _, name := range [...]string{`"trade_id":`, `"prior_uti":`, `"package":{"id":`} {
+		if term, _ := text(row, name); term != "" {
+			terms = append(terms, term)
+		}
 	}
-	if id := field[spec.Package](row, `"package":`).ID; id != "" {
-		terms = append(terms, id)
+	for reference, rest := text(row, `"reference":`); reference != ""; reference, rest = text(rest, `"reference":`) {
+		terms = append(terms, reference)
 	}
 	return terms
 }
 
 func callTerms(row []byte) []string {
-	return []string{string(field[spec.AccountID](row, `"account":`).Member)}
+	account, _ := text(row, `"account":`)
+	member, _, _ := strings.Cut(account, "/")
+	return []string{member}
 }
 
-// field reads the first field with a name, at a twentieth of the cost of decoding the row.
-// No text can pass for the name, since JSON escapes the quotes in a string.
-func field[Value any](row []byte, name string) (value Value) {
-	if _, rest, found := bytes.Cut(row, []byte(name)); found {
-		_ = json.NewDecoder(bytes.NewReader(rest)).Decode(&value) // A damaged row is reported by whoever reads it whole.
+// text reads the first string with a name, at a hundredth of the cost of decoding the row, and returns what follows
+// the name. No text can pass for the name, since JSON escapes the quotes in a string.
+func text(row []byte, name string) (value string, rest []byte) {
+	_, rest, _ = bytes.Cut(row, []byte(name))
+	quoted, isText := bytes.CutPrefix(rest, []byte{'"'})
+	if !isText {
+		return "", rest
 	}
-	return value
+	if end := bytes.IndexAny(quoted, `"\`); end >= 0 && quoted[end] == '"' {
+		return string(quoted[:end]), rest
+	}
+	_ = json.NewDecoder(bytes.NewReader(rest)).Decode(&value) // A damaged row is reported by whoever reads it whole.
+	return value, rest
 }
 
 // progress says how far a table is indexed.

@@ -7,6 +7,7 @@ import { badge, minute } from './kit/format.js';
 import { refreshPanels } from './kit/panel.js';
 import { drawPage, isOffered } from './kit/rights.js';
 import { pages } from './menu.js';
+import { searchBox } from './pages/search.js';
 import { countInMenu } from './pages/to-do.js';
 import { invitationPage, signInPage, takeInvitation } from './sign-in.js';
 import { abandon, endAbandoned, isAbandoned } from './sign-out.js';
@@ -92,7 +93,7 @@ async function enter(login) {
   fillBody(h('div', { class: 'shell' },
     button('Skip to the page', () => frame.main.focus(), 'skip'),
     frame.menu,
-    h('header', {}, frame.title, sandbox && badge('Synthetic market'), frame.clock, sandbox && isOperator() && moveClock(),
+    h('header', {}, frame.title, searchBox(), sandbox && badge('Synthetic market'), frame.clock, sandbox && isOperator() && moveClock(),
       user && frame.person, h('strong', { title: party.name }, party.code), button('Sign out', signOut, 'sign-out'), frame.silence),
     frame.main), h('p', { class: 'toast', role: 'status' }));
   keepTime(frame);

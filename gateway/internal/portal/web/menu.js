@@ -7,6 +7,7 @@ import { collateral } from './pages/collateral.js';
 import { compression } from './pages/compression.js';
 import { connections } from './pages/connections.js';
 import { consents } from './pages/consents.js';
+import { contract } from './pages/contract.js';
 import { contracts } from './pages/contracts.js';
 import { correction, corrections } from './pages/corrections.js';
 import { dealers } from './pages/dealers.js';
@@ -74,6 +75,7 @@ export const pages = [
   { group: 'Money', name: 'corrections', title: 'Corrections', roles: clearers, acts: 'treasury', draw: corrections },
   { under: 'corrections', name: 'correction', title: 'Correction', roles: clearers, acts: 'treasury', draw: correction },
   { group: 'Contracts', name: 'contracts', title: 'Open contracts', roles: clearers, draw: contracts },
+  { under: 'contracts', name: 'contract', title: 'Contract', roles: clearers, draw: contract },
   { group: 'Contracts', name: 'exercise', title: 'Exercise', acts: 'trade', draw: exercise },
   { group: 'Contracts', name: 'compression', title: 'Compression', roles: clearers, acts: 'trade', draw: compression },
   { group: 'Contracts', name: 'transfers', title: 'Transfers', roles: clearers, acts: 'trade', draw: transfers },
