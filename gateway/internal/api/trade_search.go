@@ -96,7 +96,7 @@ func (c *call) tradesNamed(id, before string) (iter.Seq2[string, error], error) 
 	if own != "" {
 		known = append(known, own)
 	}
-	return merged(known, before, lookup.Trades.Find(c.ctx, c.view, c.house.Archives(), id, before)), err
+	return merged(known, before, lookup.Trades.With(&c.house.RecentTrades).Find(c.ctx, c.view, c.house.Archives(), id, before)), err
 }
 
 // tradeWithHouseID returns the clearing ID of the trade that has a clearing ID, a contract or its UTI, if there is one.

@@ -12,6 +12,7 @@ import (
 	"net/url"
 	"strings"
 	"sync"
+	"syscall"
 	"testing"
 	"time"
 
@@ -33,7 +34,7 @@ import (
 
 var searchedTrades = flag.Int("trades", 20_000, "how many trades BenchmarkSearch looks among")
 
-// longestTail is the most trades that wait for a block of the index, all of which a search must read.
+// longestTail is the most trades that wait for a block of the index.
 const longestTail = 8191
 
 // largeHouse is a sandbox with an archive, whose trades are written as rows: to register and settle them would take far longer.
@@ -65,6 +66,9 @@ func openLargeHouse(b *testing.B, redisURL string) *largeHouse {
 	h.check(err)
 	b.Cleanup(func() { h.check(h.Close(context.Background())) })
 	h.check(h.Lead(b.Context()))
+	var indexer sync.WaitGroup
+	indexer.Go(func() { lookup.Run(b.Context(), h.Registrar, &h.RecentTrades, zerolog.Nop()) })
+	b.Cleanup(indexer.Wait)
 	h.web = httptest.NewServer(api.New(h.House))
 	b.Cleanup(h.web.Close)
 	return h
@@ -119,11 +123,7 @@ func writeTrade(tx *book.Tx, ids map[string]string, terms spec.Terms, status spe
 
 // index returns how many trades are left out once the house's indexer has done all that it can.
 func (h *largeHouse) index() (tail int) {
-	ctx, stop := context.WithCancel(h.Context())
-	var indexer sync.WaitGroup
-	defer indexer.Wait()
-	defer stop()
-	indexer.Go(func() { lookup.Run(ctx, h.Registrar, zerolog.Nop()) })
+	ctx := h.Context()
 	for tail = h.written; tail > longestTail; time.Sleep(100 * time.Millisecond) {
 		rows, err := h.AtHand().Get(ctx, store.Key{Table: "lookup_progress", ID: "trade"})
 		h.check(err)
@@ -189,8 +189,17 @@ func (h *largeHouse) measure(b *testing.B, kind string, first, last int) {
 		secrets = append(secrets, secret)
 	}
 	var worst time.Duration
+	used := processorTime()
 	for turn := 0; b.Loop(); turn++ {
 		worst = max(worst, h.search(b, secrets[turn%2], first+rand.IntN(last-first+1), kind))
 	}
 	b.ReportMetric(worst.Seconds()*1000, "worst-ms")
+	b.ReportMetric((processorTime()-used).Seconds()*1000/float64(b.N), "cpu-ms/op")
+}
+
+// processorTime is the whole process's so far, which leaves out Redis. Unlike the clock, it means the same on a busy machine.
+func processorTime() time.Duration {
+	var usage syscall.Rusage
+	_ = syscall.Getrusage(syscall.RUSAGE_SELF, &usage) // It fails only for a wrong argument.
+	return time.Duration(usage.Utime.Nano() + usage.Stime.Nano())
 }

@@ -22,6 +22,7 @@ import (
 	"github.com/novate-fx/novate/gateway/internal/archive"
 	"github.com/novate-fx/novate/gateway/internal/changes"
 	"github.com/novate-fx/novate/gateway/internal/housedir"
+	"github.com/novate-fx/novate/gateway/internal/lookup"
 	"github.com/novate-fx/novate/gateway/internal/mailer"
 	"github.com/novate-fx/novate/gateway/internal/mark"
 	"github.com/novate-fx/novate/gateway/internal/monitor"
@@ -59,6 +60,8 @@ type House struct {
 	// TokenUses are stored by the leader, now and then and as it closes.
 	TokenUses people.Uses
 	Changes   *changes.Desk
+	// RecentTrades is shared by the indexer and the searches.
+	RecentTrades lookup.Recent
 
 	options  Options
 	store    store.Store

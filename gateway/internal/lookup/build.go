@@ -24,8 +24,8 @@ const (
 	shortBlock = 256
 )
 
-// Run keeps the indexes up to date until ctx ends. It is for the leader.
-func Run(ctx context.Context, house *registrar.Registrar, log zerolog.Logger) {
+// Run keeps the indexes up to date until ctx ends. It is for the leader, and trades is the Recent that its searches use.
+func Run(ctx context.Context, house *registrar.Registrar, trades *Recent, log zerolog.Logger) {
 	const usualPause, pauseAfterFault = 500 * time.Millisecond, time.Minute
 	var seenRecord uint64
 	var seenDate spec.Date
@@ -39,7 +39,7 @@ func Run(ctx context.Context, house *registrar.Registrar, log zerolog.Logger) {
 		if pause = usualPause; record == seenRecord || !house.Ready() {
 			continue
 		}
-		err := addBlocks(ctx, house)
+		err := addBlocks(ctx, house, trades)
 		if err == nil && today != seenDate {
 			err = listOlderMovements(ctx, house)
 		}
@@ -52,13 +52,18 @@ func Run(ctx context.Context, house *registrar.Registrar, log zerolog.Logger) {
 }
 
 // addBlocks writes every block that is due.
-func addBlocks(ctx context.Context, house *registrar.Registrar) (err error) {
-	for _, x := range []Index{Trades, Calls} {
+func addBlocks(ctx context.Context, house *registrar.Registrar, trades *Recent) (err error) {
+	for _, x := range []Index{Trades.With(trades), Calls} {
 		for due := true; due && err == nil; {
 			if due, err = x.isDue(ctx, house); due {
 				err = x.addBlock(ctx, house)
 			}
 		}
+	}
+	if err == nil {
+		// What is read now, no search has to wait for.
+		done, _ := indexed.Get(house.View(), Trades.table)
+		_, err = Trades.With(trades).readTail(ctx, house.Archives(), done.Last)
 	}
 	return err
 }
@@ -75,21 +80,16 @@ func (x Index) isDue(ctx context.Context, house *registrar.Registrar) (bool, err
 
 func (x Index) addBlock(ctx context.Context, house *registrar.Registrar) error {
 	done, _ := indexed.Get(house.View(), x.table)
-	first, count := done.Last+1, 0
+	known, err := x.readTail(ctx, house.Archives(), done.Last)
+	if err != nil {
+		return err
+	}
+	first := done.Last + 1
 	var entries [256][]byte
-	for row, err := range x.rows(ctx, house.Archives(), book.Span{From: x.key(first)}) {
-		if err == nil {
-			done.Last, err = x.number(row.ID)
-		}
-		if err != nil {
-			return err
-		}
-		for _, term := range x.terms(row.Value) {
-			bucket, hash := hashOf(term)
-			entries[bucket] = binary.AppendUvarint(binary.BigEndian.AppendUint32(entries[bucket], hash), done.Last-first)
-		}
-		if count++; count == fullBlock {
-			break
+	for _, row := range known.rows[:min(len(known.rows), fullBlock)] {
+		done.Last = row.number
+		for _, term := range row.terms {
+			entries[term.bucket] = binary.AppendUvarint(binary.BigEndian.AppendUint32(entries[term.bucket], term.hash), row.number-first)
 		}
 	}
 	cause := journal.Cause{Action: Action, Note: x.key(first) + " to " + x.key(done.Last)}

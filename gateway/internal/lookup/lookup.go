@@ -2,12 +2,13 @@
 //
 // The rows of a numbered table are indexed afterwards, a block of thousands at a time. So a trade needs no
 // row of its own, and a store that an earlier release wrote is indexed in the same way. A block has a row for
-// each bucket of hashes, with about six bytes for each term. A search reads one bucket, and the rows that
-// are newer than the last block.
+// each bucket of hashes, with about six bytes for each term. A search reads one bucket. The rows that
+// are newer than the last block have their hashes in memory.
 package lookup
 
 import (
 	"bytes"
+	"cmp"
 	"context"
 	"encoding/binary"
 	"encoding/json"
@@ -29,13 +30,15 @@ type Index struct {
 	table, prefix string
 	// terms returns a stored row's terms, which must never change.
 	terms func(row []byte) []string
+	// recent may be nil. Each search then reads the rows that follow the last block.
+	recent *Recent
 }
 
 var (
 	// Trades finds a trade by its trade ID, its UTI before clearing, its package's ID or either side's reference.
-	Trades = Index{book.Trades.Key("").Table, "T", tradeTerms}
+	Trades = Index{table: book.Trades.Key("").Table, prefix: "T", terms: tradeTerms}
 	// Calls finds a member's calls by its code.
-	Calls = Index{collateral.Calls.Key("").Table, "CALL", callTerms}
+	Calls = Index{table: collateral.Calls.Key("").Table, prefix: "CALL", terms: callTerms}
 )
 
 func tradeTerms(row []byte) (terms []string) {
@@ -85,12 +88,17 @@ var (
 	buckets = book.NewLog[[]byte]("lookup_bucket")
 )
 
+type termHash struct {
+	bucket uint8
+	hash   uint32
+}
+
 // hashOf takes no account of letter case.
-func hashOf(term string) (bucket uint8, hash uint32) {
+func hashOf(term string) termHash {
 	digest := fnv.New64a()
 	digest.Write([]byte(strings.ToUpper(term)))
 	sum := digest.Sum64()
-	return uint8(sum), uint32(sum >> 32)
+	return termHash{uint8(sum), uint32(sum >> 32)}
 }
 
 func (x Index) key(number uint64) string { return x.prefix + book.Serial(number) }
@@ -106,28 +114,44 @@ func (x Index) bucketPrefix(bucket uint8) string { return fmt.Sprintf("%s/%02x/"
 func (x Index) Find(ctx context.Context, view *book.State, from store.Reader, term, before string) iter.Seq2[string, error] {
 	done, _ := indexed.Get(view, x.table)
 	return func(yield func(string, error) bool) {
-		end := x.key(done.Last + 1)
-		if before != "" && before <= end {
-			x.findIndexed(ctx, from, term, before, yield)
+		wanted := hashOf(term)
+		if before != "" && before <= x.key(done.Last+1) {
+			x.findIndexed(ctx, from, wanted, before, yield)
 			return
 		}
-		for row, err := range x.rows(ctx, from, book.Span{From: end, To: before, Reverse: true}) {
+		known, err := x.readTail(ctx, from, done.Last)
+		if err != nil {
+			yield("", err)
+			return
+		}
+		for row, err := range x.rows(ctx, from, book.Span{From: x.key(known.last + 1), To: before, Reverse: true}) {
 			has := slices.ContainsFunc(x.terms(row.Value), func(t string) bool { return strings.EqualFold(t, term) })
 			if (has || err != nil) && !yield(row.ID, err) || err != nil {
 				return
 			}
 		}
-		x.findIndexed(ctx, from, term, end, yield)
+		end := cmp.Or(before, x.key(known.last+1))
+		if x.findInTail(known, wanted, end, yield) {
+			x.findIndexed(ctx, from, wanted, min(end, x.key(known.after+1)), yield)
+		}
 	}
 }
 
-func (x Index) findIndexed(ctx context.Context, from store.Reader, term, before string, yield func(string, error) bool) {
-	bucket, hash := hashOf(term)
-	prefix := x.bucketPrefix(bucket)
+func (x Index) findInTail(known tail, wanted termHash, before string, yield func(string, error) bool) (more bool) {
+	for _, row := range slices.Backward(known.rows) {
+		if slices.Contains(row.terms, wanted) && x.key(row.number) < before && !yield(x.key(row.number), nil) {
+			return false
+		}
+	}
+	return true
+}
+
+func (x Index) findIndexed(ctx context.Context, from store.Reader, wanted termHash, before string, yield func(string, error) bool) {
+	prefix := x.bucketPrefix(wanted.bucket)
 	for row, err := range book.Rows(ctx, from, buckets.Key("").Table, book.Span{From: prefix, To: prefix + before, Reverse: true}) {
 		var numbers []uint64
 		if err == nil {
-			numbers, err = x.matches(row, strings.TrimPrefix(row.ID, prefix), hash)
+			numbers, err = x.matches(row, strings.TrimPrefix(row.ID, prefix), wanted.hash)
 		}
 		if err != nil {
 			yield("", err)

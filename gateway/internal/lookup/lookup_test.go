@@ -68,6 +68,8 @@ func fill(t *testing.T) (*registrar.Registrar, map[string][]string) {
 
 func TestRowsAreFoundBeforeAndAfterTheyAreIndexed(t *testing.T) {
 	house, keys := fill(t)
+	recent := new(Recent)
+	trades := Trades.With(recent)
 	find := func(x Index, term, before string) (found []string, read int) {
 		from := &counting{Reader: house.Archives()}
 		for key, err := range x.Find(t.Context(), house.View(), from, strings.ToLower(term), before) {
@@ -79,16 +81,16 @@ func TestRowsAreFoundBeforeAndAfterTheyAreIndexed(t *testing.T) {
 		slices.Reverse(found)
 		return found, from.rows
 	}
-	if found, _ := find(Trades, `p"<1>`, ""); !slices.Equal(found, keys[`p"<1>`]) {
+	if found, _ := find(trades, `p"<1>`, ""); !slices.Equal(found, keys[`p"<1>`]) {
 		t.Errorf("with no index, the package has %v", found)
 	}
-	if err := addBlocks(t.Context(), house); err != nil {
+	if err := addBlocks(t.Context(), house, recent); err != nil {
 		t.Fatal(err)
 	}
-	for term, x := range map[string]Index{"Uti0": Trades, "Uti8191": Trades, "Uti8192": Trades, "Uti16393": Trades, `p"<1>`: Trades, "decoy": Trades, "M3X": Calls} {
+	for term, x := range map[string]Index{"Uti0": trades, "Uti8191": trades, "Uti8192": trades, "Uti16393": trades, `p"<1>`: trades, "decoy": trades, "M3X": Calls} {
 		want := keys[term]
-		// That is the ten newest trades, and a bucket of each block.
-		if found, read := find(x, term, ""); !slices.Equal(found, want) || read > 12 {
+		// That is a bucket of each block: the ten newest trades are in memory.
+		if found, read := find(x, term, ""); !slices.Equal(found, want) || read > 2 {
 			t.Errorf("%s read %d rows and found %v, want %v", term, read, found, want)
 		}
 		for i, before := range want {
@@ -98,7 +100,7 @@ func TestRowsAreFoundBeforeAndAfterTheyAreIndexed(t *testing.T) {
 		}
 	}
 	record := house.View().Record
-	if err := addBlocks(t.Context(), house); err != nil || record != 4 || house.View().Record != record {
+	if err := addBlocks(t.Context(), house, recent); err != nil || record != 4 || house.View().Record != record {
 		t.Errorf("three blocks took the journal to record %d, and nothing more to %d: %v", record, house.View().Record, err)
 	}
 }

@@ -151,7 +151,7 @@ func (o Options) lead(ctx context.Context, h *house.House, web net.Addr) (err er
 	var indexer sync.WaitGroup
 	defer indexer.Wait()
 	defer stopIndexing()
-	indexer.Go(func() { lookup.Run(indexing, h.Registrar, h.Log) })
+	indexer.Go(func() { lookup.Run(indexing, h.Registrar, &h.RecentTrades, h.Log) })
 	addresses := housedir.Addresses{FIX: acceptor.Addr().String(), HTTP: web.String(), Certificate: h.Settings().TLS.Certificate}
 	if err := o.Dir.RecordAddresses(addresses); err != nil {
 		h.Log.Warn().Err(err).Msg("cannot record the addresses, so clients will need --url")
