@@ -74,10 +74,8 @@ func (t *Table) date(column, text string) (spec.Date, error) {
 	}
 	byDay, byMonth := could.byDay, could.byMonth
 	switch {
-	case byDay == 0 && byMonth == 0 && t.foreign != nil && dateIn("2 1 06", dateWords(text))+dateIn("1 2 06", dateWords(text)) != 0:
-		return 0, errors.New("the day, the month or the year could come first; write YYYY-MM-DD" + t.foreign.dateAdvice())
 	case byDay == 0 && byMonth == 0:
-		return 0, errors.New("it is not a date with a full year; write YYYY-MM-DD")
+		return 0, t.foreign.notADate(text)
 	case t.foreign != nil && t.foreign.DateOrder != "":
 		return t.foreign.inStatedOrder(could)
 	}

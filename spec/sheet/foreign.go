@@ -1,6 +1,7 @@
 package sheet
 
 import (
+	"errors"
 	"fmt"
 	"regexp"
 	"slices"
@@ -131,11 +132,13 @@ func withoutTime(text string) string {
 	return timeOfDay.ReplaceAllString(text, "")
 }
 
-// serialDate reads a workbook's count of days, of which five digits span the years 1927 to 2173.
+// serialDigits span the years 1927 to 2173.
+const serialDigits = 5
+
+// serialDate reads a workbook's count of days.
 func (f *Foreign) serialDate(text string) spec.Date {
-	const digits = 5
 	days, partOfDay, _ := strings.Cut(text, ".")
-	if f.Epoch == 0 || len(days) != digits || !isDigits(days) || !isDigits(partOfDay) {
+	if f.Epoch == 0 || len(days) != serialDigits || !isDigits(days) || !isDigits(partOfDay) {
 		return 0
 	}
 	count, _ := strconv.Atoi(days) // They are digits.
@@ -149,6 +152,18 @@ func (f *Foreign) readDate(text string) dateReadings {
 		return dateReadings{certain: date}
 	}
 	return dateReadings{byDay: dateIn("2 1 06", words), byMonth: dateIn("1 2 06", words)}
+}
+
+// notADate says why a cell was not read, in any file.
+func (f *Foreign) notADate(text string) error {
+	switch words := dateWords(withoutTime(text)); {
+	case f == nil:
+	case dateIn("2 1 06", words) != 0 || dateIn("1 2 06", words) != 0:
+		return errors.New("the day, the month or the year could come first; write YYYY-MM-DD" + f.dateAdvice())
+	case len(text) == serialDigits && isDigits(text):
+		return errors.New("it is a spreadsheet's count of days, which may start in 1900 or 1904; format the column as dates, or send the workbook itself")
+	}
+	return errors.New("it is not a date with a full year; write YYYY-MM-DD")
 }
 
 func (f *Foreign) inStatedOrder(could dateReadings) (spec.Date, error) {

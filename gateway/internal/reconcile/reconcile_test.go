@@ -168,6 +168,7 @@ func TestWhatIsAmbiguousIsAskedFor(t *testing.T) {
 	}{
 		{"ref,Value Date\nA-2,03/08/2026\n", `line 2, column Value Date, value "03/08/2026": the day or the month could come first`, reconcile.Options{DateOrder: "dmy"}},
 		{"ref,Value Date\nA-2,08/03/26\n", "the day, the month or the year could come first", reconcile.Options{DateOrder: "mdy"}},
+		{"ref,maturity\n123,46220\n```\n", "a spreadsheet's count of days", mapping("ignore=maturity")},
 		{"ref;rate\n123;96.125\n", "say which, with decimal=point or decimal=comma", reconcile.Options{DecimalMark: "point"}},
 		{"ref,rate\n123,\"96,125\"\n", "could group thousands", reconcile.Options{DecimalMark: "comma"}},
 		{"Nr,Betrag\n123,1000000\n", `no heading is known in "Nr,Betrag"`, mapping("reference=nr, amount=Betrag")},

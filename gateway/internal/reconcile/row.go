@@ -99,7 +99,7 @@ func (r *rowReader) isNote() bool {
 			label = text
 		}
 	}
-	return label == "" || totalLabel.MatchString(label) || figures == 0 && len(r.present) >= fewestColumns && strings.ContainsAny(label, " :")
+	return fold(label) == "" || totalLabel.MatchString(label) || figures == 0 && len(r.present) >= fewestColumns && strings.ContainsAny(label, " :")
 }
 
 func (r *rowReader) read() *row {
