@@ -16,11 +16,16 @@ func partiesCommand() *cobra.Command {
 	cmd := &cobra.Command{Use: "parties [CODE]", Short: "List, show, add or change parties", Args: arguments(0, 1, "at most one code"), Example: `  novate parties --house sandbox
   novate parties add '{"code": "NEW", "role": "source"}' --house sandbox
   novate parties change CCC '{"suspended": true}' --house sandbox
+  novate parties onboarding CCC --house sandbox
   novate parties AAA --house sandbox`}
 	add := &cobra.Command{Use: "add JSON", Short: "Add a party", Args: arguments(1, 1, "the party's fields as JSON")}
 	change := &cobra.Command{Use: "change CODE JSON", Short: "Change the given fields of a party", Args: arguments(2, 2, "a code, and the fields as JSON")}
+	onboarding := &cobra.Command{Use: "onboarding CODE", Short: "Say what a party has, and what it still lacks", Args: arguments(1, 1, "one party's code")}
 	list := withFilters(cmd, api.GetParties, api.Paging{})
 	cmd.AddCommand(
+		asClient(onboarding, func(c *client, args []string) error {
+			return ask(c, api.GetOnboarding, byCode(args[0]), c.printOnboarding)
+		}),
 		asClient(add, func(c *client, args []string) error {
 			return askVerbatim(c, api.PostParty, with(roster.PartyEdit{}), []byte(args[0]), c.printParty)
 		}),
@@ -46,6 +51,25 @@ func partiesCommand() *cobra.Command {
 func (o output) printParty(party api.Party) {
 	text, _ := json.MarshalIndent(party, "", "  ") // It has just been decoded.
 	fmt.Fprintf(o, "%s\n", text)
+}
+
+func (o output) printOnboarding(party api.Onboarding) {
+	t := newTable("STEP", "STATE", "DETAIL")
+	for _, step := range party.Steps {
+		switch {
+		case step.Done:
+			t.add(step.Step, "done", step.Detail)
+		case step.Required:
+			t.add(step.Step, "LACKING", step.Detail)
+		default:
+			t.add(step.Step, "advised", step.Detail)
+		}
+	}
+	if t.print(o); party.Ready {
+		o.line("%s has all that it must have.", party.Party)
+	} else {
+		o.line("%s is not ready.", party.Party)
+	}
 }
 
 func secretCommand() *cobra.Command {
