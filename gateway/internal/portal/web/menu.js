@@ -25,6 +25,7 @@ import { parties } from './pages/parties.js';
 import { party } from './pages/party.js';
 import { password } from './pages/password.js';
 import { provider } from './pages/provider.js';
+import { reconciliation } from './pages/reconciliation.js';
 import { reports } from './pages/reports.js';
 import { runMarket } from './pages/run-market.js';
 import { runs } from './pages/runs.js';
@@ -76,6 +77,7 @@ export const pages = [
   { under: 'corrections', name: 'correction', title: 'Correction', roles: clearers, acts: 'treasury', draw: correction },
   { group: 'Contracts', name: 'contracts', title: 'Open contracts', roles: clearers, draw: contracts },
   { under: 'contracts', name: 'contract', title: 'Contract', roles: clearers, draw: contract },
+  { group: 'Contracts', name: 'reconciliation', title: 'Reconciliation', roles: clearers, draw: reconciliation },
   { group: 'Contracts', name: 'exercise', title: 'Exercise', acts: 'trade', draw: exercise },
   { group: 'Contracts', name: 'compression', title: 'Compression', roles: clearers, acts: 'trade', draw: compression },
   { group: 'Contracts', name: 'transfers', title: 'Transfers', roles: clearers, acts: 'trade', draw: transfers },

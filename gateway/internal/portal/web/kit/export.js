@@ -9,8 +9,8 @@ function save(name, content) {
 }
 
 // download saves a route's answer. Unlike a link it says why it failed, and never leaves half a file.
-export async function download(path, parameters) {
-  const { name, content } = await request('GET', path + query(parameters), { asFile: true });
+export async function download(path, parameters, body) {
+  const { name, content } = await request(body ? 'POST' : 'GET', path + query(parameters), { body, asFile: true });
   save(name, content);
 }
 
@@ -30,7 +30,8 @@ function exporting(work) {
 }
 
 // exportAll('calls', 'calls', { outstanding: true }) saves all that the filters match of one list in a GET route's answer, from every page.
-export const exportAll = (path, field, filters) => exporting(() => download(path, { ...filters, format: 'csv', list: field }));
+// With a body, the route is a POST that only reads.
+export const exportAll = (path, field, filters, body) => exporting(() => download(path, { ...filters, format: 'csv', list: field }, body));
 
 // cellOf gives a spreadsheet figures that it can add, and no formula.
 function cellOf(cell) {
