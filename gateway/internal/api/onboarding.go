@@ -53,21 +53,21 @@ func getOnboarding(c *call, _ ByCode) (Onboarding, error) {
 	party := c.named.party
 	o := Onboarding{Party: party.Code, Ready: true}
 	o.require("approval", !party.Suspended && !party.Defaulter, "It is approved.", "It is suspended or in default.")
-	switch {
-	case party.Role == spec.RoleMember:
+	switch party.Role {
+	case spec.RoleMember:
 		o.addAccess(c.view, party)
 		o.addIdentifiers(party)
 		o.addClearing(party)
 		o.addMoney(c.view, party)
-	case party.Presents(), party.Role == spec.RoleOperator:
-		o.addAccess(c.view, party)
-	default:
+	case spec.RoleBranch, spec.RoleDealer, spec.RoleClient:
 		o.addIdentifiers(party)
 		var accounts []string
 		for _, booking := range party.Clearers {
 			accounts = append(accounts, strings.TrimSpace(booking.Account.String()+" "+booking.SubAccount))
 		}
 		o.require("clearing account", len(accounts) > 0, strings.Join(accounts, ", "), "No member clears for it, so its trades are rejected.")
+	default:
+		o.addAccess(c.view, party)
 	}
 	return o, nil
 }

@@ -11,7 +11,12 @@ import { products } from './trades.js';
 export const roles = ['member', 'branch', 'dealer', 'client', 'venue', 'source', 'operator'];
 export const clearedRoles = ['branch', 'dealer', 'client'];
 export const codesIn = typed => typed.toUpperCase().split(/[\s,]+/).filter(Boolean);
-export const productBoxes = (approved = []) => products.map(product => check(product, `Clears ${product}`, approved.includes(product)));
+
+export function productBoxes(approved = []) {
+  const boxes = h('div', { role: 'group', 'aria-label': 'Products' }, products.map(product => check(product, `Clears ${product}`, approved.includes(product))));
+  Object.assign(boxes.style, { display: 'grid', gridTemplateColumns: '1fr 1fr' });
+  return boxes;
+}
 
 export const fixChoice = (chosen = '') => h('label', {}, h('span', {}, 'FIX session'),
   h('select', { name: 'fix' }, ['', 'FIX.4.4', 'FIXT.1.1'].map(value => h('option', { value, selected: value === chosen }, value || 'None'))));
@@ -73,7 +78,7 @@ function showChanges({ changes, ignored_columns: ignored }) {
     made.length > 0 ? `This would make ${counted(made.length, 'change')}, all or none. Nothing has changed yet.` : 'This would change nothing.',
     cautions([changes.filter(change => change.field === 'warning').map(change => change.to), ignored && `These columns mean nothing to the house, and are ignored: ${ignored.join(', ')}.`]),
     made.length > 0 && table([
-      text('Party or account', 'subject'), text('What', ({ field }) => words(field.replace('.', ' '))),
+      text('Party or account', 'subject'), text('What', ({ field }) => words(field.replace('.', ' ').replace(/\b(bic|fix|fcm|us)\b/, name => name.toUpperCase()))),
       prose('Now', ({ field, from }) => changeOf(field, from) || 'None'), prose('After', ({ field, to }) => changeOf(field, to) || 'None'),
     ], made.slice(0, mostListed)),
     made.length > mostListed && `${number(made.length - mostListed)} more are not listed. The command novate load --dry-run lists them all.`,
