@@ -35,7 +35,7 @@ as CSV or JSON. A file is written as CSV, unless its name ends in .json.`,
 	report := withFilters(cmd, api.GetReport, api.ReportRequest{})
 	asCSV := cmd.Flags().Bool("csv", false, "print CSV")
 	file := cmd.Flags().StringP("output", "o", "", "write the report to this `FILE`")
-	return []*cobra.Command{asClient(cmd, func(c *client, args []string) error {
+	return []*cobra.Command{pnlCommand(), asClient(cmd, func(c *client, args []string) error {
 		switch {
 		case *asCSV && c.json:
 			return usageError{cmd, errors.New("give --csv or --json, not both")}
@@ -76,8 +76,11 @@ func (c *client) listReports(list api.Reports) {
 	}
 }
 
-// showReport leaves out the columns that are empty in every row.
 func (c *client) showReport(request api.Request, capped bool) error {
+	return c.showReportAs(request, capped, c.reportTable)
+}
+
+func (c *client) showReportAs(request api.Request, capped bool, show func([]reports.Column, []map[string]string)) error {
 	report, err := receive[api.Report](c, request, nil)
 	if err != nil {
 		return err
@@ -91,15 +94,16 @@ func (c *client) showReport(request api.Request, capped bool) error {
 	case len(report.Rows) == 0:
 		c.line("It has no rows.")
 	case capped && len(report.Rows) > tableRows:
-		reportTable(report.Columns, report.Rows[:tableRows]).print(c)
+		show(report.Columns, report.Rows[:tableRows])
 		c.line("These are the first %d rows. For all of them, add --csv or --json.", tableRows)
 	default:
-		reportTable(report.Columns, report.Rows).print(c)
+		show(report.Columns, report.Rows)
 	}
 	return nil
 }
 
-func reportTable(columns []reports.Column, rows []map[string]string) *table {
+// reportTable leaves out the columns that are empty in every row.
+func (c *client) reportTable(columns []reports.Column, rows []map[string]string) {
 	columns = slices.DeleteFunc(columns, func(column reports.Column) bool {
 		return !slices.ContainsFunc(rows, func(row map[string]string) bool { return row[column.Name] != "" })
 	})
@@ -118,7 +122,7 @@ func reportTable(columns []reports.Column, rows []map[string]string) *table {
 		}
 		t.add(cells...)
 	}
-	return t
+	t.print(c)
 }
 
 func (c *client) copyReport(to io.Writer, request api.Request) error {
