@@ -109,6 +109,7 @@ func TestAReleasedHouseOpensWholeAndGoesOn(t *testing.T) {
 				check(t, house.Start(rigtest.Context(t)))
 				answersStand(t, house, kept.Answers, r.corrected(t))
 				goOn(t, house)
+				pnlStartsWithTheUpgrade(t, house)
 				check(t, house.Stop(rigtest.Context(t)))
 				verify(t, house)
 			})
