@@ -24,6 +24,7 @@ import { overview } from './pages/overview.js';
 import { parties } from './pages/parties.js';
 import { party } from './pages/party.js';
 import { password } from './pages/password.js';
+import { pnl } from './pages/pnl.js';
 import { provider } from './pages/provider.js';
 import { reconciliation } from './pages/reconciliation.js';
 import { reports } from './pages/reports.js';
@@ -72,6 +73,7 @@ export const pages = [
   { group: 'Money', name: 'securities', title: 'Accepted bonds', roles: clearers, acts: 'treasury', draw: securities },
   { group: 'Money', name: 'settlement', title: 'Settlement', roles: clearers, acts: 'treasury', draw: settlement },
   { group: 'Money', name: 'fixings', title: 'Fixings', roles: clearers, acts: 'risk', draw: fixings },
+  { group: 'Money', name: 'pnl', title: 'Daily P&L', roles: clearers, draw: pnl },
   { group: 'Money', name: 'cash', title: 'Cash statement', roles: clearers, acts: 'treasury', draw: cash },
   { group: 'Money', name: 'corrections', title: 'Corrections', roles: clearers, acts: 'treasury', draw: corrections },
   { under: 'corrections', name: 'correction', title: 'Correction', roles: clearers, acts: 'treasury', draw: correction },
