@@ -34,7 +34,7 @@ export async function pnl({ view = 'payments', ...asked }) {
   const { pair, contract, ...accounts } = scope, byCause = view === 'causes';
   const account = text('Account', row => link(accountOf(row), 'pnl', { ...scope, view, account: accountOf(row) }));
   const report = (name, narrowed) => ({ path: `reports/${name}`, field: 'rows', filters: narrowed, cursor: 'offset', load: readPage, exporter: exportReport(name, narrowed) });
-  const totals = { ...report('pnl-by-account', accounts), size: 20, empty: 'No contract was open on this day.' };
+  const totals = () => ({ ...report('pnl-by-account', accounts), size: 20, empty: 'No contract was open on this day.' });
   return [
     filters('pnl', [
       input('date', 'Business date', { type: 'date', value: scope.date }), isOperator() && choice('member', 'Member', ['', ...await memberCodes()], scope.member),
@@ -42,13 +42,13 @@ export async function pnl({ view = 'payments', ...asked }) {
       choice('view', 'Show each contract’s', ['payments', 'causes', 'marks'], view),
     ]),
     list('Payments by account, positive if the member receives', {
-      ...totals,
+      ...totals(),
       columns: ({ rows }) => [account, text('Currency', 'currency'), ...[...daily, ...nonZero(occasional, rows)].map(column)],
       below: ({ date, final }) => foot(badge(final ? 'Final' : 'So far'), h('span', {}, date),
-        h('span', {}, final ? 'Each is what the ledger has for the day, but fees, which accrue until the month’s invoice.' : 'Variation margin and the causes come with the end of day.')),
+        h('span', {}, final ? 'These are the ledger’s sums for the day. Accrued fees reach it with the month’s invoice.' : 'Variation margin and the causes come with the end of day.')),
     }),
     list('Why the value changed', {
-      ...totals, rows: ({ rows }) => rows.filter(row => nonZero(causes, [row]).length > 0), onlyIf: ({ final, rows }) => final && rows.length > 0, empty: 'No value changed.',
+      ...totals(), rows: ({ rows }) => rows.filter(row => nonZero(causes, [row]).length > 0), onlyIf: ({ final, rows }) => final && rows.length > 0, empty: 'No value changed.',
       columns: ({ rows }) => [account, text('Currency', 'currency'), ...causeColumns(rows)],
       below: () => foot('Events are what a fixing, an exercise, a cancellation, a compression or a new date did, beyond the market’s moves.'),
     }),

@@ -2,7 +2,7 @@ import { get, isOperator, memberCodes, segment } from '../kit/api.js';
 import { address, foot, h, link, notice } from '../kit/dom.js';
 import { download, exportAll } from '../kit/export.js';
 import { choice, filters, input, valuesOf } from '../kit/form.js';
-import { badge, words } from '../kit/format.js';
+import { badge, exactly, words } from '../kit/format.js';
 import { list } from '../kit/list.js';
 import { card } from '../kit/panel.js';
 import { actions, figure, prose, table, text } from '../kit/table.js';
@@ -57,6 +57,7 @@ export async function reports({ name, ...scope }) {
 }
 
 function filledColumns({ columns, rows }) {
-  const isFigure = column => !['text', 'date', 'time'].includes(column.kind);
-  return columns.filter(({ name }) => rows.some(row => row[name] !== '')).map(column => (isFigure(column) ? figure : text)(words(column.name), column.name));
+  const grouped = cell => exactly(cell, cell.split('.')[1]?.length);
+  const columnOf = ({ name, kind }) => kind === 'amount' ? figure(words(name), row => grouped(row[name])) : (kind === 'number' ? figure : text)(words(name), name);
+  return columns.filter(({ name }) => rows.some(row => row[name] !== '')).map(columnOf);
 }
