@@ -128,12 +128,12 @@ export function ask({ rejects, etag, keyless, preview, ...first }, act) {
     refreshPanels();
   }
 
-  const finish = values => carryOut(values).catch(error => {
+  const finish = (values, from) => carryOut(values).catch(error => {
     if (error instanceof Waiting) {
       dialog.close();
       tell('Waiting for approval', [error.message, error.approval.text, cautions(error.approval.warnings)]);
       refreshPanels();
-    } else if (dialog.open) throw error;
+    } else if (dialog.open && from.isConnected) throw error;
     else toast(`${title}: ${error.message}`);
   });
 
@@ -144,7 +144,7 @@ export function ask({ rejects, etag, keyless, preview, ...first }, act) {
 
   async function review(values) {
     const second = await preview(values);
-    turnTo(step({ title, ...second, why, back: () => turnTo(form), earlier: [form] }, more => finish({ ...values, ...more })));
+    turnTo(step({ title, ...second, why, back: () => turnTo(form), earlier: [form] }, (more, from) => finish({ ...values, ...more }, from)));
   }
 
   const back = () => dialog.close();

@@ -74,8 +74,11 @@ export function filters(page, fields, kept) {
       control.echo(true);
     }
   };
-  return h('form', { class: 'row', role: 'search', onsubmit: apply, onchange: event => event.target.tagName === 'SELECT' && apply(event) },
+  const form = h('form', { class: 'row', role: 'search', onsubmit: apply, onchange: event => event.target.tagName === 'SELECT' && apply(event) },
     fields, h('button', {}, 'Show'));
+  // A screen reader tells a page's filters apart by their fields.
+  form.ariaLabel = [...form.querySelectorAll('label > span')].map(label => label.textContent).join('; ');
+  return form;
 }
 
 // echoAll has each field say again what it understood, which may depend on another, as an amount does on its currency.

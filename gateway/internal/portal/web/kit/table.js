@@ -15,7 +15,7 @@ const longWord = /\S{25}/;
 function cell({ heading, kind, of }, row) {
   const content = of(row), made = h('td', { class: kind, 'data-label': heading }, kind === 'prose' ? inLondon(content) : content);
   if (!kind && longWord.test(made.textContent) && made.childNodes.length === 1) made.className = 'long';
-  else if (!kind && !/\d-/.test(made.textContent)) made.className = 'words'; // A date or an ID would break at its hyphen.
+  else if (!kind && !made.textContent.includes('-')) made.className = 'words'; // A date or an ID would break at its hyphen.
   return made;
 }
 
