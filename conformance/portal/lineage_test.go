@@ -27,23 +27,21 @@ func TestAMemberFollowsATradeThroughCompression(t *testing.T) {
 
 	u.signIn("AAA")
 	find("FIRST", first, "COMPRESSED", "AAA's contract was compressed.")
-	u.photograph("lineage-trade")
 	u.press("What became of it")
 	u.sees("Born of the novation of trade "+first, "Ended in compression 1, and was replaced by one contract.", net, "3,500,000.00")
-	u.photograph("lineage-ended")
 	find(" "+strings.ToLower(uti), "Born of compression 1, which ended 2 contracts.", own, second, "2,500,000.00", "It is still open.")
-	u.photograph("lineage-born")
 	u.press("Compression 1")
 	u.sees("Contracts born", uti, "Contracts ended", own, second)
-	u.photograph("lineage-result")
 	u.visit("compression")
 	u.sees(own, second, net)
-	u.photograph("lineage-results")
 	u.visit("contracts")
 	u.sees(net, "3,500,000.00")
-	u.photograph("lineage-contracts")
 	find("ECON", "Blotter", "SECOND")
-	u.photograph("lineage-blotter")
+	u.equip()
+	for name, page := range map[string]string{"ended": "contract?id=" + own, "born": "contract?id=" + net, "result": "compression?date=2026-06-15&number=1"} {
+		u.visit(page)
+		u.inspect("lineage-"+name, "body")
+	}
 	u.press("Sign out")
 
 	u.signIn("BBB")

@@ -22,7 +22,7 @@ function actLink({ how, reference = '', date }, { member, clearing_id: trade }) 
     novation: () => link(`Trade ${trade}`, 'trade', { id: trade }),
     compression: () => date && link(words(reference), 'compression', { date, number: name, member: isOperator() && member }),
     auction: () => link(words(reference), 'auction', { id: name }),
-    transfer: () => link('Transfers', 'transfers'),
+    transfer: () => name ? link(`Transfer ${name}`, 'transfer', { id: name }) : link('Transfers', 'transfers'),
     porting: () => link('Defaults', 'defaults'),
     'mandatory swap': () => link('Settlement', 'settlement'),
   }[how]?.();
