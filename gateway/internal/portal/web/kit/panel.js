@@ -1,4 +1,4 @@
-import { empty, foot, h, link, notice, present } from './dom.js';
+import { empty, h, notice, present } from './dom.js';
 import { relabel } from './labels.js';
 
 // How often a panel asks again, in milliseconds. Those that make the house read the whole book ask seldom.
@@ -65,16 +65,4 @@ function keepingFocus(region, redraw) {
   const was = region.contains(document.activeElement) && nameOf(document.activeElement);
   redraw();
   if (was) ([...region.querySelectorAll('a, button, input, select, summary')].find(control => nameOf(control) === was) ?? region).focus({ preventScroll: true });
-}
-
-// pageSize is how many rows a long list shows at a time.
-export const pageSize = 200;
-
-// pager links to the first page of a list and to its next, whose cursor goes in the named parameter.
-export function pager(page, parameters, cursor, next) {
-  const links = present([
-    Boolean(parameters[cursor]) && link('← First page', page, { ...parameters, [cursor]: '' }),
-    Boolean(next) && link('Next page →', page, { ...parameters, [cursor]: next }),
-  ]);
-  return links.length > 0 && foot(links);
 }
