@@ -14,8 +14,10 @@ function axis(values, height) {
 }
 
 // frame draws the axes for some labelled slots, and has draw fill them.
-function frame({ title, labels, values, legend, wide, mostLabels = wide ? 10 : 5 }, draw) {
-  const width = wide ? 1160 : 570, height = 200;
+function frame({ title, labels, values, legend, wide, mostLabels }, draw) {
+  // On a phone, a wide chart's labels would be too small to read.
+  const width = wide && innerWidth > 700 ? 1160 : 570, height = 200;
+  mostLabels ??= width > 570 ? 10 : 5;
   const { y, ticks } = axis(values, height);
   const slot = (width - margin.left - margin.right) / labels.length, x = i => margin.left + slot * (i + 0.5);
   const stride = Math.ceil(labels.length / mostLabels);

@@ -2,7 +2,7 @@ import { get, isOperator, memberCodes, segment } from '../kit/api.js';
 import { address, foot, h, link, notice } from '../kit/dom.js';
 import { download, exportAll } from '../kit/export.js';
 import { choice, filters, input, valuesOf } from '../kit/form.js';
-import { badge, exactly, words } from '../kit/format.js';
+import { badge, exactly, instant, words } from '../kit/format.js';
 import { list } from '../kit/list.js';
 import { card } from '../kit/panel.js';
 import { actions, figure, prose, table, text } from '../kit/table.js';
@@ -58,6 +58,7 @@ export async function reports({ name, ...scope }) {
 
 function filledColumns({ columns, rows }) {
   const grouped = cell => exactly(cell, cell.split('.')[1]?.length);
-  const columnOf = ({ name, kind }) => kind === 'amount' ? figure(words(name), row => grouped(row[name])) : (kind === 'number' ? figure : text)(words(name), name);
+  const columnOf = ({ name, kind }) => kind === 'amount' ? figure(words(name), row => grouped(row[name]))
+    : kind === 'time' ? text(`${words(name)}, London`, row => instant(row[name])) : (kind === 'number' ? figure : text)(words(name), name);
   return columns.filter(({ name }) => rows.some(row => row[name] !== '')).map(columnOf);
 }
