@@ -4,6 +4,7 @@ import (
 	_ "embed"
 	"os"
 	"path/filepath"
+	"regexp"
 	"slices"
 	"strings"
 
@@ -13,6 +14,9 @@ import (
 
 //go:embed testdata/inspect.js
 var inspectScript string
+
+// scriptError is how the browser words a fault in a script.
+var scriptError = regexp.MustCompile(`Cannot (read|access)|is not (a function|defined|iterable)`)
 
 // The widths at which nothing may be cut off.
 const desk, phone = 1280, 390
@@ -51,6 +55,7 @@ func (u *user) inspect(name, selector string) {
 	u.photograph(name + "-phone")
 	u.resize(desk)
 	u.finds(name, "cutOff()")
+	u.finds(name, "inUTC()")
 	u.photograph(name)
 	u.finds(name, "thin()")
 	u.finds(name, "inaccessible('"+selector+"')")
@@ -82,8 +87,18 @@ func (u *user) openDialogs(name string, seen func(label string) bool) (opened in
 		where := name + "-" + strings.ReplaceAll(label, " ", "-")
 		evaluate[bool](u, "(window.opener_ = inspect.dialogButtons().find(control => control.textContent === %q)).focus(), true", label)
 		u.do(chromedp.KeyEvent(kb.Enter))
-		u.await("the dialog of "+where, func() bool { return evaluate[bool](u, "document.activeElement.closest('dialog[open]') !== null") })
+		u.await("the dialog of "+where, func() bool {
+			return evaluate[bool](u, "document.activeElement.closest('dialog[open]') !== null || document.querySelector('.toast').textContent !== ''")
+		})
+		// An action with nothing to act on says so instead.
+		if said := evaluate[string](u, "document.querySelector('.toast').textContent"); said != "" {
+			if slip.MatchString(said) || scriptError.MatchString(said) {
+				u.t.Errorf("%s says %q", where, said)
+			}
+			continue
+		}
 		u.inspect(where, "dialog")
+		u.finds(where, "unexplained()")
 		u.do(chromedp.KeyEvent(kb.Escape))
 		u.await("the keyboard to return from "+where, func() bool {
 			return evaluate[bool](u, "document.querySelector('dialog') === null && document.activeElement === window.opener_")
