@@ -95,7 +95,8 @@ func Instruct(tx *book.Tx, from spec.Origin, instruction spec.Instruction, recei
 		}
 	}
 	tx.Notify(answer)
-	if reason == nil && standing.Contract != "" {
+	// A FIX or FpML client that was written for a release expects the answer alone.
+	if reason == nil && standing.Contract != "" && from.Protocol == spec.API {
 		tellOfReplacement(tx, contract, standing, instruction.Add)
 	}
 }
