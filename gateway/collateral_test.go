@@ -65,6 +65,14 @@ func (h *house) asksForCollateral() {
 	h.run("CCC", 1, "collateral withdraw CCC/H USD 750000 MUCH", "INSUFFICIENT_COLLATERAL")
 	h.run("CCC", 0, "collateral withdraw CCC/H USD 749999.99 ALL", "REQUESTED")
 	h.gets("CCC", "GET /v1/collateral/withdrawable", "", 200, `"held":"1000000","requested":"749999.99","available":"0"`)
+	h.run("CCC", 1, "collateral withdrawable --account HH", `no account "CCC/HH"`)
+	h.run("AAA", 1, "collateral withdrawable --account CCC/H", "FORBIDDEN")
+
+	h.Log("a request that no longer fits is said to, since what is available does not allow for it")
+	h.gets("OPS", "POST /v1/margin/additional", `{"member": "CCC", "account": "H", "amount": "400000", "reason": "Watch"}`, 200)
+	h.run("CCC", 0, "collateral withdrawable", "600,000.00", "USD 749,999.99 would be refused as things stand")
+	h.gets("OPS", "POST /v1/margin/additional", `{"member": "CCC", "account": "H", "amount": "250000.01", "reason": "Watch"}`, 200)
+	lacks(h.T, h.run("CCC", 0, "collateral withdrawable"), "as things stand")
 
 	h.run("AAA", 1, "collateral cancel CCC ALL", "FORBIDDEN")
 	h.run("AAA", 1, "collateral cancel AAA ALL", "NOT_FOUND")

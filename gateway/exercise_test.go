@@ -34,6 +34,7 @@ func TestASecondInstructionNeverReplacesTheFirstUnseen(t *testing.T) {
 	h.run("AAA", 1, "options abandon T000000000001 --if-standing 400000", "CONFLICT")
 	h.run("AAA", 1, exercise+"EUR 500000.01 --add", "leaves only EUR 500,000.00")
 	h.run("AAA", 1, exercise+"--add", "the amount is missing")
+	h.run("AAA", 1, "options abandon T000000000001 --if-standing=", "if_standing is empty")
 	h.run("AAA", 1, exercise+"EUR 1 --if-standing some", "an amount, or the word none")
 	h.gets("AAA", "POST /v1/options/T000000000001/exercise", `{"currency": "EUR", "amount": "-100000", "add": true}`, 400)
 	h.gets("AAA", "POST /v1/options/T000000000001/exercise", `{"currency": "EUR", "amount": ""}`, 400)

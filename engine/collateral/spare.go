@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
+	"strings"
 	"time"
 
 	"github.com/shopspring/decimal"
@@ -21,7 +22,7 @@ type Spare struct {
 	// Requested has been asked for and not yet paid. Available is what can be asked for besides.
 	Requested decimal.Decimal `json:"requested"`
 	Available decimal.Decimal `json:"available"`
-	// Limit says what keeps the rest in the account. It is empty if nothing does.
+	// Limit says what keeps the rest in the account, and how much of Requested could not be paid now. It is empty if all can leave.
 	Limit string `json:"limit,omitempty"`
 }
 
@@ -49,12 +50,28 @@ func (r Risk) SpareIn(view *book.State, now time.Time) func(spec.AccountID) []Sp
 			for _, held := range Assets(view, account) {
 				spare := Spare{Asset: held.Asset, Held: held.Amount, Requested: asked[held.Asset]}
 				spare.Available, spare.Limit = r.most(rehearsal, Instruction{Account: account, Asset: held.Asset})
+				spare.Limit = strings.TrimSpace(unpayable(tx.State, rehearsal.State, account, spare) + spare.Limit)
 				all = append(all, spare)
 			}
 			return nil
 		})
 		return all
 	}
+}
+
+// unpayable warns of the requests that a rehearsal has refused. They take nothing, so Available is not besides them.
+func unpayable(before, after *book.State, account spec.AccountID, spare Spare) string {
+	held := func(s *book.State) decimal.Decimal {
+		if _, listed := Securities.Get(s, spare.Asset); listed {
+			return nominalOf(s, account, spare.Asset)
+		}
+		return s.Balance(book.Cash(account), spec.Currency(spare.Asset))
+	}
+	refused := Instruction{Asset: spare.Asset, Amount: spare.Requested.Sub(held(before).Sub(held(after)))}
+	if !refused.Amount.IsPositive() {
+		return ""
+	}
+	return fmt.Sprintf("Of what has been asked for, %s would be refused as things stand. ", refused.what())
 }
 
 var errOnlyTried = errors.New("the withdrawal has only been tried")

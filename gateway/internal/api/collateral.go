@@ -200,6 +200,16 @@ type WithdrawableRequest struct {
 }
 
 func getWithdrawable(c *call, in WithdrawableRequest) (all Withdrawable, _ error) {
+	name := capitals(in.Account)
+	if member := c.scope.member(); name != "" && (member != "" || strings.Contains(name, "/")) {
+		// An empty answer for a mistyped account would say that nothing can leave.
+		if !strings.Contains(name, "/") {
+			name = string(member) + "/" + name
+		}
+		if err := c.findAccount(name); err != nil {
+			return all, err
+		}
+	}
 	now := c.house.Now()
 	opens, paid := collateral.NextRepayment(now)
 	if all.Open, all.PaidAt = !opens.After(now), paid; !all.Open {
@@ -209,7 +219,7 @@ func getWithdrawable(c *call, in WithdrawableRequest) (all Withdrawable, _ error
 	first, _, _ := strings.Cut(in.After, ",")
 	all.Assets, all.Page = pageOrAll(in.Paging, "assets", func(yield func(string, SpareAsset) bool) {
 		for key, account := range rowsIn(c, book.Accounts, first) {
-			if name := capitals(in.Account); name != "" && name != account.ID.Name && name != key {
+			if name != "" && name != account.ID.Name && name != key {
 				continue
 			}
 			spares := spareIn(account.ID)

@@ -22,7 +22,7 @@ type ExercisedPart struct {
 // InstructionRequest names an option, and may say what its sender believes to stand on it.
 type InstructionRequest struct {
 	ID         string `path:"id"`
-	IfStanding string `query:"if_standing" help:"act only if this AMOUNT of the first currency is instructed so far: 0 if it is abandoned, or none"`
+	IfStanding string `query:"if_standing" empty:"refused" help:"act only if this AMOUNT of the first currency is instructed so far: 0 if it is abandoned, or none"`
 }
 
 // ExerciseRequest is an InstructionRequest with the part to exercise.

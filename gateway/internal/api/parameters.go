@@ -19,7 +19,8 @@ import (
 )
 
 // decode fills in a route's request. A parameter's field may have the tags
-// default, min and max (numbers), and oneof (words parted by commas).
+// default, min and max (numbers), and oneof (words parted by commas). A guard has
+// empty:"refused", since a script's unset variable would otherwise lift it.
 func decode(route *Route, w http.ResponseWriter, r *http.Request, request reflect.Value) error {
 	query, err := url.ParseQuery(r.URL.RawQuery)
 	if err != nil {
@@ -30,6 +31,9 @@ func decode(route *Route, w http.ResponseWriter, r *http.Request, request reflec
 	}
 	for _, field := range fieldsOf(request.Type()) {
 		name, text := parameter(r, query, field.Tag)
+		if text == "" && query.Has(name) && field.Tag.Get("empty") == "refused" {
+			return spec.Invalid.Because("the parameter %s is empty; give it a value, or leave it out", name)
+		}
 		if text = cmp.Or(text, field.Tag.Get("default")); text == "" {
 			continue
 		}

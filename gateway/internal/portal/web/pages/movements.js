@@ -23,7 +23,7 @@ const columns = () => [
   text('Status', m => badge(m.status)),
 ];
 
-const awaited = m => m.status === 'ANNOUNCED' ? `Announced at ${minute(m.at)} London. It is no cover until the house confirms it.` : `It is paid at ${minute(m.at)} London, and can be cancelled until then.`;
+const awaited = m => m.status === 'ANNOUNCED' ? `Announced at ${minute(m.at)} London. It is no cover until the house confirms it.` : `It is paid at ${minute(m.at)} London if the account can still spare it, and can be cancelled until then.`;
 
 export const waitingPanel = member => list('Waiting to move', {
   path: 'collateral/movements', field: 'movements', filters: { member, waiting: true }, cursor: 'before', every: 2 * LIVE, onlyIf: page => page.movements.length > 0,
