@@ -96,7 +96,7 @@ func anAdministratorManagesUsers(u *user) {
 	u.tick("treasury")
 	u.tick("trade")
 	u.press("Save")
-	u.sees("Tom Trader")
+	u.sees(": done.", "Tom Trader") // The dialog has the name too, before it is saved.
 	u.tokenGets(token, http.StatusOK, `"rights":["view","trade"]`)
 	u.press("Remove")
 	u.press("Remove the user")
