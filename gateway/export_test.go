@@ -56,9 +56,33 @@ func TestEveryListExportsWhatItShows(t *testing.T) {
 			filled += min(1, len(shown))
 		}
 	}
+	b.exportsInnerLists()
 	if filled < 30 {
 		t.Errorf("only %d lists had a row", filled)
 	}
+}
+
+func (b *busyHouse) exportsInnerLists() {
+	var want, got []string
+	for _, run := range get[api.Runs](b.house, "AAA", "/v1/runs?limit=200").Runs {
+		for _, position := range run.Positions {
+			want = append(want, fmt.Sprint(run.Number, position.Account, position.InitialMargin))
+		}
+	}
+	for _, row := range b.exported("AAA", "/v1/runs?format=csv&list=runs.positions") {
+		got = append(got, row["number"]+" "+row["positions.account"]+" "+row["positions.initial_margin"])
+	}
+	if len(want) < 2 || !slices.Equal(got, want) {
+		b.Errorf("the positions are exported as %v, want %v", got, want)
+	}
+	b.run("AAA", 0, "calendars GBLO --csv", "\nGBLO,2000,2060,,2026-01-01,New Year's Day,", "\nGBLO,2000,2060,,2026-12-25,")
+	b.run("AAA", 0, "corrections --csv --list corrections.legs", "AAA/H:cash", ",-500,")
+	lacks(b.T, b.run("AAA", 0, "margin --csv", "; -"), ";'")
+	lacks(b.T, b.run("AAA", 0, "changes settings margin.t --csv", "\nmargin.tail,7,"), "collateral.")
+	b.run("AAA", 0, "report --csv", "\nopen-contracts,")
+	b.run("AAA", 2, "messages --csv --follow", "not both")
+	b.run("AAA", 2, "trades --csv "+b.ids["trades"], "one record", "sides, timeline, contracts")
+	b.run("AAA", 0, "trades --csv --list timeline "+b.ids["trades"], ",NOVATED,")
 }
 
 func compareExport(t *testing.T, list string, shown []map[string]json.RawMessage, rows []map[string]string) {

@@ -8,6 +8,7 @@ import (
 	"slices"
 	"strings"
 	"sync"
+	"sync/atomic"
 	"testing"
 
 	"github.com/spf13/cobra"
@@ -46,12 +47,38 @@ func argumentsOf(t *testing.T, example, url, trade string) (args []string) {
 	return append(args, "--url", url)
 }
 
+type routeAsked struct {
+	api.Route
+	asCSV bool
+}
+
+// checkCSV holds an example that has just made its first request to taking --csv if it lists, and to never ignoring it.
+func checkCSV(t *testing.T, cmd *cobra.Command, args []string, first *atomic.Pointer[routeAsked]) {
+	// The scenarios' --csv is a file to edit and load, pnl first asks for its date, and a what-if shows no list.
+	if own, _, _ := cmd.Root().Find(args); own != cmd || slices.Contains([]string{"api", "scenarios", "pnl", "what-if"}, cmd.Name()) {
+		return
+	}
+	asked := first.Swap(nil)
+	if cmd.Flags().Lookup("csv") == nil {
+		if asked != nil && len(asked.Lists) > 0 {
+			t.Errorf("%v lists %v, and takes no --csv", args, asked.Lists)
+		}
+		return
+	}
+	novate(t, append(args, "--csv")...)
+	if asked = first.Load(); asked != nil && !asked.asCSV {
+		t.Errorf("%v ignores --csv", args)
+	}
+}
+
 func TestTheExamplesReachEveryRoute(t *testing.T) {
 	var reached sync.Map
+	var first atomic.Pointer[routeAsked]
 	mux := http.NewServeMux()
 	for _, route := range api.Routes() {
 		mux.HandleFunc(route.Method+" "+route.Path, func(w http.ResponseWriter, r *http.Request) {
 			reached.Store(r.Pattern, true)
+			first.CompareAndSwap(nil, &routeAsked{route, r.URL.Query().Get("format") == "csv"})
 			w.WriteHeader(http.StatusNotFound)
 		})
 	}
@@ -64,9 +91,12 @@ func TestTheExamplesReachEveryRoute(t *testing.T) {
 			continue
 		}
 		for example := range strings.Lines(cmd.Example) {
-			if printed, code := novate(t, argumentsOf(t, example, server.URL, trade)...); code == 2 {
+			args := argumentsOf(t, example, server.URL, trade)
+			first.Store(nil)
+			if printed, code := novate(t, args...); code == 2 {
 				t.Errorf("the example %s is wrong: %s", example, printed)
 			}
+			checkCSV(t, cmd, args, &first)
 		}
 	}
 	// These need a house's directory or a real certificate, are for browsers, or are served by a command with no server.

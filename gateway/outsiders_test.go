@@ -91,6 +91,9 @@ func (b *busyHouse) walk(route api.Route, marks []string) {
 			paths = append(paths, with(paths[0], filter))
 		}
 	}
+	for _, list := range route.Lists {
+		paths = append(paths, with(paths[0], "format=csv&list="+list))
+	}
 	for i, party := range outsiders {
 		hidden := marks
 		if i >= len(outsiders)-3 {

@@ -50,4 +50,15 @@ func TestAPreviewNamesEachSubAccountOnlyToItsOwnMember(t *testing.T) {
 	if rows := h.exported("KES", "/v1/transfers/X000000000002/preview?format=csv&list=contracts"); len(rows) != 1 || rows[0]["sub_account"] != "LINNET" {
 		t.Errorf("the export is %v", rows)
 	}
+	lacks(t, h.run("KES", 0, "transfers X000000000002 preview --csv", "LINNET"), "AAA", "ONE")
+	h.run("AAA", 0, "transfers --csv", "\nX000000000003,LATE,", "\nX000000000001,IN,")
+	lacks(t, h.run("KES", 0, "transfers --csv", "\nX000000000002,OUT,"), "X000000000001")
+	h.present("NOVATED", "THREE")
+	h.run("AAA", 0, "transfer AAA/H AAA/FUND --pair USD/INR --preview --csv", "from_sub_account\n", ",USD/INR,1000000,")
+	h.run("AAA", 0, "transfers X000000000001 moved --csv", "ended,opened\nC000000000001,C000000000003\n")
+	h.run("KES", 1, "transfers X000000000001 moved --csv", "NOT_FOUND")
+
+	t.Log("a command that would act does nothing with --csv")
+	h.run("KES", 2, "transfers X000000000002 grant --csv", "nothing was done")
+	h.run("KES", 0, "transfers X000000000002", "WAITING")
 }

@@ -3,6 +3,9 @@ package portal_test
 import (
 	"fmt"
 	"net/http"
+	"os"
+	"path/filepath"
+	"strings"
 	"testing"
 
 	"github.com/novate-fx/novate/conformance/internal/rig"
@@ -37,6 +40,13 @@ func (u *user) enter(fields ...string) {
 func (u *user) awaitRows(panel string, count int) {
 	u.t.Helper()
 	u.await(fmt.Sprint(count, " rows in ", panel), func() bool { return len(u.rows(panel)) == count })
+}
+
+func (u *user) exports(panel, file string, rows int) {
+	u.t.Helper()
+	evaluate[bool](u, `document.querySelector('section[aria-label=%q] .export').click(), true`, panel)
+	u.same("the rows in the export of "+panel, strings.Count(u.downloaded(file), "\n")-1, rows)
+	check(u.t, os.Remove(filepath.Join(u.downloads, file)))
 }
 
 func aBondIsAddedAnnouncedAndConfirmed(u *user) {
@@ -89,6 +99,7 @@ func aTransferShowsWhatWouldMove(u *user) {
 	u.press("Next page →")
 	u.sees("100,011.00")
 	u.lacks("777,000.00")
+	u.exports("The contracts", "contracts.csv", 11)
 	u.press("Ask")
 	u.reads("transfers", "X000000000001 is WAITING.", "USD/INR, with USD 250,000.00")
 
@@ -99,6 +110,7 @@ func aTransferShowsWhatWouldMove(u *user) {
 	u.press("Agree")
 	u.awaitRows("What moved", 11)
 	u.reads("transfer-done", "DONE")
+	u.exports("What moved", "contracts.csv", 11)
 	u.same("the cover of KES/POOL", printed(u.standing("KES", "POOL").Cover), "50,250,000.00")
 
 	u.arrive("AAA", "transfers")
@@ -108,6 +120,7 @@ func aTransferShowsWhatWouldMove(u *user) {
 	u.sees("1 contract would move. No collateral would.", "\t77,000.00")
 	u.press("Ask")
 	u.sees("X000000000002 is DONE.")
+	u.exports("Transfers, newest first", "transfers.csv", 2)
 }
 
 func aWithdrawalIsSizedAndCancelled(u *user) {

@@ -4,6 +4,7 @@ import (
 	"maps"
 	"net/http"
 	"slices"
+	"strings"
 	"time"
 
 	"github.com/shopspring/decimal"
@@ -46,15 +47,26 @@ type SettingInForce struct {
 	Earliest spec.Date `json:"earliest"`
 }
 
-func getSettings(c *call, _ None) (SettingsInForce, error) {
+// SettingsRequest may narrow the settings.
+type SettingsRequest struct {
+	Prefix string `query:"prefix" help:"only the keys that start with this TEXT"`
+}
+
+func getSettings(c *call, in SettingsRequest) (SettingsInForce, error) {
 	values, now := housedir.InForce(c.view), c.house.Now()
 	out := SettingsInForce{NoticeEnforced: c.view.Safeguards().AnnounceChanges}
 	for _, key := range slices.Sorted(maps.Keys(values)) {
+		if !strings.HasPrefix(strings.ToLower(key), strings.ToLower(in.Prefix)) {
+			continue
+		}
 		var enforced housedir.Notice
 		if out.NoticeEnforced {
 			enforced = housedir.NoticeOf(key)
 		}
 		out.Settings = append(out.Settings, SettingInForce{key, values[key], housedir.NoticeOf(key).String(), housedir.FirstStart(key, enforced.Earliest(now))})
+	}
+	if len(out.Settings) == 0 {
+		return out, spec.NotFound.Because("no setting starts with %.40q; leave it out to list them all", in.Prefix)
 	}
 	return out, nil
 }

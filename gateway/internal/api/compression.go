@@ -21,7 +21,7 @@ var (
 	PostCompression = declare(http.MethodPost, "/v1/compression", members.on(caller).with(people.Trade),
 		"Ask for an account to be compressed, today or every day", postCompression, versioned(compressionRecord))
 	GetMarginReduction = declare(http.MethodGet, "/v1/margin-reduction", membersAndOperators.on(narrowed).with(people.View),
-		"Show the trades that the last cycle proposed", getMarginReduction, versioned(reductionRecord))
+		"Show the trades that the last cycle proposed", getMarginReduction, usuallyExports("participants.proposals"), versioned(reductionRecord))
 	PostMarginReduction = declare(http.MethodPost, "/v1/margin-reduction", members.on(caller).with(people.Trade),
 		"Opt in to the margin reduction service, or out", postMarginReduction, versioned(reductionRecord))
 	PostMarginReductionCycle = declare(http.MethodPost, "/v1/margin-reduction/cycles", operators.with(people.Risk),

@@ -1,6 +1,7 @@
 package api
 
 import (
+	"math"
 	"net/http"
 	"time"
 
@@ -99,9 +100,12 @@ func getCorrection(c *call, in CorrectionRequest) (Correction, error) {
 	return c.withLegs(found, in.Onward)
 }
 
-// showCorrection gives a durable correction with its first legs.
+// showCorrection gives a durable correction with its first legs, or all if they are what is exported.
 func (c *call) showCorrection(found engine.Correction) (Correction, error) {
 	const firstLegs = 100
+	if c.exported == "corrections.legs" {
+		return c.withLegs(found, Onward{Limit: math.MaxInt})
+	}
 	return c.withLegs(found, Onward{Limit: firstLegs})
 }
 

@@ -16,7 +16,7 @@ import (
 // The routes of funding and the liquidity fund.
 var (
 	GetFunding = declare(http.MethodGet, "/v1/funding", membersAndOperators.on(memberFilter).with(people.View),
-		"Show the net deliverable payments of a date, or of today and every unfinished day", getFunding)
+		"Show the net deliverable payments of a date, or of today and every unfinished day", getFunding, usuallyExports("days.funding"))
 	PostPayIn = declare(http.MethodPost, "/v1/funding/{date}/pay-ins", operators.with(people.Treasury),
 		"Record that a member's bank has paid in", postPayIn, needsApproval)
 	GetLiquidityFund = declare(http.MethodGet, "/v1/liquidity-fund", membersAndOperators.on(narrowed).with(people.View),

@@ -26,16 +26,19 @@ const (
 // pagesThrough names the list that next reads on in. A route that pages and has several lists must say.
 func pagesThrough(list string) option { return func(r *Route) { r.paged = list } }
 
+// usuallyExports is for a route whose rows, as people read them, are those of an inner list.
+func usuallyExports(list string) option { return func(r *Route) { r.usual = list } }
+
 // rawRows is for a route whose lists are the store's own rows, which only a program can read.
 func rawRows(r *Route) { r.isRaw = true }
 
 // listsOf returns the names of the lists of objects in a route's answer, unless the route acts or writes CSV itself.
-// The first is the one that next reads on in, and the one that is exported by default.
+// The first is the one that next reads on in.
 func listsOf(r *Route) (names []string) {
 	if r.Method != http.MethodGet && !r.waits || len(r.Roles) == 0 || r.isRaw || slices.Contains(r.Words(FormatParameter), "csv") {
 		return nil
 	}
-	fields := jsonFields(r.Response)
+	fields := jsonFields(itemOf(r.Response))
 	for _, name := range fieldsInOrder(fields) {
 		switch field := fields[name]; {
 		case field.Type.Kind() != reflect.Slice || !isObject(itemOf(field.Type)):
@@ -46,6 +49,21 @@ func listsOf(r *Route) (names []string) {
 		}
 	}
 	return names
+}
+
+// Exports names all that list may choose, the usual one first: each of Lists, and each list within their items, as in days.funding.
+func (r *Route) Exports() (names []string) {
+	for _, name := range r.Lists {
+		names = append(names, pathsOf(name, r.listField(name).Type)...)
+	}
+	if at := slices.Index(names, r.usual); at > 0 {
+		names = slices.Insert(slices.Delete(names, at, at+1), 0, r.usual)
+	}
+	return names
+}
+
+func (r *Route) listField(name string) reflect.StructField {
+	return jsonFields(itemOf(r.Response))[name]
 }
 
 // askedExport returns the list that a request wants as CSV, if any, and the request as its route's handler takes it.
@@ -65,8 +83,9 @@ func (r *Route) askedExport(request *http.Request) (name string, _ *http.Request
 	case !isCSV && !strings.EqualFold(format, "json"):
 		return "", nil, spec.Invalid.Because("the parameter format: %.40q must be json or csv", format)
 	case isCSV:
-		if name = cmp.Or(named, r.Lists[0]); !slices.Contains(r.Lists, name) {
-			return "", nil, spec.Invalid.Because("the parameter list: %.40q must be %s", name, list(r.Lists))
+		names := r.Exports()
+		if name = cmp.Or(named, names[0]); !slices.Contains(names, name) {
+			return "", nil, spec.Invalid.Because("the parameter list: %.40q must be %s", name, list(names))
 		}
 	}
 	query.Del(FormatParameter)
@@ -78,10 +97,12 @@ func (r *Route) askedExport(request *http.Request) (name string, _ *http.Request
 
 // export sends every item of one list of an answer, from all its pages. They are of one view.
 func (c *call) export(w http.ResponseWriter, route *Route, name string, request reflect.Value, read func() (any, error)) error {
-	field := jsonFields(route.Response)[name]
-	columns, pages := columnOf(name, field.Type), pagesOf(request)
+	path := strings.Split(name, ".")
+	outer, inner := path[0], path[1:]
+	field := route.listField(outer)
+	columns, pages := columnOf(outer, field.Type).along(inner), pagesOf(request)
 	pages.widen()
-	rows := func(yield func([]string, error) bool) {
+	rows := func(yield func([][]string, error) bool) {
 		for more := true; more; {
 			answer, err := read()
 			if err = cmp.Or(err, c.ctx.Err()); err != nil {
@@ -89,19 +110,36 @@ func (c *call) export(w http.ResponseWriter, route *Route, name string, request 
 				return
 			}
 			count := 0
-			for item, err := range itemsIn(answer, name, field) {
-				var row []string
+			for item, err := range itemsIn(answer, outer, field) {
+				var some [][]string
 				if count++; err == nil {
-					row, err = columns.appendCells(nil, []json.RawMessage{item})
+					some, err = columns.rows(item, len(inner))
 				}
-				if !yield(row, err) {
+				if !yield(some, err) {
 					return
 				}
 			}
-			more = name == route.Lists[0] && pages.turn(reflect.ValueOf(answer), count)
+			more = outer == route.Lists[0] && pages.turn(reflect.ValueOf(answer), count)
 		}
 	}
-	return c.sendCSV(w, name, columns.headings(), rows)
+	return c.sendCSV(w, path[len(inner)], columns.headings(), eachOf(rows))
+}
+
+// eachOf yields the rows of each batch in turn.
+func eachOf(batches iter.Seq2[[][]string, error]) iter.Seq2[[]string, error] {
+	return func(yield func([]string, error) bool) {
+		for rows, err := range batches {
+			if err != nil {
+				yield(nil, err)
+				return
+			}
+			for _, row := range rows {
+				if !yield(row, nil) {
+					return
+				}
+			}
+		}
+	}
 }
 
 // itemsIn yields the JSON of each item of one of an answer's lists.

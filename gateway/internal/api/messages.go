@@ -92,7 +92,7 @@ func getMessages(c *call, in MessagesRequest) (Messages, error) {
 		after = max(after, first-1)
 	}
 	switch format := in.format(); {
-	case c.exports:
+	case c.exported != "":
 		wait = 0
 	case format == "events":
 		return Messages{other: eventStream{c, after, in.Limit}}, nil

@@ -142,7 +142,8 @@ func withExport(route Route, all []namedValue) []namedValue {
 	} else {
 		all = append(all, namedValue{Name: FormatParameter, In: "query", Description: "csv exports every match", Schema: schema{Type: "string", Enum: []string{"json", "csv"}}})
 	}
-	return append(all, namedValue{Name: ListParameter, In: "query", Description: "the list to export (default " + route.Lists[0] + ")", Schema: schema{Type: "string", Enum: route.Lists}})
+	names := route.Exports()
+	return append(all, namedValue{Name: ListParameter, In: "query", Description: "the list to export (default " + names[0] + ")", Schema: schema{Type: "string", Enum: names}})
 }
 
 func (s *schemas) parameter(field reflect.StructField) schema {

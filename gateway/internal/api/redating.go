@@ -16,7 +16,7 @@ import (
 // The routes of calendars.
 var (
 	GetCalendars = declare(http.MethodGet, "/v1/calendars", membersAndOperators.on(shared).with(people.View),
-		"Show the calendars in force, with one year's holidays", getCalendars, versioned(calendarsRecord))
+		"Show the calendars in force, with one year's holidays", getCalendars, usuallyExports("calendars.holidays"), versioned(calendarsRecord))
 	GetCalendarChanges = declare(http.MethodGet, "/v1/calendars/changes", membersAndOperators.on(shared).with(people.View),
 		"List the changes to the calendars", getCalendarChanges)
 	PostCalendarChange = declare(http.MethodPost, "/v1/calendars/changes", operators.with(people.Risk),

@@ -77,7 +77,7 @@ func TestTheReferenceIsMadeFromTheDeclarations(t *testing.T) {
 			}
 		}
 		made += fmt.Sprintf("| `%s %s` | %s | %s | %s | %s | %s | %s |\n", route.Method, route.Path, route.Summary, whoMayCall(route), rightOf(route), route.Owner.Rule,
-			strings.Join(query, ", "), strings.Join(route.Lists, ", "))
+			strings.Join(query, ", "), strings.TrimPrefix(route.usual+", "+strings.Join(route.Lists, ", "), ", "))
 	}
 	holdTo(t, "../../../docs/api.md", "<!-- go test ./gateway/internal/api -update writes the rest from the routes' declarations. -->\n\n", made)
 }

@@ -52,6 +52,8 @@ type (
 
 // Request is a call as a client sends it. Path is escaped.
 type Request struct {
+	// Route is nil if the request was not made from a declaration.
+	Route        *Route
 	Method, Path string
 	Query        url.Values
 	MediaType    string
@@ -62,7 +64,7 @@ type Request struct {
 func (e Endpoint[In, Out]) Encode(in In) (Request, error) { return e.encode(reflect.ValueOf(in)) }
 
 func (r *Route) encode(in reflect.Value) (_ Request, err error) {
-	request := Request{Method: r.Method, Path: r.Path, Query: url.Values{}}
+	request := Request{Route: r, Method: r.Method, Path: r.Path, Query: url.Values{}}
 	for _, field := range reflect.VisibleFields(r.Request) {
 		switch value, tag := in.FieldByIndex(field.Index), field.Tag; {
 		case tag.Get("path") != "":

@@ -33,7 +33,7 @@ type Route struct {
 	NeedsApproval bool
 	// MemberMayAsk says that a member may choose the same for its own requests.
 	MemberMayAsk bool
-	// Lists names the lists in the answer that format=csv exports, the usual one first.
+	// Lists names the lists in the answer that format=csv exports.
 	Lists []string
 
 	// media are the forms of a Document.
@@ -42,9 +42,9 @@ type Route struct {
 	upload int64
 	// waits says that the call's view has no half-applied bulk work of the caller's. It is the default for a GET with a token.
 	waits bool
-	// paged and isRaw are set by pagesThrough and rawRows.
-	paged string
-	isRaw bool
+	// paged, usual and isRaw are set by pagesThrough, usuallyExports and rawRows.
+	paged, usual string
+	isRaw        bool
 	// record is what the route shows or edits, if that has an ETag.
 	record *editable
 	// ownerField locates, in Request, the parameter that names the owner.
@@ -97,7 +97,7 @@ func declare[In, Out any](method, path string, access Access, summary string, ha
 		if err := c.begin(route, w, r, request); err != nil {
 			return err
 		}
-		if c.exports = exported != ""; c.exports {
+		if c.exported = exported; exported != "" {
 			return c.export(w, route, exported, request, func() (any, error) { return handle(c, in) })
 		}
 		out, err := handle(c, in)
@@ -141,8 +141,8 @@ type call struct {
 	named named
 	// etag is that of the route's record, as the answer shows it.
 	etag *string
-	// exports says that the handler is being called for each page of a list.
-	exports bool
+	// exported names the list, if there is one, for each page of which the handler is being called.
+	exported string
 }
 
 // begin does all that comes between the role check and the handler.

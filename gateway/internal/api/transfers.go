@@ -25,6 +25,8 @@ var (
 		"Show one transfer", getTransfer)
 	GetTransferPreview = declare(http.MethodGet, "/v1/transfers/{id}/preview", membersAndOperators.on(byRule("The transfer's two members")).with(people.View),
 		"Show what a waiting transfer would do to the caller's side", getTransferPreview, pagesThrough("contracts"))
+	GetTransferMoved = declare(http.MethodGet, "/v1/transfers/{id}/moved", membersAndOperators.on(namedTransfer).with(people.View),
+		"List the contracts that a transfer ended, each with the one that it opened", getTransferMoved)
 	PostTransferAnswer = declare(http.MethodPost, "/v1/transfers/{id}/answer", membersAndOperators.on(namedTransfer).with(people.Trade),
 		"Consent or object to a transfer, or approve it", postTransferAnswer, needsApproval, memberMayAsk)
 )
@@ -153,6 +155,24 @@ func getTransferPreview(c *call, in PagingByID[transfer.ID]) (TransferPreview, e
 	return c.preview(in.Paging, func() (transfer.Preview, error) {
 		return transfer.PreviewWaiting(c.view, c.house.Now(), c.party, capitals(in.ID))
 	})
+}
+
+// Moved is a page of what a transfer moved. It is empty unless the transfer is done.
+type Moved struct {
+	Contracts []MovedContract `json:"contracts"`
+	Page
+}
+
+// MovedContract is a contract of the carrier's, and the receiver's that took its place.
+type MovedContract struct {
+	Ended  spec.ContractID `json:"ended"`
+	Opened spec.ContractID `json:"opened"`
+}
+
+func getTransferMoved(c *call, in PagingByID[transfer.ID]) (moved Moved, _ error) {
+	t := c.named.transfer
+	moved.Contracts, moved.Page = pageOrAll(in.Paging, "contracts", numbered(in.After, len(t.Ended), func(i int) MovedContract { return MovedContract{t.Ended[i], t.Opened[i]} }))
+	return moved, nil
 }
 
 // TransferAnswer is a yes or a no, for every part that the caller has in the transfer.

@@ -6,8 +6,8 @@ import (
 	"github.com/shopspring/decimal"
 
 	"github.com/novate-fx/novate/engine/collateral"
-	"github.com/novate-fx/novate/engine/treasury"
 	"github.com/novate-fx/novate/engine/run"
+	"github.com/novate-fx/novate/engine/treasury"
 	"github.com/novate-fx/novate/engine/variation"
 	"github.com/novate-fx/novate/registrar/book"
 	"github.com/novate-fx/novate/spec"

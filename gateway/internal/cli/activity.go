@@ -22,7 +22,7 @@ func trailCommand() *cobra.Command {
 		Args: arguments(1, 1, "one clearing ID"),
 	}
 	messages := cmd.Flags().Bool("messages", false, "show what was sent and told, in place of the checks")
-	return asClient(cmd, func(c *client, args []string) error {
+	return asClient(withExport(cmd, api.GetChecks.Route, api.GetTradeMessages.Route), func(c *client, args []string) error {
 		if *messages {
 			return ask(c, api.GetTradeMessages, byTrade(args[0]), c.showRawMessages)
 		}

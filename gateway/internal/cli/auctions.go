@@ -28,7 +28,7 @@ func auctionsCommand() *cobra.Command {
 	}
 	refuse := &cobra.Command{Use: "refuse ID MEMBER --reason TEXT", Short: "Strike out a member's bid", Args: arguments(2, 2, "an auction's ID and a member's code")}
 	cancel := &cobra.Command{Use: "cancel ID --reason TEXT", Short: "End an auction with no sale", Args: arguments(1, 1, "one auction's ID")}
-	lot := withFilters(cmd, api.GetAuction, api.PagingByID[defaults.AuctionID]{})
+	lot := withFilters(withExport(cmd, api.GetAuctions.Route, api.GetAuction.Route), api.GetAuction, api.PagingByID[defaults.AuctionID]{})
 	var why api.ManualAction
 	refuse.Flags().StringVar(&why.Reason, "reason", "", "why; the member is told")
 	cancel.Flags().StringVar(&why.Reason, "reason", "", "why; every member is told")

@@ -32,7 +32,7 @@ func certificatesCommand() *cobra.Command {
 			return ask(c, api.DeleteCertificate, api.CertificateRequest{Code: spec.PartyCode(args[0]), Fingerprint: args[1]}, c.printCertificates)
 		}),
 	)
-	return asClient(cmd, func(c *client, args []string) error {
+	return asClient(withExport(cmd, api.GetCertificates.Route), func(c *client, args []string) error {
 		return ask(c, api.GetCertificates, byCode(args[0]), c.printCertificates)
 	})
 }

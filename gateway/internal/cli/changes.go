@@ -64,16 +64,8 @@ func (o output) printChange(change api.RuleChange) {
 
 func settingsInForceCommand() *cobra.Command {
 	cmd := &cobra.Command{Use: "settings [PREFIX]", Short: "List the settings in force, with the notice that each needs", Args: arguments(0, 1, "at most the start of a key")}
-	return asClient(cmd, func(c *client, args []string) error {
-		all, err := fetch(c, api.GetSettings, api.None{})
-		prefix := optional(args)
-		all.Settings = slices.DeleteFunc(all.Settings, func(s api.SettingInForce) bool {
-			return !strings.HasPrefix(strings.ToLower(s.Key), strings.ToLower(prefix))
-		})
-		if err == nil && len(all.Settings) == 0 {
-			err = fmt.Errorf("no setting starts with %.40q; leave it out to list them all", prefix)
-		}
-		return present(c, all, err, func(all api.SettingsInForce) {
+	return asClient(withExport(cmd, api.GetSettings.Route), func(c *client, args []string) error {
+		return ask(c, api.GetSettings, api.SettingsRequest{Prefix: optional(args)}, func(all api.SettingsInForce) {
 			t := newTable("SETTING", "VALUE", "NOTICE", "EARLIEST CHANGE")
 			for _, s := range all.Settings {
 				t.add(s.Key, s.Value, s.Notice, s.Earliest.String())

@@ -41,6 +41,8 @@ type client struct {
 	etags etags
 	// why is sent with each request that acts.
 	why statedReason
+	// export is nil unless the command is to print CSV.
+	export *export
 }
 
 // asClient gives a command the flags that find a house, and runs it with a client.
@@ -55,7 +57,7 @@ func asClient(cmd *cobra.Command, run func(c *client, args []string) error) *cob
 	files.addFlags(cmd)
 	tags := newETags(cmd)
 	cmd.RunE = func(cmd *cobra.Command, args []string) (err error) {
-		c := &client{output: output{cmd.OutOrStdout(), *asJSON}, ctx: cmd.Context(), key: *key, etags: *tags, why: reasonOf(cmd)}
+		c := &client{output: output{cmd.OutOrStdout(), *asJSON}, ctx: cmd.Context(), key: *key, etags: *tags, why: reasonOf(cmd), export: exportOf(cmd)}
 		if c.secret, err = findSecret(housedir.Dir(*dir), spec.PartyCode(strings.ToUpper(*party))); err != nil {
 			return err
 		}

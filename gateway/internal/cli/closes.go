@@ -22,7 +22,7 @@ func closeCommands() []*cobra.Command {
 		Example: "  novate market release 2026-06-15 --house sandbox",
 	}
 	return []*cobra.Command{
-		asClient(show, func(c *client, args []string) error {
+		asClient(withExport(show, api.GetCloses.Route), func(c *client, args []string) error {
 			if len(args) == 0 {
 				return ask(c, api.GetCloses, api.None{}, c.printCloses)
 			}

@@ -91,7 +91,7 @@ func reduceMarginCommand() *cobra.Command {
 		Example: "  novate reduce-margin join --house sandbox --as AAA\n  novate reduce-margin cycle --house sandbox\n  novate reduce-margin --house sandbox --as AAA",
 		Args:    arguments(0, 1, "at most one of join, leave and cycle"),
 	}
-	return asClient(cmd, func(c *client, args []string) error {
+	return asClient(withExport(cmd, api.GetMarginReduction.Route), func(c *client, args []string) error {
 		switch {
 		case len(args) == 0:
 			return ask(c, api.GetMarginReduction, api.None{}, c.showProposals)

@@ -15,7 +15,7 @@ func dryRunFlag(cmd *cobra.Command) *bool {
 func awardCommand() *cobra.Command {
 	cmd := &cobra.Command{Use: "award ID", Short: "Sell the portfolio to the best bid", Args: arguments(1, 1, "one auction's ID")}
 	dryRun, award := dryRunFlag(cmd), withFilters(cmd, api.PostAward, api.AwardRequest{})
-	return asClient(cmd, func(c *client, args []string) error {
+	return asClient(withExport(cmd, api.GetAward.Route), func(c *client, args []string) error {
 		id := defaults.AuctionID(args[0])
 		if *dryRun {
 			return ask(c, api.GetAward, byID(id), c.showSale)
@@ -45,7 +45,7 @@ func (o output) showSale(s defaults.Sale) {
 func unfundedCommand() *cobra.Command {
 	cmd := &cobra.Command{Use: "unfunded MEMBER", Short: "Call the survivors' unfunded contributions", Args: arguments(1, 1, "the defaulter's code")}
 	dryRun, call := dryRunFlag(cmd), withFilters(cmd, api.PostUnfunded, api.UnfundedRequest{})
-	return asClient(cmd, func(c *client, args []string) error {
+	return asClient(withExport(cmd, api.GetUnfunded.Route), func(c *client, args []string) error {
 		if *dryRun {
 			return ask(c, api.GetUnfunded, byCode(args[0]), c.showUnfunded)
 		}

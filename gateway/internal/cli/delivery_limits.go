@@ -91,7 +91,7 @@ func settlementLimitsCommand() *cobra.Command {
 		limitAnswerCommand("refuse", "Refuse a request for a lower position limit", false),
 		reductionServiceCommand(),
 	)
-	return asClient(cmd, func(c *client, args []string) error {
+	return asClient(withExport(cmd, api.GetSettlementLimits.Route), func(c *client, args []string) error {
 		return ask(c, api.GetSettlementLimits, byCode(args[0]), c.showSettlementLimits)
 	})
 }

@@ -22,7 +22,6 @@ type filtered[In, Out any] struct {
 type filters struct {
 	given    url.Values
 	switches map[string]*bool
-	export   export
 }
 
 // withFilters gives a command a flag for each of a route's filters, except those of which it has one already.
@@ -34,7 +33,7 @@ func withFilters[In, Out any](cmd *cobra.Command, route api.Endpoint[In, Out], u
 		f.addFlag(cmd, filter)
 	}
 	if route.Method == http.MethodGet {
-		f.export.addFlags(cmd, route.Lists)
+		withExport(cmd, route.Route)
 	}
 	return filtered[In, Out]{route, f}
 }
@@ -90,9 +89,6 @@ func (f filtered[In, Out]) encode(in In) (api.Request, error) {
 
 func (f filtered[In, Out]) fetch(c *client, in In) (Out, error) {
 	request, err := f.encode(in)
-	if err == nil && f.export.isAsked() {
-		err = f.export.print(c, request)
-	}
 	return receive[Out](c, request, err)
 }
 

@@ -14,7 +14,7 @@ import (
 
 func portfoliosCommand() *cobra.Command {
 	cmd := &cobra.Command{Use: "portfolios MEMBER", Short: "List the portfolios that a defaulter still holds", Args: arguments(1, 1, "the defaulter's code")}
-	return asClient(cmd, func(c *client, args []string) error {
+	return asClient(withExport(cmd, api.GetPortfolios.Route), func(c *client, args []string) error {
 		return ask(c, api.GetPortfolios, byCode(args[0]), c.showPortfolios)
 	})
 }
@@ -34,7 +34,7 @@ func splitCommand() *cobra.Command {
 
 func suggestCommand() *cobra.Command {
 	cmd := &cobra.Command{Use: "suggest MEMBER PORTFOLIO", Short: "Suggest the trades that would take away a portfolio's delta", Args: arguments(2, 2, portfolioArguments)}
-	return asClient(cmd, func(c *client, args []string) error {
+	return asClient(withExport(cmd, api.GetSuggestedHedges.Route), func(c *client, args []string) error {
 		return ask(c, api.GetSuggestedHedges, portfolioOf(args), c.showSuggestedHedges)
 	})
 }

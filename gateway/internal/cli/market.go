@@ -41,7 +41,7 @@ func marketCommands() []*cobra.Command {
 		}),
 		asClient(quote, contribute),
 	)
-	return []*cobra.Command{asClient(cmd, func(c *client, args []string) error {
+	return []*cobra.Command{asClient(withExport(cmd, api.GetMarket.Route), func(c *client, args []string) error {
 		return ask(c, api.GetMarket, api.MarketRequest{Item: optional(args)}, func(r market.Report) { c.printMarket(r, len(args) > 0) })
 	})}
 }

@@ -23,6 +23,9 @@ Reading them here takes nothing from the party's FIX session. --json prints one 
 	follow := cmd.Flags().BoolP("follow", "f", false, "go on printing messages as they come, until interrupted")
 	outbox := withFilters(cmd, api.GetMessages, api.MessagesRequest{})
 	return asClient(cmd, func(c *client, _ []string) error {
+		if *follow && c.export != nil {
+			return usageError{cmd, errors.New("an export ends at the last message; give --csv or --follow, not both")}
+		}
 		printed := 0
 		err := c.readOutbox(outbox, *after, *follow, func(m api.Message) error {
 			printed++

@@ -50,7 +50,7 @@ func providerCommand() *cobra.Command {
 			return ask(c, api.DeleteProvider, byCode(args[0]), c.showProvider)
 		}),
 	)
-	return asClient(cmd, func(c *client, args []string) error { return ask(c, api.GetProvider, byCode(args[0]), c.showProvider) })
+	return asClient(withExport(cmd, api.GetProvider.Route), func(c *client, args []string) error { return ask(c, api.GetProvider, byCode(args[0]), c.showProvider) })
 }
 
 func setProviderCommand() *cobra.Command {

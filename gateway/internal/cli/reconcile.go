@@ -21,7 +21,7 @@ func reconcileCommand() *cobra.Command {
 		Args: arguments(1, 1, "one CSV or xlsx file, or - for standard input"),
 	}
 	compare := withFilters(cmd, api.PostReconciliation, api.ReconciliationRequest{})
-	compare.export.addFlags(cmd, api.PostReconciliation.Lists)
+	withExport(cmd, api.PostReconciliation.Route)
 	return asClient(cmd, func(c *client, args []string) error {
 		data, err := readAtMost(reconcile.MostBytes, args[0], cmd.InOrStdin())
 		if err != nil {

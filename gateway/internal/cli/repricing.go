@@ -41,7 +41,7 @@ func correctFixingCommand() *cobra.Command {
 	}
 	flags := repricingFlagsOf(cmd)
 	source := cmd.Flags().String("source", "", "survey or house, to correct a fallback")
-	return asClient(cmd, func(c *client, args []string) error {
+	return asClient(withExport(cmd, api.PostFixingCorrectionPreview.Route), func(c *client, args []string) error {
 		date, dateErr := spec.ParseDate(args[1])
 		rate, rateErr := spec.ParseDecimal(args[2])
 		if err := cmp.Or(dateErr, rateErr, flags.check()); err != nil {
@@ -64,7 +64,7 @@ func compensateCommand() *cobra.Command {
   novate options compensate EUR/USD 2026-07-15 1.1532 --reason "two digits were swapped" --house sandbox`,
 	}
 	flags, cut := repricingFlagsOf(cmd), cutFlag(cmd)
-	return asClient(cmd, func(c *client, args []string) error {
+	return asClient(withExport(cmd, api.PostExpiryCorrectionPreview.Route), func(c *client, args []string) error {
 		price, err := parseExpiryPrice(args, *cut, *flags.confirm)
 		if err = cmp.Or(err, flags.check()); err != nil {
 			return usageError{cmd, err}

@@ -28,10 +28,13 @@ func fetch[In, Out any](c *client, route api.Endpoint[In, Out], in In) (Out, err
 	return receive[Out](c, request, err)
 }
 
-// receive sends a request, unless making it has failed, and reads the answer's JSON.
+// receive sends a request, unless making it has failed, and reads the answer's JSON. An export that is asked for takes its place.
 func receive[Out any](c *client, request api.Request, failed error) (out Out, _ error) {
 	if failed != nil {
 		return out, failed
+	}
+	if c.export != nil {
+		return out, c.export.print(c, request)
 	}
 	data, err := c.send(request)
 	if err != nil {

@@ -23,7 +23,7 @@ func partiesCommand() *cobra.Command {
 	onboarding := &cobra.Command{Use: "onboarding CODE", Short: "Say what a party has, and what it still lacks", Args: arguments(1, 1, "one party's code")}
 	list := withFilters(cmd, api.GetParties, api.Paging{})
 	cmd.AddCommand(
-		asClient(onboarding, func(c *client, args []string) error {
+		asClient(withExport(onboarding, api.GetOnboarding.Route), func(c *client, args []string) error {
 			return ask(c, api.GetOnboarding, byCode(args[0]), c.printOnboarding)
 		}),
 		asClient(add, func(c *client, args []string) error {

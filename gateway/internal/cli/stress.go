@@ -23,7 +23,7 @@ func stressCommand() *cobra.Command {
 		Example: "  novate stress BRL=-0.3 INR=-0.1 volatility=0.5 --house sandbox", Args: arguments(1, unlimited, "at least one move, such as BRL=-0.3"),
 	}
 	cmd.AddCommand(stressLossesCommand(), stressDetailCommand(), ownScenariosCommand(), saveScenarioCommand(), deleteScenarioCommand())
-	return asClient(cmd, func(c *client, moves []string) error {
+	return asClient(withExport(cmd, api.PostStress.Route), func(c *client, moves []string) error {
 		shock, err := parseShock(cmd, moves)
 		if err != nil {
 			return err

@@ -29,7 +29,7 @@ func transferCommand() *cobra.Command {
 	r := transferFlags(cmd)
 	preview := cmd.Flags().Bool("preview", false, "show what it would do to your side, and ask for nothing")
 	trial := withFilters(cmd, api.PostTransferPreview, api.NewPreviewRequest{})
-	return asClient(cmd, func(c *client, args []string) error {
+	return asClient(withExport(cmd, api.PostTransferPreview.Route), func(c *client, args []string) error {
 		if err := cmp.Or(r.From.UnmarshalText([]byte(args[0])), r.To.UnmarshalText([]byte(args[1]))); err != nil {
 			return usageError{cmd, fmt.Errorf("transfer: %w", err)}
 		}
@@ -74,11 +74,13 @@ func transferFlags(cmd *cobra.Command) *transfer.Request {
 
 func transfersCommand() *cobra.Command {
 	cmd := &cobra.Command{
-		Use: "transfers [ID [preview|grant|refuse]]", Short: "List transfers, or show, preview or answer one",
+		Use: "transfers [ID [preview|moved|grant|refuse]]", Short: "List transfers, or show, preview or answer one",
 		Example: "  novate transfers --house sandbox --as BBB\n  novate transfers X000000000001 grant --house sandbox --as BBB\n" +
-			"  novate transfers X000000000001 --house sandbox --as BBB\n  novate transfers X000000000001 preview --house sandbox --as BBB",
-		Args: arguments(0, 2, "at most a transfer's ID and one of preview, grant and refuse"),
+			"  novate transfers X000000000001 --house sandbox --as BBB\n  novate transfers X000000000001 preview --house sandbox --as BBB\n" +
+			"  novate transfers X000000000001 moved --csv --house sandbox --as BBB",
+		Args: arguments(0, 2, "at most a transfer's ID and one of preview, moved, grant and refuse"),
 	}
+	withExport(cmd, api.GetTransfers.Route, api.GetTransferPreview.Route, api.GetTransferMoved.Route)
 	list := withFilters(cmd, api.GetTransfers, api.TransfersRequest{})
 	return asClient(cmd, func(c *client, args []string) error {
 		if len(args) == 0 {
@@ -92,10 +94,12 @@ func transfersCommand() *cobra.Command {
 			return ask(c, api.GetTransfer, byID(id), c.showTransfer)
 		case args[1] == "preview":
 			return ask(c, api.GetTransferPreview, api.PagingByID[transfer.ID]{ID: id}, c.showTransferPreview)
+		case args[1] == "moved":
+			return ask(c, api.GetTransferMoved, api.PagingByID[transfer.ID]{ID: id}, c.showMoved)
 		case args[1] == "grant" || args[1] == "refuse":
 			return ask(c, api.PostTransferAnswer, byIDWith(id, api.TransferAnswer{Grant: args[1] == "grant"}), c.showTransfer)
 		default:
-			return usageError{cmd, fmt.Errorf("transfers takes preview, grant or refuse after the ID, not %.40q", args[1])}
+			return usageError{cmd, fmt.Errorf("transfers takes preview, moved, grant or refuse after the ID, not %.40q", args[1])}
 		}
 	})
 }
@@ -134,6 +138,14 @@ func (c *client) showTransfer(t api.Transfer) {
 		c.line("%s moved as %s.", old, t.Opened[i])
 	}
 	c.showTransferAssets(t.CollateralMoved)
+}
+
+func (c *client) showMoved(moved api.Moved) {
+	t := newTable("ENDED", "OPENED IN ITS PLACE")
+	for _, one := range moved.Contracts {
+		t.add(string(one.Ended), string(one.Opened))
+	}
+	t.print(c)
 }
 
 func (c *client) showTransferAssets(assets []collateral.Asset) {

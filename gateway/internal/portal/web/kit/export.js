@@ -33,11 +33,11 @@ function exporting(work) {
 // With a body, the route is a POST that only reads.
 export const exportAll = (path, field, filters, body) => exporting(() => download(path, { ...filters, format: 'csv', list: field }, body));
 
-// cellOf gives a spreadsheet figures that it can add, and no formula.
+// cellOf gives a spreadsheet figures that it can add, and no formula, even where it parts cells at a semicolon.
 function cellOf(cell) {
   const text = cell.innerText.trim(), figure = text.replaceAll(',', '').replace('−', '-');
   if (cell.matches('.number') && /^-?\d+(\.\d+)?$/.test(figure)) return figure;
-  return `"${text.replace(/^[-=+@]/, "'$&").replaceAll('"', '""')}"`;
+  return `"${text.replace(/(^|[;\t\r\n])(?=[\s"]*[-=+@])/g, "$1'").replaceAll('"', '""')}"`;
 }
 
 // exportShown saves the panel's tables as they stand. It is for a table that is worked out in the browser, and is shown whole.

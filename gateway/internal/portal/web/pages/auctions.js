@@ -1,6 +1,7 @@
 import { get, isOperator, ownCode, segment } from '../kit/api.js';
 import { action } from '../kit/dialog.js';
 import { foot, link, notice, query } from '../kit/dom.js';
+import { exportShown } from '../kit/export.js';
 import { amountField } from '../kit/fields.js';
 import { confirmPrice, input, reason } from '../kit/form.js';
 import { amount, badge, counted, minute, money, number, signed, words } from '../kit/format.js';
@@ -25,6 +26,7 @@ export function auctionsPanel(defaulter) {
   ];
   return list('Auctions, in USD', {
     path: 'auctions', cursor: null, columns, rows: all => all.auctions.filter(a => !defaulter || a.defaulter === defaulter), empty: 'There has been no auction.', every: 2 * LIVE,
+    ...defaulter && { size: Infinity, exporter: exportShown() }, // The house's export would have every defaulter's.
   });
 }
 

@@ -61,7 +61,7 @@ async function oneResult(named) {
     card('Contracts born', table([text('Contract', held => contractLink(held.id)), text('UTI', 'uti'), text('Side', 'side'), termsColumns()], result.born, 'None: the contracts netted to nothing.')),
     list('Contracts ended', {
       path: 'compression', cursor: null, load: () => result, rows: () => result.ended.map(id => ({ id })),
-      columns: [text('Contract', held => contractLink(held.id))], exporter: exportAll('compression', 'results', named),
+      columns: [text('Contract', held => contractLink(held.id))], exporter: exportAll('compression', 'results.ended', named),
     }),
   ];
 }

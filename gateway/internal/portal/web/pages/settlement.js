@@ -78,7 +78,7 @@ function mandatorySwaps(member) {
 
 function funding(member) {
   return list('Funding: netted payments, positive if the member receives', {
-    path: 'funding', field: 'days', filters: { member }, cursor: null, empty: 'Nothing is delivered today.',
+    path: 'funding', field: 'days.funding', filters: { member }, cursor: null, empty: 'Nothing is delivered today.',
     rows: ({ days }) => days.flatMap(day => day.funding.map(f => ({ date: day.date, cut_off: day.cut_off, status: day.stage, ...f }))),
     columns: [
       text('Date', 'date'), who(), text('Currency', 'currency'), figure('Net amount', f => signed(f.amount, f.currency)),

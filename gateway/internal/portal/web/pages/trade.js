@@ -1,6 +1,7 @@
 import { get, isOperator, segment, session } from '../kit/api.js';
 import { action } from '../kit/dialog.js';
 import { foot, h, link, notice } from '../kit/dom.js';
+import { exportAll } from '../kit/export.js';
 import { confirmPrice, reason } from '../kit/form.js';
 import { badge, instant, signed, words } from '../kit/format.js';
 import { LIVE, panel } from '../kit/panel.js';
@@ -18,15 +19,16 @@ export async function trade({ id = '' }) {
   return [
     panel(id, load, showTrade, { half: true, ...live }),
     panel('Checks, in order', () => get(path + '/checks'), ({ checks }) =>
-      table([text('Check', check => words(check.name)), text('Result', check => badge(check.result)), prose('Detail', 'detail')], checks), { half: true, ...live }),
-    panel('Sides and contracts', load, showSides, live),
+      table([text('Check', check => words(check.name)), text('Result', check => badge(check.result)), prose('Detail', 'detail')], checks), { half: true, ...live, tools: exportAll(path + '/checks') }),
+    panel('Sides and contracts', load, showSides, { ...live, tools: exportAll(path, 'contracts') }),
     panel('Corrections since it ended', load, showCorrections, { ...live, onlyIf: trade => correctionsOf(trade).length > 0 }),
     panel('Timeline', load, ({ timeline }) =>
-      table([text('London time', step => instant(step.at)), text('Status', step => badge(step.status)), figure('Journal record', step => step.record || 'Not recorded'), prose('Note', 'note')], timeline), live),
+      table([text('London time', step => instant(step.at)), text('Status', step => badge(step.status)), figure('Journal record', step => step.record || 'Not recorded'), prose('Note', 'note')], timeline),
+    { ...live, tools: exportAll(path, 'timeline') }),
     panel(isOperator() ? 'Messages' : 'Your messages', () => get(path + '/messages'), ({ messages }) => table([
       text('London time', message => instant(message.at)), text('Way', message => `${message.direction === 'in' ? 'From' : 'To'} ${message.party}`),
       text('Protocol', 'protocol'), prose('Message', message => h('pre', { tabindex: 0 }, message.text)),
-    ], messages, 'You have neither sent nor been sent a message about this trade.')),
+    ], messages, 'You have neither sent nor been sent a message about this trade.'), { tools: exportAll(path + '/messages') }),
   ];
 }
 

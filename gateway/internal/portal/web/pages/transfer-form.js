@@ -3,6 +3,7 @@ import { accountName, getAll, isOperator, request } from '../kit/api.js';
 import { follow, onlyFor, pickNamed, suggest } from '../kit/choices.js';
 import { action } from '../kit/dialog.js';
 import { button, h, query } from '../kit/dom.js';
+import { exportAll } from '../kit/export.js';
 import { amountField } from '../kit/fields.js';
 import { input, needed, pickAccount, reference } from '../kit/form.js';
 import { booking } from '../kit/format.js';
@@ -75,7 +76,7 @@ async function previewOf(values) {
   const body = requestOf(values), frozen = body.portfolio && !body.from_sub_account;
   return {
     title: `Transfer from ${fromOf(body)} to ${toOf(body)}`, verb: 'Ask',
-    about: await inDialog(page => request('POST', `transfers/preview${query(page)}`, { body }), { path: 'transfers/preview', exporter: null }),
+    about: await inDialog(page => request('POST', `transfers/preview${query(page)}`, { body }), { exporter: exportAll('transfers/preview', 'contracts', {}, body) }),
     will: () => `It moves once all who must agree have done so. If nobody else must, it moves at once.${frozen ? ` Until it is decided, ${body.from} takes no new trade.` : ''}`,
   };
 }

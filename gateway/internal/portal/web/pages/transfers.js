@@ -1,7 +1,6 @@
 import { get, isOperator, ownCode, segment, splitAccount } from '../kit/api.js';
 import { action } from '../kit/dialog.js';
 import { foot, h, link, present } from '../kit/dom.js';
-import { exportShown } from '../kit/export.js';
 import { badge, counted, minute } from '../kit/format.js';
 import { list } from '../kit/list.js';
 import { LIVE, panel } from '../kit/panel.js';
@@ -62,17 +61,12 @@ export function transfer({ id = '' }) {
 
 const contractOf = (t, role, id) => isOperator() || isOwn(t, role) ? link(id, 'contract', { id }) : id;
 
-function moved(path) {
-  const size = 200, exporter = exportShown();
-  return list('What moved', {
-    path, cursor: null, size, exporter, load: route => get(route).catch(() => ({})), onlyIf: t => Boolean(t.ended), empty: '',
-    rows(t) {
-      exporter.hidden = t.ended?.length > size; // It would save only a page.
-      return t.ended?.map((ended, i) => ({ ended, opened: t.opened[i] }));
-    },
-    columns: t => [text('Ended', row => contractOf(t, 'carrier', row.ended)), text('Opened in its place', row => contractOf(t, 'receiver', row.opened))],
-  });
-}
+// The transfer's own panel says if there is no such transfer.
+const moved = path => list('What moved', {
+  path: `${path}/moved`, field: 'contracts', size: 200, onlyIf: ({ contracts }) => contracts.length > 0, empty: '',
+  load: (route, page) => get(path).then(async ({ from, to }) => ({ from, to, ...await get(route, page) }), () => ({ contracts: [] })),
+  columns: t => [text('Ended', row => contractOf(t, 'carrier', row.ended)), text('Opened in its place', row => contractOf(t, 'receiver', row.opened))],
+});
 
 const answered = (id, grant) => async (_, send) => `${id} is ${(await send(`transfers/${id}/answer`, { grant })).status}.`;
 
