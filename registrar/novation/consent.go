@@ -79,10 +79,10 @@ func (d Desk) Consent(tx *book.Tx, origin spec.Origin, answer spec.ConsentAnswer
 	})
 	if len(awaited) == 0 {
 		// The status is the trade's, so that nobody takes a void answer for a rejected trade.
-		reply = statusNotice(&r.Trade, origin.Party)
+		reply = standingFor(r.Trade, origin.Party, sides[0])
 		reply.Side, reply.Answers = sides[0], &origin
 		reply.Reason = spec.NoConsentAwaited.Because("trade %s is %s and awaits no consent from %s; this answer is void and changes nothing",
-			r.ID, r.Status, origin.Party)
+			r.ID, reply.Status, origin.Party)
 		tx.Notify(reply)
 		return
 	}
@@ -91,6 +91,20 @@ func (d Desk) Consent(tx *book.Tx, origin spec.Origin, answer spec.ConsentAnswer
 	reply = statusNotice(trade, origin.Party)
 	reply.Side, reply.Answers = awaited[0], &origin
 	tx.Notify(reply)
+}
+
+// standingFor tells a member where its side of a trade stands. Once its contract has been
+// replaced, the trade's status and later steps are those of the other member's, so they are left out.
+func standingFor(trade spec.Trade, member spec.PartyCode, side spec.Side) spec.Notice {
+	own := trade.Clearing(side).Status
+	if !own.IsReplaced() {
+		return statusNotice(&trade, member)
+	}
+	novated := slices.IndexFunc(trade.Timeline, func(step spec.Step) bool { return step.Status == spec.Novated })
+	trade.Status, trade.Timeline = spec.Novated, trade.Timeline[:novated+1]
+	notice := statusNotice(&trade, member)
+	notice.Status = own
+	return notice
 }
 
 // sidesOf returns the sides that a member clears, or just one of them. A nil
