@@ -99,7 +99,10 @@ func (w *Working) explainShare(ctx context.Context, archives store.Reader, size 
 	if err := w.explainLoss(ctx, archives, size); err != nil {
 		return err
 	}
-	w.add("All members' stress losses", total, "The sum of each member's largest.")
+	// With no loss of its own, a member's share does not depend on the sum, which may be one other member's figure.
+	if !a.StressLoss.IsZero() {
+		w.add("All members' stress losses", total, "The sum of each member's largest.")
+	}
 	w.add("Combined loss", size.CombinedLoss, "The two largest members' losses under one scenario, at its highest in those days.")
 	if buffered := withBuffer(size.CombinedLoss); size.SubFund.GreaterThan(buffered) {
 		w.add("Sub-fund", size.SubFund, "The floor, since the combined loss plus 10%% is only %s.", spec.Dollars(buffered))
