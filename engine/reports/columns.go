@@ -50,9 +50,6 @@ func accountCells(account spec.AccountID, then ...string) Row {
 
 var contractColumns = columns(accountColumns, Text.named("sub_account contract_id clearing_id trade_id uti side"))
 
-// The places of two cells in a row that starts with contractColumns.
-const clearingIDCell, tradeIDCell = 4, 5
-
 // contractCells leaves the trade ID empty if it is given no trade.
 func contractCells(c *spec.Contract, trade *spec.Trade) Row {
 	var w rowWriter

@@ -22,16 +22,14 @@ var openContracts = Report{
 	},
 }
 
-// sourceCell is the place of the source in a row of open contracts. A day that the first release closed has no such column.
-var sourceCell = len(contractColumns) + len(termsColumns) + 3
-
-// fillTradeIDs reads from the archived trades the IDs and sources that the rows lack, as those of the first release's contracts do.
-func fillTradeIDs(d *day, rows []Row) error {
+// fillTradeIDs reads from the archived trades the IDs that the rows lack, and the sources too if the report has that column.
+func fillTradeIDs(d *day, layout []Column, rows []Row) error {
+	clearingID, tradeID, source := placeOf(layout, "clearing_id"), placeOf(layout, "trade_id"), placeOf(layout, "source")
 	var lacking []Row
 	var ids []string
 	for _, row := range rows {
-		if row[tradeIDCell] == "" && row[clearingIDCell] != "" {
-			lacking, ids = append(lacking, row), append(ids, row[clearingIDCell])
+		if row[tradeID] == "" && row[clearingID] != "" {
+			lacking, ids = append(lacking, row), append(ids, row[clearingID])
 		}
 	}
 	trades, err := book.Trades.ReadAll(d.ctx, d.archives, ids)
@@ -39,9 +37,9 @@ func fillTradeIDs(d *day, rows []Row) error {
 		if trade == nil {
 			continue
 		}
-		lacking[i][tradeIDCell] = trade.TradeID
-		if len(lacking[i]) > sourceCell {
-			lacking[i][sourceCell] = string(trade.Source)
+		lacking[i][tradeID] = trade.TradeID
+		if source >= 0 {
+			lacking[i][source] = string(trade.Source)
 		}
 	}
 	return err

@@ -61,7 +61,7 @@ var (
 		Name: dailyPnLName, Title: "Daily P&L", Summary: "What each contract that was open during the day paid and gained, and the causes of its change in value",
 		Columns: columns(contractColumns, Text.named("product pair status origin currency"), columnsOf(markFigures),
 			Text.named("premium_currency"), columnsOf(contractPayments), columnsOf(causeFigures), Text.named("note")),
-		kept: true, isPnL: true, complete: fillOnlyTradeIDs,
+		kept: true, isPnL: true, complete: fillTradeIDs,
 		rows: func(d *day, member spec.PartyCode, emit emit) error {
 			_, err := pnlSoFar(d, member, func(rows []pnl.Row) (written []Row) {
 				var w rowWriter
@@ -89,15 +89,6 @@ var (
 )
 
 const dailyPnLName = "daily-pnl"
-
-// fillOnlyTradeIDs hides the rest of each row, which fillTradeIDs would take for an open contract's by its length.
-func fillOnlyTradeIDs(d *day, rows []Row) error {
-	starts := make([]Row, len(rows))
-	for i, row := range rows {
-		starts[i] = row[:len(contractColumns)]
-	}
-	return fillTradeIDs(d, starts)
-}
 
 func pnlSoFar(d *day, member spec.PartyCode, write func([]pnl.Row) []Row, take func([]Row) error) ([]pnl.Row, error) {
 	today, err := d.pnl()

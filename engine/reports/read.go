@@ -107,7 +107,7 @@ func (e Edition) stream(write func([]Row) error) error {
 	var batch []Row
 	flush := func() (err error) {
 		if e.Report.complete != nil {
-			err = e.Report.complete(e.day, batch)
+			err = e.Report.complete(e.day, e.Report.Columns, batch)
 		}
 		if err == nil {
 			err = write(batch)

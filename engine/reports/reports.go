@@ -30,7 +30,8 @@ type Report struct {
 	// common says that the rows are no one member's: rows is called once, with no member.
 	common bool
 	// complete, if it is set, fills in cells that never change and are too dear to keep each day.
-	complete func(*day, []Row) error
+	// It is given the edition's columns, since a day that has closed keeps those that it had.
+	complete func(*day, []Column, []Row) error
 }
 
 // Row has one cell for each column. A cell that does not apply is empty.
