@@ -5,14 +5,11 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/shopspring/decimal"
-
 	"github.com/novate-fx/novate/conformance/internal/rig"
 	"github.com/novate-fx/novate/conformance/internal/rig/rigtest"
 )
 
-// pnlStartsWithTheUpgrade is for a house that has gone on. The P&L puts what it cannot trace on a row
-// with no contract, so only fees and the auction's price may be on one.
+// pnlStartsWithTheUpgrade is for a house that has gone on. The P&L puts what it cannot trace on a row with no contract.
 func pnlStartsWithTheUpgrade(t *testing.T, house *rig.House) {
 	ctx := rigtest.Context(t)
 	old := must(house.Call(ctx, house.Secrets[rig.Operator], http.MethodGet, "/v1/reports/daily-pnl?date=2026-07-02", nil))(t)
@@ -22,8 +19,7 @@ func pnlStartsWithTheUpgrade(t *testing.T, house *rig.House) {
 	unattributed := map[string]int{}
 	for _, date := range []string{"2026-07-03", "2026-07-06", "2026-07-07"} {
 		for _, row := range must(rig.Get[struct{ Rows []map[string]string }](ctx, house, rig.Operator, "/v1/reports/daily-pnl?date="+date))(t).Rows {
-			isLost := strings.Contains(row["note"], "no contract explains") || !decimal.RequireFromString(row["price_alignment"]).IsZero()
-			if row["contract_id"] == "" && isLost {
+			if row["contract_id"] == "" {
 				t.Errorf("on %s this is traced to no contract: %v", date, row)
 			}
 			if row["unattributed"] != "" {

@@ -3,6 +3,7 @@ package reports
 import (
 	"cmp"
 	"slices"
+	"strconv"
 
 	"github.com/novate-fx/novate/engine/internal/minor"
 	"github.com/novate-fx/novate/engine/internal/pnl"
@@ -33,7 +34,6 @@ var (
 		{"correction", pnl.Correction, false},
 	}
 	premiumFigures = []figure{{"premium", pnl.Premium, false}, {"premium_margin", pnl.PremiumMargin, false}}
-	chargeFigures  = []figure{{"fee_usd", pnl.Fee, false}, {"fees_paid", pnl.FeesPaid, false}, {"auction_price", pnl.AuctionPrice, false}}
 	causeFigures   = []figure{
 		{"change_in_value", pnl.ChangeInValue, true},
 		{"new_trade", pnl.NewTrade, true},
@@ -44,8 +44,12 @@ var (
 		{"events", pnl.Events, true},
 		{"unattributed", pnl.Unattributed, false},
 	}
-	contractPayments = slices.Concat(premiumFigures, []figure{{"base_delivered", pnl.BaseDelivered, false}, {"quote_delivered", pnl.QuoteDelivered, false}}, chargeFigures)
-	accountFigures   = slices.Concat(markFigures, premiumFigures, []figure{{"delivered", pnl.BaseDelivered, false}}, chargeFigures)
+	contractPayments = slices.Concat(premiumFigures, []figure{
+		{"base_delivered", pnl.BaseDelivered, false}, {"quote_delivered", pnl.QuoteDelivered, false}, {"fee_usd", pnl.Fee, false},
+	})
+	accountFigures = slices.Concat(markFigures, premiumFigures, []figure{
+		{"delivered", pnl.BaseDelivered, false}, {"fee_usd", pnl.Fee, false}, {"fees_paid", pnl.FeesPaid, false}, {"auction_price", pnl.AuctionPrice, false},
+	})
 )
 
 func columnsOf(figures []figure) (all []Column) {
@@ -59,7 +63,7 @@ func columnsOf(figures []figure) (all []Column) {
 var (
 	dailyPnL = Report{
 		Name: dailyPnLName, Title: "Daily P&L", Summary: "What each contract that was open during the day paid and gained, and the causes of its change in value",
-		Columns: columns(contractColumns, Text.named("product pair status origin currency"), columnsOf(markFigures),
+		Columns: columns(contractColumns, Text.named("product pair status origin was_open currency"), columnsOf(markFigures),
 			Text.named("premium_currency"), columnsOf(contractPayments), columnsOf(causeFigures), Text.named("note")),
 		kept: true, isPnL: true, complete: fillTradeIDs,
 		rows: func(d *day, member spec.PartyCode, emit emit) error {
@@ -75,7 +79,7 @@ var (
 		},
 	}
 	pnlByAccount = Report{
-		Name: "pnl-by-account", Title: "P&L by account", Summary: "The daily P&L summed for each account and currency, as the ledger has it",
+		Name: "pnl-by-account", Title: "P&L by account", Summary: "The daily P&L summed for each account and currency, with its invoices and auction prices",
 		Columns: columns(accountColumns, Text.named("currency"), columnsOf(accountFigures), columnsOf(causeFigures)),
 		kept:    true, isPnL: true,
 		rows: func(d *day, member spec.PartyCode, emit emit) error {
@@ -144,7 +148,7 @@ func (w *rowWriter) contractPnL(row *pnl.Row, final bool) {
 		w.pair(c.Terms.Pair)
 		w.text(string(c.Status), cmp.Or(string(c.Origin), "registration"))
 	}
-	w.text(string(row.Currency))
+	w.text(strconv.FormatBool(row.WasOpen), string(row.Currency))
 	w.figures(row, markFigures)
 	if row.Amounts[pnl.Premium].IsZero() && row.Amounts[pnl.PremiumMargin].IsZero() {
 		w.blank(1)

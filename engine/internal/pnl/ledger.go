@@ -100,14 +100,13 @@ func (m *member) readLastMarks() error {
 
 // untraced says why an amount may be on an account's own row.
 var untraced = map[Column]string{
-	FeesPaid:       "Fees are charged to the account.",
 	Fee:            "This part of the fee is for trades that the day's tally took over from an earlier day.",
-	AuctionPrice:   "An auction's price is for a whole portfolio.",
 	Correction:     "A correction is paid to the account that took over a ported one.",
 	PriceAlignment: "This price alignment is for earlier nights, whose contracts are not known.",
 }
 
 // remainders returns a row for each account and currency in which the ledger has more than the contracts' rows.
+// One that has only amounts of the whole account has no note.
 func (m *member) remainders(sums totals) (rows []Row) {
 	all := totals{}
 	all.merge(m.ledger)
@@ -122,7 +121,7 @@ func (m *member) remainders(sums totals) (rows []Row) {
 		traced.add(CarriedIn, traced[CarriedOut])
 		var notes []string
 		for column := range ChangeInValue {
-			if column == OpeningMark || column == CarriedOut || column == ClosingMark || column == AlignedMark || column == Fee {
+			if column == OpeningMark || column == CarriedOut || column == ClosingMark || column == AlignedMark || column == Fee || column.ofWholeAccount() {
 				continue
 			}
 			if row.add(column, traced[column].Neg()); !row.Amounts[column].IsZero() {
@@ -132,7 +131,7 @@ func (m *member) remainders(sums totals) (rows []Row) {
 		if !row.Amounts[Fee].IsZero() {
 			notes = append(notes, noteOn(Fee))
 		}
-		if row.Note = strings.Join(slices.Compact(notes), " "); row.Note != "" {
+		if row.Note = strings.Join(slices.Compact(notes), " "); !row.isZero() {
 			rows = append(rows, row)
 		}
 	}

@@ -27,7 +27,7 @@ func (w *worker) fill(row *Row, l *line) {
 // roll takes a contract's mark from yesterday's close to today's, and reports whether the day's market bore on it.
 func (w *worker) roll(row *Row, l *line) (revalued bool) {
 	c := l.contract
-	*row = Row{Holding: Holding{c.Account, c.Terms.Pair.MarginCurrency()}, Contract: c}
+	*row = Row{Holding: Holding{c.Account, c.Terms.Pair.MarginCurrency()}, Contract: c, WasOpen: !l.past}
 	a := &row.Amounts
 	if a[Fee] = l.fee; l.opening != nil {
 		a[OpeningMark] = l.opening.Mark

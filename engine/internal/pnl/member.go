@@ -139,10 +139,11 @@ func Make[Page any](ctx context.Context, d *Day, r Records, size int, write func
 		sums.merge(next.sums)
 		return take(next.page)
 	})
-	for rows := range slices.Chunk(m.remainders(sums), size) {
-		for i := range rows {
-			sums.count(&rows[i])
-		}
+	remainders := m.remainders(sums)
+	for i := range remainders {
+		sums.count(&remainders[i])
+	}
+	for rows := range slices.Chunk(slices.DeleteFunc(remainders, func(r Row) bool { return r.Note == "" }), size) {
 		if err == nil {
 			err = take(write(rows))
 		}
@@ -169,8 +170,19 @@ func (m *member) gather(ctx context.Context) error {
 	if err == nil {
 		m.shareFee()
 		m.shareRounding(owed)
+		m.lines = slices.DeleteFunc(m.lines, line.isIdle)
 	}
 	return err
+}
+
+// isIdle reports whether a contract that had ended was paid nothing after all, as by a correction that made it no difference.
+func (l line) isIdle() bool {
+	if !l.past || l.opening != nil {
+		return false
+	}
+	var paid Amounts
+	paid.take(l.contract, l.happened().payments)
+	return paid.isZero()
 }
 
 func (m *member) listContracts() {

@@ -3,8 +3,8 @@
 // The house pays variation margin and price alignment by account, and keeps no
 // record of them by contract. So they are worked out again, off the writer, from
 // yesterday's marks and today's. The day's other entries name their contracts.
-// Whatever the ledger holds that no contract explains goes on a row of the
-// account's own, so each column adds up and nothing is hidden in a contract's.
+// Invoices and auctions' prices are only in an account's totals. Whatever else no
+// contract explains goes on a row of the account's own, so each column adds up.
 //
 // An amount is positive if the member receives or gains it.
 package pnl
@@ -58,6 +58,9 @@ const (
 	Columns
 )
 
+// ofWholeAccount reports whether only an account's totals have a column, because it is no one contract's.
+func (c Column) ofWholeAccount() bool { return c == FeesPaid || c == AuctionPrice }
+
 // Amounts has one for each column.
 type Amounts [Columns]minor.Amount
 
@@ -68,6 +71,10 @@ func (a *Amounts) sum(columns ...Column) (sum minor.Amount) {
 		sum = sum.Add(a[column])
 	}
 	return sum
+}
+
+func (a *Amounts) isZero() bool {
+	return !slices.ContainsFunc(a[:], func(amount minor.Amount) bool { return !amount.IsZero() })
 }
 
 func less(a, b minor.Amount) minor.Amount { return a.Add(b.Neg()) }
@@ -86,6 +93,8 @@ func (h Holding) compare(other Holding) int {
 type Row struct {
 	Holding
 	Contract *spec.Contract
+	// WasOpen is false for a contract that ended on an earlier day, and has a row only for a payment.
+	WasOpen bool
 	Amounts
 	Note string
 }

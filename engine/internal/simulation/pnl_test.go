@@ -112,7 +112,7 @@ func (s *simulation) checkPnLRows(date spec.Date, rows []reportRow) {
 		fees.add(row.sum("fee_usd").Neg(), row["member"], date.String()[:7])
 		rolled := row.sum("opening_mark carried_in variation_margin variation_returned carried_out").Sub(row.sum("variation_retained"))
 		switch {
-		case id == "" && !strings.Contains(row["note"], "no contract explains") && row.sum("price_alignment fee_usd").IsZero():
+		case id == "" && row["correction"] != "" && row.sum("variation_margin price_alignment fee_usd").IsZero():
 		case id == "":
 			s.Fatalf("on %s this is traced to no contract: %v", date, row)
 		case !row.sum("opening_mark").Equal(s.pnl.marks[id]) || !rolled.Equal(marks[id]):
@@ -160,8 +160,14 @@ func (s *simulation) checkPnLSums(date spec.Date, rows []reportRow) {
 				}
 			}
 		}
-		if !maps.EqualFunc(reported, ledger, decimal.Decimal.Equal) {
-			s.Fatalf("on %s %s adds up to\n%v\nand the ledger to\n%v", date, name, reported, ledger)
+		want := maps.Clone(ledger)
+		if name == "daily-pnl" {
+			maps.DeleteFunc(want, func(key string, _ decimal.Decimal) bool {
+				return strings.HasSuffix(key, "fees_paid") || strings.HasSuffix(key, "auction_price")
+			})
+		}
+		if !maps.EqualFunc(reported, want, decimal.Decimal.Equal) {
+			s.Fatalf("on %s %s adds up to\n%v\nand the ledger to\n%v", date, name, reported, want)
 		}
 	}
 }
@@ -181,6 +187,8 @@ func (s *simulation) checkPnLContracts(date spec.Date, rows []reportRow) {
 	for _, row := range rows {
 		id, isOpen := row["contract_id"], row["status"] == "NOVATED" || row["status"] == "FIXED"
 		switch {
+		case lived[id] != (row["was_open"] == "true"):
+			s.Fatalf("on %s the repository does not agree on whether this was open: %v", date, row)
 		case id == "":
 		case !lived[id] && row["premium"]+row["correction"]+row["variation_returned"] == "" && row.sum("price_alignment").IsZero():
 			s.Fatalf("on %s a contract that was not open has a row with no payment: %v", date, row)
