@@ -58,6 +58,9 @@ func (o output) printReconciliation(r api.Reconciliation) {
 	if r.MatchedOnTerms > 0 {
 		o.line("Matched on terms alone, with no ID that the house knows: %d.", r.MatchedOnTerms)
 	}
+	if len(r.Unchecked) > 0 {
+		o.line("No column gives these terms, so a row may match and be wrong in them: %s.", strings.Trim(fmt.Sprint(r.Unchecked), "[]"))
+	}
 	var compared []string
 	for _, field := range reconcile.Fields() {
 		if heading := r.Columns[field]; heading == string(field) {

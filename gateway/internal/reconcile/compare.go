@@ -18,9 +18,11 @@ type Difference struct {
 
 // restated is a row's side and amounts in the market's order of its pair, as the house has them.
 type restated struct {
-	pair        spec.Pair
-	isInverted  bool
-	side        spec.Side
+	pair       spec.Pair
+	isInverted bool
+	side       spec.Side
+	// isTorn says that the row gives the other side too.
+	isTorn      bool
 	base, quote decimal.Decimal
 	// stray is an amount in a currency that is not of the pair, or a second one in a currency that is.
 	stray *spec.Money
@@ -29,22 +31,11 @@ type restated struct {
 // restate takes what the row leaves open from a contract's pair and product.
 func (r *row) restate(contractPair spec.Pair, isOption bool) (s restated) {
 	written := cmp.Or(r.pair, contractPair)
-	s.pair, s.side = spec.MarketPair(written.Base, written.Quote), r.side
+	s.pair = spec.MarketPair(written.Base, written.Quote)
 	s.isInverted = written != s.pair
-	switch {
-	case isOption:
-	case r.side != "" && cmp.Or(r.dealt, written.Base) != s.pair.Base:
-		s.side = r.side.Opposite()
-	case r.side == "" && r.bought == s.pair.Base:
-		s.side = spec.Buy
-	case r.side == "" && r.bought == s.pair.Quote:
-		s.side = spec.Sell
-	}
+	s.side, s.isTorn = r.sideIn(written, isOption)
 	for _, given := range r.amounts {
-		in := cmp.Or(given.Currency, written.Base)
-		if given.Currency == "" && given.isSecond {
-			in = written.Quote
-		}
+		in := given.in(written)
 		into := &s.base
 		if in == s.pair.Quote {
 			into = &s.quote
@@ -97,9 +88,9 @@ func (c *comparison) date(field Field, book, house spec.Date, columns ...Field) 
 	}
 }
 
-func (c *comparison) amount(field Field, in spec.Currency, book, house decimal.Decimal) {
+func (c *comparison) amount(field Field, in spec.Currency, book, house decimal.Decimal, columns ...Field) {
 	if !book.Equal(house) && !in.Round(book).Equal(house) {
-		c.term(field, money(in, book), money(in, house))
+		c.term(field, money(in, book), money(in, house), columns...)
 	}
 }
 
@@ -134,11 +125,11 @@ func (c *comparison) compareTerms() {
 	if !isProduct(r.product, t.Product) {
 		c.term(product, r.product, string(t.Product))
 	}
-	if r.pair != t.Pair && r.pair != t.Pair.Inverse() {
-		c.term(pair, r.pair.String(), t.Pair.String())
-	}
-	if s.side != "" || r.bought == "" {
-		c.term(side, string(s.side), string(c.house.side))
+	c.comparePair(s)
+	if s.isTorn {
+		c.add(side, "BUY and SELL", string(c.house.side))
+	} else if s.side != c.house.side && c.book.hasSides() {
+		c.add(side, string(s.side), string(c.house.side))
 	}
 	c.compareAmounts(s)
 	c.date(tradeDate, r.tradeDate, t.TradeDate)
@@ -153,12 +144,28 @@ func (c *comparison) compareTerms() {
 	c.compareOption(s)
 }
 
+// comparePair leaves a wrong currency that has an amount to compareAmounts.
+func (c *comparison) comparePair(s restated) {
+	switch r, house := c.row, c.house.Terms.Pair; {
+	case r.pair == spec.Pair{} && s.stray == nil && r.dealt != "" && !house.Has(r.dealt):
+		c.add(currency, string(r.dealt), house.String())
+	case r.pair != house && r.pair != house.Inverse():
+		c.term(pair, r.pair.String(), house.String())
+	case r.third != "" && s.stray == nil:
+		c.add(pair, r.pair.String()+" and "+string(r.third), house.String())
+	}
+}
+
 // compareValuation asks for a blank date only in the column that is the product's.
 func (c *comparison) compareValuation() {
-	if t := &c.house.Terms; t.Product.IsOption() {
-		c.date(valuationDate, c.row.valuationDate, t.ValuationDate, expiryDate)
+	r, t := c.row, &c.house.Terms
+	if t.Product.IsOption() {
+		c.date(valuationDate, r.valuationDate, t.ValuationDate, expiryDate)
 	} else {
-		c.date(valuationDate, c.row.valuationDate, t.ValuationDate)
+		c.date(valuationDate, r.valuationDate, t.ValuationDate)
+	}
+	if r.expiryDate != 0 && r.expiryDate != r.valuationDate {
+		c.date(expiryDate, r.expiryDate, t.ValuationDate)
 	}
 }
 
@@ -168,18 +175,23 @@ func (c *comparison) compareAmounts(s restated) {
 	switch {
 	case s.stray != nil:
 		c.add(amount, s.stray.String(), spec.Money{Currency: c.house.Terms.Pair.Base, Amount: leg.BaseAmount}.String())
+	case r.isNil:
+		c.add(amount, "0", money(s.pair.Base, leg.BaseAmount))
+		return
 	case !given:
 		c.term(baseAmount, "", money(s.pair.Base, leg.BaseAmount), amount, buyAmount, sellAmount)
-	case r.isNegative && r.side == spec.Buy:
-		c.add(amount, "-"+r.amounts[0].Amount.String()+", though bought", money(s.pair.Base, leg.BaseAmount))
 	}
 	// Any two of the amounts and the rate give the third.
 	hasRate := !r.rate.IsZero()
+	var columns []Field
+	if s.stray == nil && (s.base.IsZero() || s.quote.IsZero()) && !hasRate && c.book.hasBothAmounts() {
+		columns = []Field{amount, otherAmount, buyAmount}
+	}
 	if !s.base.IsZero() || given && !hasRate {
-		c.amount(baseAmount, s.pair.Base, s.base, leg.BaseAmount)
+		c.amount(baseAmount, s.pair.Base, s.base, leg.BaseAmount, columns...)
 	}
 	if !s.quote.IsZero() || given && !hasRate {
-		c.amount(quoteAmount, s.pair.Quote, s.quote, leg.QuoteAmount)
+		c.amount(quoteAmount, s.pair.Quote, s.quote, leg.QuoteAmount, columns...)
 	}
 	if hasBoth := !s.base.IsZero() && !s.quote.IsZero(); hasRate || !hasBoth && c.book.has(rate) {
 		c.rate(rate, r.rate, leg, s.isInverted, hasBoth)
@@ -223,8 +235,8 @@ func (c *comparison) compareFarLeg(s restated) {
 	if !quote.IsZero() || !s.isInverted && r.farRate.IsZero() {
 		c.amount(farQuoteAmount, s.pair.Quote, quote, far.QuoteAmount)
 	}
-	if !r.farRate.IsZero() {
-		c.rate(farRate, r.farRate, far, s.isInverted, !base.IsZero() && !quote.IsZero())
+	if hasBoth := !base.IsZero() && !quote.IsZero(); !r.farRate.IsZero() || !hasBoth && c.book.has(farRate) {
+		c.rate(farRate, r.farRate, far, s.isInverted, hasBoth)
 	}
 	c.date(farDate, r.farDate, far.SettlementDate)
 }
@@ -237,7 +249,7 @@ func (c *comparison) compareOption(s restated) {
 		return
 	}
 	onBase := r.right
-	if s.isInverted {
+	if r.rightOn == s.pair.Quote {
 		onBase = map[spec.Right]spec.Right{spec.Call: spec.Put, spec.Put: spec.Call}[r.right]
 	}
 	c.term(right, string(onBase), string(option.Right))

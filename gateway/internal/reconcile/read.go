@@ -41,7 +41,8 @@ type Reading struct {
 // Book is a member's own list of its contracts.
 type Book struct {
 	Reading
-	rows []*row
+	rows  []*row
+	signs signs
 }
 
 func (b *Book) has(fields ...Field) bool {
@@ -148,9 +149,22 @@ func names(fields []Field) []string {
 	return all
 }
 
+func (b *Book) hasPairs() bool {
+	return b.has(pair) || b.has(baseCurrency) && b.has(quoteCurrency) || b.has(currency) && b.has(otherCurrency) || b.has(buyCurrency) && b.has(sellCurrency)
+}
+
+func (b *Book) hasAmounts() bool {
+	return b.has(baseAmount, quoteAmount, amount, buyAmount, sellAmount)
+}
+
+// hasBothAmounts reports whether there is a column for each currency's amount.
+func (b *Book) hasBothAmounts() bool {
+	return b.has(otherAmount) && b.has(amount, baseAmount) || b.has(buyAmount) && b.has(sellAmount) ||
+		b.has(quoteAmount) && (b.has(baseAmount) || b.has(amount) && !b.has(currency))
+}
+
 func (b *Book) canBePaired() bool {
-	hasPair := b.has(pair) || b.has(baseCurrency) && b.has(quoteCurrency) || b.has(currency) && b.has(otherCurrency) || b.has(buyCurrency) && b.has(sellCurrency)
-	return b.has(identifiers[:]...) || hasPair && b.has(settlementDate) && b.has(baseAmount, quoteAmount, amount, buyAmount, sellAmount)
+	return b.has(identifiers[:]...) || b.hasPairs() && b.has(settlementDate) && b.hasAmounts()
 }
 
 func (b *Book) checkColumns(m Mapping) error {
@@ -178,11 +192,6 @@ func (b *Book) readRows(table *sheet.Table) error {
 			b.rows = append(b.rows, reader.read())
 		}
 	})
-	// With no column for the side, a book that has any amount below zero gives it by the sign.
-	if !b.has(side, buyCurrency) && slices.ContainsFunc(b.rows, func(r *row) bool { return r.isNegative }) {
-		for _, r := range b.rows {
-			r.takeSideFromSign()
-		}
-	}
+	b.readSigns()
 	return err
 }

@@ -64,6 +64,8 @@ type Result struct {
 	// Contracts counts those that the book should have.
 	Contracts int          `json:"contracts"`
 	Counts    map[Kind]int `json:"counts"`
+	// Unchecked are the main terms that no column gives, so that a row may match and be wrong in them.
+	Unchecked []Field `json:"unchecked,omitempty"`
 	Reading
 	// Breaks are in the order of the file, and then of the contracts that it lacks.
 	Breaks []Break `json:"breaks"`
@@ -75,7 +77,10 @@ func (b *Book) Against(ctx context.Context, house House) (Result, error) {
 	if err := m.pairAll(ctx); err != nil {
 		return Result{}, err
 	}
-	result := Result{Rows: len(b.rows), Reading: b.Reading, Breaks: []Break{}, Counts: map[Kind]int{Differs: 0, Duplicate: 0, MissingAtHouse: 0, MissingInBook: 0}}
+	result := Result{
+		Rows: len(b.rows), Unchecked: m.unchecked(), Reading: b.Reading, Breaks: []Break{},
+		Counts: map[Kind]int{Differs: 0, Duplicate: 0, MissingAtHouse: 0, MissingInBook: 0},
+	}
 	for _, r := range b.rows {
 		m.account(&result, r)
 	}
@@ -130,6 +135,8 @@ func (p *position) isMissing(listsLegs bool) bool {
 		return false
 	case p.otherLeg == nil || p.otherLeg.row == nil:
 		return !p.isFar
+	case p.isFar && p.otherLeg.row.onTerms && p.otherLeg.row.product == "":
+		return true // Nothing says that the near leg's row is a swap's.
 	}
 	return listsLegs && (p.isFar || !p.NearLegSettled)
 }

@@ -103,7 +103,7 @@ func TestEachBreakIsNamed(t *testing.T) {
 		own:   "0; missing_in_book 0 C1; missing_in_book 0 C2",
 		other: "1; missing_in_book 0 C1",
 		other + "123," + wrong("1000000", "1000000.01"):                                 "1; differs 3 C1 base_amount[1000000.01|1000000.00]",
-		other + "123," + wrong("1000000", "-1000000"):                                   "1; differs 3 C1 amount[-1000000, though bought|1000000.00]",
+		other + "123," + wrong("1000000", "-1000000"):                                   "1; differs 3 C1 side[BUY and SELL|BUY]",
 		other + "123," + wrong("96.125", "96.13"):                                       "1; differs 3 C1 rate[96.13|96.125]",
 		other + "123," + wrong("BUY", "SELL"):                                           "1; differs 3 C1 side[SELL|BUY]",
 		other + "123," + wrong("INR", "IDR"):                                            "1; differs 3 C1 pair[USD/IDR|USD/INR]",
@@ -128,14 +128,19 @@ func TestSwapsAndOptions(t *testing.T) {
 	swap.Terms.Far = new(leg("1000000", "1150000", "2026-07-17"))
 	const byLeg, near, far = "ref,side,amount,rate,value date\n", "S,BUY,1000000,1.14,2026-06-17\n", "S,SELL,1000000,1.15,2026-07-17\n"
 	expectEach(t, []*spec.Contract{swap}, map[string]string{
-		byLeg:               "0; missing_in_book 0 C1",
-		byLeg + near:        "1",
-		byLeg + far + near:  "2",
+		byLeg:              "0; missing_in_book 0 C1",
+		byLeg + near:       "1",
+		byLeg + far + near: "2",
+		"pair,amount,value date\nEURUSD,1000000,2026-06-17":    "1; missing_in_book 0 C1",
+		"ref,rate,far rate,far value date\nS,1.14,,2026-07-17": "0; differs 2 C1 far_rate[|1.15]",
 		byLeg + far:         "1; missing_in_book 0 C1",
 		byLeg + near + near: "1; duplicate 3 C1",
 		byLeg + near + strings.Replace(far, "1.15", "1.16", 1):        "1; differs 3 C1 rate[1.16|1.15]",
 		"ref,rate,far rate,far value date\nS,1.14,1.151,2026-07-20\n": "0; differs 2 C1 far_rate[1.151|1.15] far_date[2026-07-20|2026-07-17]",
 	})
+	if got := must(reconciled([]*spec.Contract{swap}, []byte("pair,"+byLeg+"EURUSD,"+near), reconcile.Options{})).Unchecked; fmt.Sprint(got) != "[far_date]" {
+		t.Errorf("a swap's near leg leaves %v unchecked", got)
+	}
 	option := contract(2, "O", spec.Sell, spec.Option, "EUR/USD", leg("1000000", "1250000", "2026-07-17"))
 	option.Terms.ValuationDate = must(spec.ParseDate("2026-07-15"))
 	option.Terms.Option = &spec.OptionTerms{Right: spec.Call, Cut: spec.NewYorkCut, Premium: spec.Dollars(decimal.NewFromInt(12000))}
@@ -143,8 +148,65 @@ func TestSwapsAndOptions(t *testing.T) {
 	expectEach(t, []*spec.Contract{option}, map[string]string{
 		heading + "EURUSD,S,C,1000000,1.25,2026-07-15,2026-07-17,NY,12000":  "1",
 		heading + "USDEUR,S,P,1250000,0.8,2026-07-15,2026-07-17,NY,-12000":  "1",
+		"ref,ccy,amount,c/p\nO,USD,-1250000,PUT":                            "1",
+		"ref,ccy,amount,c/p\nO,USD,-1250000,CALL":                           "0; differs 2 C2 right[PUT|CALL]",
+		"ref,buy ccy,sell ccy\nO,EUR,USD":                                   "0; differs 2 C2 side[|SELL]",
+		"ref,expiry,fixing date\nO,2026-07-15,2026-07-14":                   "0; differs 2 C2 valuation_date[2026-07-14|2026-07-15]",
+		"ref,expiry,fixing date\nO,2026-07-14,2026-07-15":                   "0; differs 2 C2 expiry_date[2026-07-14|2026-07-15]",
 		heading + "EURUSD,S,P,1000000,1.25,2026-07-14,2026-07-17,TOK,12001": "0; differs 2 C2 valuation_date[2026-07-14|2026-07-15] right[PUT|CALL] cut[TOK|NEW_YORK] premium[12001.00|12000.00]",
 	})
+}
+
+func TestACarelessRowDoesNotMatch(t *testing.T) {
+	const flows, torn = "ccy1,ccy2,amount 1,amount 2,value date\n", "0; differs 2 C2 side[BUY and SELL|SELL]"
+	expectEach(t, outrights()[1:], map[string]string{
+		flows + "EUR,USD,2000000,-2286430,2026-08-03":                       "0; differs 2 C2 side[BUY|SELL]",
+		flows + "EUR,USD,-2000000,-2286430,2026-08-03":                      "1",
+		"ref,quote amount\nA-2,-2286430":                                    "0; differs 2 C2 side[BUY|SELL]",
+		"ref,side,base amount,quote amount\nA-2,SELL,2000000,-2286430":      torn,
+		"ref,side,base amount,quote amount\nA-2,SELL,-2000000,-2286430":     "1",
+		"ref,side,ccy,base amount,quote amount\nA-2,B,USD,-2000000,2286430": "1",
+		"ref,ccy,base amount,quote amount\nA-2,USD,-2000000,2286430":        "1",
+		"ref,ccy,base amount,quote amount\nA-2,USD,2000000,-2286430":        "0; differs 2 C2 side[BUY|SELL]",
+		"ref,sell ccy,sell amount\nA-2,USD,2286430":                         "0; differs 2 C2 side[BUY|SELL]",
+		"ref,side,buy ccy\nA-2,SELL,EUR":                                    torn,
+		"ref,buy ccy\nA-2,GBP":                                              "0; differs 2 C2 side[|SELL]",
+		"ref,base amount,quote amount,rate\nA-2,0,2286430,1.143215":         "0; differs 2 C2 amount[0|2000000.00]",
+		"ref,amount,counter amount\nA-2,2000000,":                           "0; differs 2 C2 quote_amount[|2286430.00]",
+		"ref,side,ccy\nA-2,SELL,GBP":                                        "0; differs 2 C2 currency[GBP|EUR/USD]",
+		"ref,pair,ccy2\nA-2,EURUSD,GBP":                                     "0; differs 2 C2 pair[EUR/USD and GBP|EUR/USD]",
+		"ref,rate,strike\nA-2,1.2,1.143215":                                 "0; differs 2 C2 rate[1.2|1.143215]",
+	})
+	expectEach(t, outrights(), map[string]string{
+		flows + "USD,INR,1000000,96125000,2026-07-17\nEUR,USD,-2000000,2286430,2026-08-03": "1; differs 2 C1 side[BUY and SELL|BUY]",
+		"ref,amount,quote amount,rate\n123,,96125000,96.125\nA-2,-2000000,,1.143215":       "1; differs 2 C1 side[|BUY]",
+	})
+}
+
+func TestTotalsArePassedOverAndTradesAreNot(t *testing.T) {
+	const book = "Desk,ref,pair,side,currency,amount\nA,123,USD/INR,BUY,USD,1000000\n"
+	expectEach(t, outrights()[:1], map[string]string{
+		book + ",Total,,,USD,1000000":        "1",
+		book + "Total,,,,USD,1000000":        "1",
+		book + ",,,Total,USD,1000000":        "1",
+		book + ",Subtotal,USD/INR,,,1000000": "1",
+		book + ",Total:,1 trade,,,1000000":   "1",
+		book + ",TOTAL,USD/INR,SELL,USD,5":   "1; missing_at_house 3",
+		"ref,amount\n123,1000000\nTOTAL-9,5": "1; missing_at_house 3",
+	})
+}
+
+func TestAMatchSaysWhichTermsItDidNotCheck(t *testing.T) {
+	for book, want := range map[string]string{
+		"ref,Betrag\n123,5": "[pair side amount rate settlement_date]",
+		"ref,pair,amount,value date\n123,USDINR,1000000,2026-07-17":   "[side rate]",
+		"buy ccy,buy amt,sell ccy,sell amt,maturity\n":                "[]",
+		"ccy1,ccy2,amount 1,amount 2,maturity\nUSD,INR,1,-9,20260717": "[]",
+	} {
+		if got := must(reconciled(outrights(), []byte(book), reconcile.Options{})).Unchecked; fmt.Sprint(got) != want {
+			t.Errorf("%s leaves %v unchecked, want %s", book, got, want)
+		}
+	}
 }
 
 func TestThousandsOfFillsOfOneOrderFindTheirOwn(t *testing.T) {

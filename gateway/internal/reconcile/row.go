@@ -30,16 +30,19 @@ type row struct {
 	ids                                 [len(identifiers)]string
 	source, member, account, subAccount string
 	product, rateOption, cut            string
-	// pair may be the market's upside down. Rates and the right are on its first currency.
-	pair spec.Pair
+	// pair may be the market's upside down, and rates are on its first currency. third is one that the row names beside its two.
+	pair           spec.Pair
+	third, rightOn spec.Currency
 	// side is that of the dealt currency, which is the pair's first unless it is named, or of an option.
-	side          spec.Side
-	dealt, bought spec.Currency
-	// amounts are above zero. isNegative says that the dealt one was not.
+	side                spec.Side
+	dealt, bought, sold spec.Currency
+	// amounts are above zero. isNil says that one was written as zero, which only a second amount may be for a blank.
 	amounts                                                        []stated
-	isNegative                                                     bool
+	isNil                                                          bool
+	signs                                                          signs
 	rate, farRate, farFirst, farSecond, premium                    decimal.Decimal
 	tradeDate, valuationDate, settlementDate, farDate, premiumDate spec.Date
+	expiryDate                                                     spec.Date
 	right                                                          spec.Right
 	premiumCurrency                                                spec.Currency
 
@@ -55,6 +58,16 @@ type row struct {
 type stated struct {
 	spec.Money
 	isSecond bool
+	// leads says that it is of the book's first column of amounts. Its sign is zero if the column says which way it goes.
+	leads bool
+	sign  int
+}
+
+func (a stated) in(written spec.Pair) spec.Currency {
+	if a.isSecond {
+		return cmp.Or(a.Currency, written.Quote)
+	}
+	return cmp.Or(a.Currency, written.Base)
 }
 
 // rowReader reads the cells of the columns that are present.
@@ -81,59 +94,59 @@ func isBlank(text string) bool {
 		func(blank string) bool { return strings.EqualFold(text, blank) })
 }
 
-var totalLabel = regexp.MustCompile(`(?i)^(grand |sub-? ?)?totals?\b|^sum\b|\btotal:?$`)
-
-// isNote knows a total, and a line of words alone such as "End of report". Neither has more than one cell that is not a figure.
-func (r *rowReader) isNote() bool {
-	const fewestColumns = 3
-	var label string
-	figures := 0
-	for _, field := range r.present {
-		switch text := r.text(field); {
-		case text == "":
-		case slices.Contains(numberFields, field) && text[0] <= '9':
-			figures++
-		case label != "":
-			return false
-		default:
-			label = text
-		}
-	}
-	return fold(label) == "" || totalLabel.MatchString(label) || figures == 0 && len(r.present) >= fewestColumns && strings.ContainsAny(label, " :")
-}
-
 func (r *rowReader) read() *row {
 	read := &row{
 		line: r.Line, source: r.text(source), member: r.text(member), account: r.text(account), subAccount: r.text(subAccount),
 		product: r.text(product), rateOption: r.text(rateOption), cut: r.text(cut),
 		side: word(r, side, sides, "BUY or SELL"), right: word(r, right, rights, "CALL or PUT"),
-		dealt: r.currency(currency), bought: r.currency(buyCurrency), premiumCurrency: r.currency(premiumCurrency),
+		dealt: r.currency(currency), bought: r.currency(buyCurrency), sold: r.currency(sellCurrency), premiumCurrency: r.currency(premiumCurrency),
 		rate: r.number(rate), farRate: r.number(farRate), premium: r.size(premium), farFirst: r.size(farBaseAmount), farSecond: r.size(farQuoteAmount),
-		tradeDate: r.date(tradeDate), valuationDate: cmp.Or(r.date(expiryDate), r.date(valuationDate)),
+		tradeDate: r.date(tradeDate), valuationDate: r.date(valuationDate), expiryDate: r.date(expiryDate),
 		settlementDate: r.date(settlementDate), farDate: r.date(farDate), premiumDate: r.date(premiumDate),
 	}
 	for at, field := range identifiers {
 		read.ids[at] = r.id(field)
 	}
-	if struck := r.number(strike); !struck.IsZero() {
+	read.valuationDate = cmp.Or(read.valuationDate, read.expiryDate)
+	// Beside a strike, an option's rate is spot on its trade date.
+	if struck := r.number(strike); !struck.IsZero() && (read.rate.IsZero() || read.seemsOption()) {
 		read.rate = struck
 	}
 	r.readAmounts(read)
 	return read
 }
 
-func (r *rowReader) readAmounts(read *row) {
-	first, second, other, sold := r.currency(baseCurrency), r.currency(quoteCurrency), r.currency(otherCurrency), r.currency(sellCurrency)
+func (r *rowReader) readPair(read *row, first, second, other spec.Currency) {
 	switch {
 	case r.text(pair) != "":
 		read.pair = sheet.Parse(r.Row, string(pair), func(text string) (spec.Pair, error) { return spec.ParsePair(pairMarks.Replace(text)) })
 	case first != "" && second != "":
 		read.pair = spec.Pair{Base: first, Quote: second}
+	}
+	read.rightOn = cmp.Or(read.pair.Base, read.dealt)
+	switch {
+	case read.pair != spec.Pair{}:
 	case read.dealt != "" && other != "":
 		read.pair = spec.MarketPair(read.dealt, other)
-	case read.bought != "" && sold != "":
-		read.pair = spec.MarketPair(read.bought, sold)
+	case read.bought != "" && read.sold != "":
+		read.pair = spec.MarketPair(read.bought, read.sold)
+	default:
+		return
 	}
+	for _, named := range [...]spec.Currency{first, second, other, read.dealt, read.bought, read.sold} {
+		if named != "" && !read.pair.Has(named) {
+			read.third = named
+		}
+	}
+}
+
+func (r *rowReader) readAmounts(read *row) {
+	first, second, other := r.currency(baseCurrency), r.currency(quoteCurrency), r.currency(otherCurrency)
+	r.readPair(read, first, second, other)
+	if other == "" && read.dealt != "" {
+		other = read.pair.Other(read.dealt)
+	}
+	leads := true
 	for _, column := range [...]struct {
 		Field
 		currency spec.Currency
@@ -144,32 +157,23 @@ func (r *rowReader) readAmounts(read *row) {
 		{quoteAmount, second, true},
 		{otherAmount, other, true},
 		{buyAmount, read.bought, false},
-		{sellAmount, sold, true},
+		{sellAmount, read.sold, true},
 	} {
 		value := r.number(column.Field)
-		if value.IsZero() {
-			continue
+		given := stated{spec.Money{Currency: column.currency, Amount: value.Abs()}, column.isSecond, leads, value.Sign()}
+		if column.Field == buyAmount || column.Field == sellAmount {
+			given.sign = 0
 		}
-		if column.Field == otherAmount && column.currency == "" && read.dealt != "" {
-			column.currency = read.pair.Other(read.dealt)
+		if !value.IsZero() {
+			read.amounts = append(read.amounts, given)
+		} else if r.text(column.Field) != "" && column.Field != quoteAmount && column.Field != otherAmount {
+			read.isNil = true
 		}
-		if len(read.amounts) == 0 && (column.Field == amount || column.Field == baseAmount) {
-			read.isNegative = value.IsNegative()
-		}
-		read.amounts = append(read.amounts, stated{spec.Money{Currency: column.currency, Amount: value.Abs()}, column.isSecond})
+		leads = leads && !slices.Contains(r.present, column.Field)
 	}
 }
 
 func (r *row) seemsOption() bool { return r.right != "" || productNamed(r.product).IsOption() }
-
-func (r *row) takeSideFromSign() {
-	switch {
-	case r.isNegative:
-		r.side = spec.Sell
-	case len(r.amounts) > 0:
-		r.side = spec.Buy
-	}
-}
 
 var (
 	pairMarks = strings.NewReplacer(" ", "", "\u00a0", "", "-", "", ".", "", "_", "")

@@ -50,10 +50,11 @@ export async function reconciliation() {
 const allBreaks = ({ counts }) => Object.values(counts).reduce((sum, count) => sum + count);
 
 function summary(file, answer) {
-  const { matched, matched_on_terms: onTerms, rows, contracts, counts, date, final } = answer, broken = allBreaks(answer);
+  const { matched, matched_on_terms: onTerms, rows, contracts, counts, date, final, unchecked } = answer, broken = allBreaks(answer);
   const against = `${counted(contracts, 'contract')} open ${final ? `at the close of ${date}` : 'now'}`;
   return card('Result', [
-    h('div', { role: 'status' }, notice(`${file} has ${broken > 0 ? counted(broken, 'break') : 'no break'} against the ${against}.`, broken > 0 ? 'warn' : 'good')),
+    h('div', { role: 'status' }, notice(`${file} has ${broken > 0 ? counted(broken, 'break') : 'no break'} against the ${against}.`, broken > 0 || unchecked ? 'warn' : 'good'),
+      unchecked && notice(`No column gives these terms, so a row may match and be wrong in them: ${unchecked.map(words).join(', ').toLowerCase()}.`, 'warn')),
     tiles([
       ['Matched', number(matched), `of ${counted(rows, 'row')}${onTerms > 0 ? `, ${number(onTerms)} on terms alone` : ''}`],
       ...Object.entries(kinds).map(([kind, title]) => [title, number(counts[kind])]),
