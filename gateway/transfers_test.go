@@ -61,4 +61,14 @@ func TestAPreviewNamesEachSubAccountOnlyToItsOwnMember(t *testing.T) {
 	t.Log("a command that would act does nothing with --csv")
 	h.run("KES", 2, "transfers X000000000002 grant --csv", "nothing was done")
 	h.run("KES", 0, "transfers X000000000002", "WAITING")
+
+	t.Log("collateral that has been asked for and is then transferred is not paid as well")
+	h.run("AAA", 0, "transfer AAA/H AAA/TWIN --pair USD/INR --reference FILL", "DONE")
+	h.run("OPS", 0, "clock 2026-06-16T07:00:00Z")
+	h.run("AAA", 0, "collateral withdraw AAA/TWIN USD 1000 BACK", "REQUESTED")
+	h.run("AAA", 0, "transfer AAA/TWIN BBB/TWIN --portfolio --all-collateral --reference AWAY", "WAITING")
+	h.run("BBB", 0, "transfers X000000000005 grant", "DONE")
+	h.run("AAA", 0, "collateral withdrawable --account TWIN", "USD 1,000.00 would be refused")
+	h.run("OPS", 0, "clock 2026-06-16T08:30:00Z")
+	h.run("AAA", 0, "collateral movements", "REFUSED")
 }

@@ -4,6 +4,8 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
+	"maps"
+	"slices"
 	"strings"
 	"time"
 
@@ -47,7 +49,7 @@ func (r Risk) SpareIn(view *book.State, now time.Time) func(spec.AccountID) []Sp
 		}
 		_ = unfunded.AsUpdated(updated, func(tx *book.Tx) error {
 			rehearsal, _ := r.afterWaiting(tx.Freeze(), now, account)
-			for _, held := range Assets(view, account) {
+			for _, held := range withAsked(Assets(view, account), asked) {
 				spare := Spare{Asset: held.Asset, Held: held.Amount, Requested: asked[held.Asset]}
 				spare.Available, spare.Limit = r.most(rehearsal, Instruction{Account: account, Asset: held.Asset})
 				spare.Limit = strings.TrimSpace(unpayable(tx.State, rehearsal.State, account, spare) + spare.Limit)
@@ -57,6 +59,16 @@ func (r Risk) SpareIn(view *book.State, now time.Time) func(spec.AccountID) []Sp
 		})
 		return all
 	}
+}
+
+// withAsked adds the assets that have left since they were asked for, as by a transfer.
+func withAsked(held []Asset, asked map[string]decimal.Decimal) []Asset {
+	for _, name := range slices.Sorted(maps.Keys(asked)) {
+		if !slices.ContainsFunc(held, func(one Asset) bool { return one.Asset == name }) {
+			held = append(held, Asset{Asset: name})
+		}
+	}
+	return held
 }
 
 // unpayable warns of the requests that a rehearsal has refused. They take nothing, so Available is not besides them.
