@@ -37,7 +37,8 @@ func aMemberReconciles(u *user) {
 	u.choose("dates", "dmy")
 	u.press("Reconcile")
 	u.reads("member-reconciliation", "upload.csv has 4 breaks against the 3 contracts open now.", "Base amount: yours 1,500,000.00, the house's 1,000,000.00.",
-		"Repeats line 2.", "Missing at the house\t\t<b>X</b>\tSELL USD/BRL\tUSD 250,000.00", "Missing in your book\tC000000000005\tR-3", "Murex No as reference", "Trader")
+		"Repeats line 2.", "Missing at the house\t\t<b>X</b>\tSELL USD/BRL\tUSD 250,000.00", "Missing in your book\tC000000000005\tR-3", "Murex No as reference", "Trader",
+		"may match and be wrong in them: rate, settlement date.")
 	u.do(chromedp.EmulateViewport(390, 800))
 	u.reads("member-reconciliation-phone", "Repeats line 2.")
 	u.do(chromedp.EmulateViewport(1280, 900))
