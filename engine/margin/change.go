@@ -53,8 +53,8 @@ type PairCause struct {
 	Amount decimal.Decimal `json:"amount"`
 }
 
-// EndedAs returns the final status of each of some contracts.
-type EndedAs func([]spec.ContractID) ([]spec.Status, error)
+// finalStatuses says how each of some contracts ended.
+type finalStatuses = func([]spec.ContractID) ([]spec.Status, error)
 
 // comparison is a Change being worked out.
 type comparison struct {
@@ -69,7 +69,7 @@ type comparison struct {
 // Compare changes one input at a time, and margins the account in full after each: it takes out what has
 // ended, moves the market, the scenarios and the settings, and adds what is new. An add-on's
 // cause is all its change but for what the settings did. Memory follows the net positions.
-func Compare(ctx context.Context, before, after Inputs, endedAs EndedAs) (*Change, error) {
+func Compare(ctx context.Context, before, after Inputs, endedAs finalStatuses) (*Change, error) {
 	before.Kind, after.Kind = cmp.Or(before.Kind, after.Kind), cmp.Or(after.Kind, before.Kind)
 	c := &comparison{ctx: ctx, before: before, after: after, gaps: gaps{}}
 	if err := c.sortContracts(endedAs); err != nil {

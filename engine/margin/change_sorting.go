@@ -135,16 +135,16 @@ func (f fate) isUnchanged() bool {
 	return slices.EqualFunc(f.was, f.now, func(a, b change) bool { return a.equals(&b) })
 }
 
-// isNew is false for what a partial transfer has left of an old contract.
+// isNew is false for what a partial transfer or an exercise has left of an old contract.
 func (s *sorting) isNew(f fate) bool {
-	if f.was != nil || f.Origin != spec.FromTransfer || len(f.Replaces) == 0 {
+	if f.was != nil || f.Origin != spec.FromTransfer && f.Origin != spec.FromExercise || len(f.Replaces) == 0 {
 		return f.was == nil
 	}
 	_, isLeft := slices.BinarySearch(s.ended, f.Replaces[0])
 	return !isLeft
 }
 
-func (c *comparison) sortContracts(endedAs EndedAs) error {
+func (c *comparison) sortContracts(endedAs finalStatuses) error {
 	c.sorting = sorting{kept: positions{}, leaving: positions{}, arriving: positions{}, finest: c.after.Kind, carried: map[spec.ContractID]bool{}}
 	if c.before.Kind.IsGross() {
 		c.finest = c.before.Kind
@@ -179,7 +179,7 @@ func (c *comparison) sortContracts(endedAs EndedAs) error {
 
 // carry keeps the old contracts that compression has put into new ones, since their risk never left. What
 // the new ones hold beyond them is then exactly the new trades that were compressed with them.
-func (c *comparison) carry(compressed map[series]bool, endedAs EndedAs) error {
+func (c *comparison) carry(compressed map[series]bool, endedAs finalStatuses) error {
 	const atOnce = 1000
 	var waiting []*spec.Contract
 	for was, err := range c.before.Held {
@@ -199,7 +199,7 @@ func (c *comparison) carry(compressed map[series]bool, endedAs EndedAs) error {
 	return c.carryCompressed(waiting, endedAs)
 }
 
-func (s *sorting) carryCompressed(ended []*spec.Contract, endedAs EndedAs) error {
+func (s *sorting) carryCompressed(ended []*spec.Contract, endedAs finalStatuses) error {
 	ids := make([]spec.ContractID, len(ended))
 	for i, contract := range ended {
 		ids[i] = contract.ID

@@ -7,7 +7,6 @@ import (
 
 	"github.com/novate-fx/novate/engine/collateral"
 	"github.com/novate-fx/novate/engine/internal/bulk"
-	"github.com/novate-fx/novate/engine/internal/margined"
 	"github.com/novate-fx/novate/engine/internal/unfunded"
 	"github.com/novate-fx/novate/registrar/book"
 	"github.com/novate-fx/novate/spec"
@@ -26,8 +25,8 @@ func (a *attempt) plan(ctx context.Context, view *book.State, done func(*book.Tx
 	p := planner{order: order{Result: a.result, attempt: a}, trial: book.Begin(view.Fork(), a.House.Now(), nil)}
 	p.InParts = a.Bulk != nil && book.Accounts.Len(view) > mostAccountsInOneRow
 	p.Result.ByPart = true
-	if a.result.Occasion == collateral.EndOfDay {
-		p.Pages, p.err = margined.Store(view, a.result.Date, func(step func(*book.Tx)) error { return a.step(ctx, step) })
+	if a.draft != nil {
+		p.Pages, p.err = &a.draft.Pages, a.storeDraft(ctx, view)
 	}
 	a.prices(p.trial)
 	p.do(a.restate)

@@ -15,6 +15,7 @@ import (
 
 	"github.com/novate-fx/novate/engine/collateral"
 	"github.com/novate-fx/novate/engine/internal/bulk"
+	"github.com/novate-fx/novate/engine/internal/margined"
 	"github.com/novate-fx/novate/engine/internal/parallel"
 	"github.com/novate-fx/novate/engine/margin"
 	"github.com/novate-fx/novate/engine/market"
@@ -60,8 +61,9 @@ type attempt struct {
 	update market.Update
 	// risk is the run's own until the switch, and the writer's from then on.
 	risk *margin.Book
-	// sheet is nil except at end of day.
+	// sheet and draft are nil except at end of day.
 	sheet    *variation.Sheet
+	draft    *margined.Draft
 	payments []variation.Payment
 }
 
@@ -129,10 +131,18 @@ func (a *attempt) revalue(ctx context.Context, view *book.State) error {
 		}
 		return a.mark(ctx, view)
 	})
+	if err == nil && endOfDay {
+		a.draft = margined.NewDraft(view, a.result.Date)
+		err = a.storeDraft(ctx, view)
+	}
 	if a.sheet != nil {
 		a.result.Warnings = append(a.result.Warnings, a.sheet.Warnings()...)
 	}
 	return err
+}
+
+func (a *attempt) storeDraft(ctx context.Context, view *book.State) error {
+	return a.draft.Store(view, func(step func(*book.Tx)) error { return a.step(ctx, step) })
 }
 
 // mark works out the day's marks and stores them, not yet in force.
@@ -166,6 +176,9 @@ func (a *attempt) onNewMarket(view *book.State) *book.State {
 func (a *attempt) follow(view *book.State, changes []book.Change) {
 	if len(changes) > 0 {
 		a.risk.Follow(a.onNewMarket(view), changes)
+	}
+	if a.draft != nil {
+		a.draft.Follow(changes)
 	}
 	for before, after := range book.Contracts.Changed(changes) {
 		if after == nil && a.sheet != nil {

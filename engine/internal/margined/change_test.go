@@ -1,10 +1,13 @@
 package margined_test
 
 import (
+	"context"
 	"fmt"
+	"maps"
 	"math/rand/v2"
 	"slices"
 	"strings"
+	"sync"
 	"sync/atomic"
 	"testing"
 
@@ -204,6 +207,73 @@ func TestATradeThatRegistersDuringTheRunCountsAsItWasCharged(t *testing.T) {
 	}
 }
 
+// meddler is a pool that does no work, and acts while the run revalues.
+type meddler func()
+
+func (m meddler) Staffed(context.Context) bool { m(); return false }
+
+func (meddler) Revalue(context.Context, []byte, [][]byte) [][]byte { return nil }
+
+func TestWhatChangesWhileTheRunRevaluesIsKeptAsItWasCharged(t *testing.T) {
+	h, inr := withBook(t)
+	alone := h.buy("CCC", "BBB", "BRL", 1e6)
+	h.SkipToStep("eod 5 margin run", monday+1)
+	var added *spec.Trade
+	h.Runs.Pool = meddler(sync.OnceFunc(func() {
+		h.Answer(enginetest.Cancellation(inr.ID))
+		h.Answer(enginetest.Cancellation(alone.ID))
+		added = h.buy("AAA", "CCC", "KRW", 40e6)
+	}))
+	h.closeDay()
+	got := map[spec.ContractID]string{}
+	for _, id := range []spec.AccountID{aaa, enginetest.Account("CCC/H")} {
+		for _, c := range h.explain(id, monday, monday+1).contracts {
+			got[c.Contract] = c.Cause
+		}
+	}
+	want := map[spec.ContractID]string{inr.Buying.Contract: "ended contracts", added.Buying.Contract: "new trades", added.Selling.Contract: "new trades"}
+	if !maps.Equal(got, want) {
+		t.Errorf("the contracts are %v, want %v", got, want)
+	}
+}
+
+func TestADraftStoresAgainOnlyThePagesThatChanged(t *testing.T) {
+	h := house{enginetest.New(t)}
+	first := h.buy("AAA", "BBB", "INR", 1e6)
+	h.Pile(4096, "AAA/H", "BBB/H", h.ndf("INR", 1))
+	draft := margined.NewDraft(h.View(), monday)
+	store := func(view *book.State, want int) {
+		t.Helper()
+		tx := book.Begin(book.NewState(), h.Now(), nil)
+		h.Must(draft.Store(view, func(step func(*book.Tx)) error { step(tx); return nil }))
+		if stored := len(tx.Changes()); stored != want {
+			t.Errorf("%d pages were stored, want %d", stored, want)
+		}
+	}
+	store(h.View(), 4)
+	store(h.View(), 0)
+	tx := book.Begin(h.View().Fork(), h.Now(), nil)
+	book.Contracts.Delete(tx, string(first.Buying.Contract))
+	draft.Follow(tx.Changes())
+	store(tx.Freeze(), 1)
+}
+
+// A call so deep in the money is as good as the forward that it becomes.
+func TestAnExerciseIsNoNewTrade(t *testing.T) {
+	h, million := light(enginetest.New(t)), decimal.New(1, 6)
+	h.Register(enginetest.Between("AAA", "BBB", spec.Terms{
+		Product: spec.Option, Pair: spec.Pair{Base: spec.EUR, Quote: spec.USD}, TradeDate: monday, ValuationDate: monday + 8,
+		Leg:    spec.Leg{BaseAmount: million, QuoteAmount: million, SettlementDate: monday + 10},
+		Option: &spec.OptionTerms{Right: spec.Call, Cut: spec.NewYorkCut, Premium: spec.Dollars(decimal.New(14, 4)), PremiumDate: monday + 2},
+	}))
+	h.AdvanceTo((monday + 9).At(9, 0, spec.London))
+	e := h.explain(aaa, monday+7, monday+8)
+	h.same("new trades", e.causes["new trades"], decimal.Zero)
+	if len(e.contracts) != 2 || e.causes["ended contracts"].Abs().GreaterThan(e.Before.Core.Div(decimal.NewFromInt(10))) {
+		t.Errorf("core margin was %s, and the contracts are %+v", e.Before.Core, e.contracts)
+	}
+}
+
 func TestACloseThatIsCutShortIsKeptOnceAndWhole(t *testing.T) {
 	for commits, crashed := 0, true; crashed; commits += 2 {
 		f := enginetest.NewFragile(t)
@@ -316,7 +386,7 @@ func storeBook(b *testing.B, h house) {
 	bytes := 0
 	for b.Loop() {
 		bytes = 0
-		_, err := margined.Store(h.View(), monday, func(step func(*book.Tx)) error {
+		err := margined.NewDraft(h.View(), monday).Store(h.View(), func(step func(*book.Tx)) error {
 			tx := book.Begin(book.NewState(), h.Now(), nil)
 			step(tx)
 			rows, err := tx.Encode()

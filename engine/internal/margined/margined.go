@@ -8,9 +8,7 @@ package margined
 
 import (
 	"cmp"
-	"slices"
 
-	"github.com/novate-fx/novate/engine/internal/parallel"
 	"github.com/novate-fx/novate/engine/margin"
 	"github.com/novate-fx/novate/engine/market"
 	"github.com/novate-fx/novate/registrar/book"
@@ -20,7 +18,7 @@ import (
 // Pages names the stored contracts of an end of day that is being made.
 type Pages struct {
 	Date spec.Date `json:"date"`
-	// View is the record of the book that they hold. It tells them from what an attempt that was cut short has left.
+	// View is the record of the book that was first packed. It tells them from what an attempt that was cut short has left.
 	View uint64 `json:"view"`
 	// Last is the highest ID in them.
 	Last spec.ContractID `json:"last,omitempty"`
@@ -59,45 +57,6 @@ var (
 
 func accountKey(date spec.Date, account spec.AccountID) string {
 	return date.String() + "/" + account.String() + "/"
-}
-
-// These keep the storing of pages too short for a registration to notice.
-const pageContracts, commandPages, commandBytes = 4096, 512, 256 << 10
-
-type keyedPage struct {
-	key       string
-	contracts []*spec.Contract
-	page
-}
-
-// Store packs a view's contracts off the writer, and has do store them, a few pages to a command.
-// Until Close, contracts may come, but none may end or change.
-func Store(view *book.State, date spec.Date, do func(func(*book.Tx)) error) (*Pages, error) {
-	var all, waiting []keyedPage
-	for _, account := range book.Accounts.All(view) {
-		contracts := slices.Collect(view.ContractsIn(account.ID, ""))
-		for number := 0; number*pageContracts < len(contracts); number++ {
-			key, rest := accountKey(date, account.ID)+book.Serial(uint64(number)), contracts[number*pageContracts:]
-			all = append(all, keyedPage{key: key, contracts: rest[:min(len(rest), pageContracts)]})
-		}
-	}
-	size, left := 0, len(all)
-	err := parallel.InOrder(all, func(p keyedPage) (keyedPage, error) {
-		p.page = page{view.Record, pack(p.contracts)}
-		return p, nil
-	}, func(p keyedPage) error {
-		if waiting, size, left = append(waiting, p), size+len(p.Packed), left-1; left > 0 && len(waiting) < commandPages && size < commandBytes {
-			return nil
-		}
-		full := waiting
-		waiting, size = nil, 0
-		return do(func(tx *book.Tx) {
-			for _, p := range full {
-				pages.Put(tx, p.key, p.page)
-			}
-		})
-	})
-	return &Pages{date, view.Record, lastContract(view)}, err
 }
 
 func lastContract(s *book.State) spec.ContractID {

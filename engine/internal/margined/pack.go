@@ -67,7 +67,7 @@ func flagsOf(c *spec.Contract) (flags int64) {
 	// These are in the order of the flags' bits.
 	for bit, set := range [...]bool{
 		c.Terms.Far != nil, c.Terms.Option != nil, c.SettlementAmount != nil, c.PremiumPaid, c.NearLegSettled,
-		c.Origin == spec.FromTransfer && len(c.Replaces) == 1,
+		(c.Origin == spec.FromTransfer || c.Origin == spec.FromExercise) && len(c.Replaces) == 1,
 	} {
 		if set {
 			flags |= 1 << bit
