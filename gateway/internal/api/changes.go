@@ -190,7 +190,7 @@ type BeforeAndAfter struct {
 func getChangeMargin(c *call, in ChangeMarginRequest) (ChangeMargin, error) {
 	out := ChangeMargin{ID: capitals(in.ID), Synthetic: c.view.Rules().Sandbox, Accounts: []MarginEffect{}}
 	c.dropView()
-	effects, err := c.house.Changes.Preview(c.ctx, c.party, changes.Question{Change: out.ID, Member: c.scope.member()}, marginTurn)
+	effects, err := c.house.Changes.Preview(c.ctx, c.party, changes.Question{Change: out.ID, Member: c.scope.member()}, marginQuestions.turn)
 	for _, e := range effects {
 		out.Accounts = append(out.Accounts, MarginEffect{
 			Account: e.Account, Now: e.Now, Before: e.Before.Margin, After: e.After.Margin, Difference: e.After.Margin.Total.Sub(e.Before.Margin.Total),

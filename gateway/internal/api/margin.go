@@ -30,20 +30,6 @@ var (
 		"Show margin with some trades, and whether they would register", postWhatIf, takes(xmlMedia, fixMedia, csvMedia), onlyReads)
 )
 
-// marginTurn lets one question be worked out at a time, since each builds a
-// margin book of its own, and registration must keep a processor and its memory.
-var marginTurn = make(chan struct{}, 1)
-
-func inMarginTurn[Answer any](c *call, work func() Answer) (answer Answer, err error) {
-	select {
-	case marginTurn <- struct{}{}:
-		defer func() { <-marginTurn }()
-		return work(), nil
-	case <-c.ctx.Done():
-		return answer, c.ctx.Err()
-	}
-}
-
 // MarginRequest names the account to explain.
 type MarginRequest struct {
 	Account      string `query:"account"`
@@ -80,7 +66,7 @@ func postWhatIf(c *call, in WhatIfRequest) (whatif.Answer, error) {
 	for i := range trades {
 		trades[i].SubAccount = cmp.Or(trades[i].SubAccount, capitals(in.SubAccount))
 	}
-	return inMarginTurn(c, func() whatif.Answer {
+	return inTurn(c, whatIfs, func() whatif.Answer {
 		return whatif.Ask(view, now, whatif.Question{Account: id, Alone: in.Alone, Trades: trades})
 	})
 }
