@@ -17,6 +17,9 @@ func OpenDates(s *book.State) (dates []spec.Date) {
 	return dates
 }
 
+// IsFinal reports whether a date's funding has been netted.
+func IsFinal(s *book.State, date spec.Date) bool { return date <= netted.Value(s) }
+
 // ReadDay returns a date's funding, past or to come, as one member may see it, or with no member the whole.
 func ReadDay(ctx context.Context, view *book.State, archives store.Reader, date spec.Date, member spec.PartyCode) (Day, error) {
 	stored, err := readDay(ctx, view, archives, date)

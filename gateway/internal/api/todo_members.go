@@ -40,6 +40,9 @@ func (f *taskFinder) payIns() error {
 			return err
 		}
 		for _, owed := range day.Funding {
+			if owed.RolledTo != 0 && !delivery.IsFinal(f.view, owed.RolledTo) {
+				f.rolled(date, owed)
+			}
 			if owed.Outstanding.IsNegative() && (owed.Status == delivery.Due || owed.Status == delivery.Missed) {
 				amount := spec.Money{Currency: owed.Currency, Amount: owed.Outstanding.Neg()}
 				f.add(Task{
@@ -50,6 +53,19 @@ func (f *taskFinder) payIns() error {
 		}
 	}
 	return nil
+}
+
+// rolled stands for the part of a missed pay-in that swaps have put off, until the pay-in that takes it in is final.
+func (f *taskFinder) rolled(missedOn spec.Date, owed delivery.Funding) {
+	moved := spec.Money{Currency: owed.Currency}
+	for _, share := range owed.Accounts {
+		moved.Amount = moved.Amount.Add(share.Swaps)
+	}
+	f.add(Task{
+		Kind: "pay-in", Reference: string(owed.Currency), Member: owed.Member, Date: owed.RolledTo, Deadline: delivery.CutOffOn(owed.RolledTo), Right: people.Treasury,
+		Text: fmt.Sprintf("Swaps have moved %s of the pay-in that %s missed on %s into the funding of %s. Its pay-outs are withheld until that is paid.",
+			moved, owed.Member, missedOn, owed.RolledTo),
+	})
 }
 
 func (f *taskFinder) consents() {
