@@ -29,5 +29,5 @@ func TestAnOperatorRedatesAndFixesFromTheCommandLine(t *testing.T) {
 	ops(1, []string{"fixings", "post", "INR", "2026-07-14", "9.7"}, "confirm it")
 	ops(0, []string{"fixings", "post", "INR", "2026-07-14", "9.7", "--confirm"}, "recorded. Open contracts fixed at it: 2")
 	ops(0, []string{"fixings", "import", file("currency,date,rate\nINR,2026-07-14,97\n"), "--reason", "mistyped"}, "corrected")
-	expect(t, 0, h.as("AAA", "fixings", "settlements"), "10,309.28")
+	expect(t, 0, h.as("AAA", "fixings", "settlements"), "10,309.28", "VARIATION TO COME")
 }

@@ -42,6 +42,9 @@ func TestEachPartyIsShownWhatWaitsForItAndNothingElse(t *testing.T) {
 	euros := []string{"15=USD", "15=EUR", "31=96.00", "31=1.14", "USD/INR", "EUR/USD", "120=USD|", ""}
 	b.byHand("SPOT", append(euros, "FXNDF", "FXSPOT", "541=20260715|", "", "64=20260717", "64=20260617")...)
 	option := b.byHand("OPTION", append(euros, "FXNDF", "OPT|1193=P|201=1|202=1.14|753=1|707=PREM|708=1000|1055=USD", "541=20260715", "541=20260616", "64=20260717", "64=20260618")...)
+	// None of the spot's variation margin has been paid yet, and the two commands must still agree.
+	owed := get[api.CashForecast](b.house, "AAA", "/v1/cash-forecast?kind=funding&currency=USD&days=2").Totals
+	b.run("AAA", 0, "funding --date 2026-06-17", strings.TrimPrefix(owed[len(owed)-1].String(), "USD "))
 	b.present("NOVATED", "FIXES", "2026-07-15", "2026-06-16", "2026-07-17", "2026-06-18")
 	waiting := b.present("PENDING CONSENT", "CLIENT", "AAAAGB2LXXX", "IBISIE20XXX")
 	b.run("OPS", 0, "settlement-limits position BBB EUR 1000")

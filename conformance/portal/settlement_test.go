@@ -17,6 +17,8 @@ func aSettlementEventIsExplained(u *user) {
 	u.house = rigtest.StartForOneOperator(u.t, rigtest.Embedded)
 	u.call(rig.Operator, http.MethodPost, "/v1/members/BBB/settlement-limits", `{"currency": "EUR", "position": "0"}`)
 	u.buysEuros(rig.AAA, "OVER", spec.Terms{Product: spec.Spot, Leg: euros(20_000_000, "1.15", june(17))}, spec.Novated)
+	fixesTomorrow := rig.NDF{ID: "NDF", Buyer: rig.AAA, Seller: rig.BBB, Pair: rig.Dollar("INR"), Amount: 1_000_000, Rate: "96", Valuation: june(16)}
+	u.submit(fixesTomorrow.Presentation(), spec.Novated)
 	u.moveClock(15, 21, 30)
 	u.arrive("BBB", "settlement")
 	u.reads("member-event-open", "BBB is to pay EUR 20,000,000.00 more on 2026-06-17 than its position limit allows.",
@@ -44,4 +46,26 @@ func aSettlementEventIsExplained(u *user) {
 	u.arrive("AAA", "settlement")
 	u.reads("lender-swaps", "Lends EUR for another member's settlement event")
 	u.lacks("BBB")
+	u.settlementAgreesWithTheForecast()
+}
+
+// The NDF fixes for USD 40,000, nearly all of which tonight's variation margin will pay.
+func (u *user) settlementAgreesWithTheForecast() {
+	agrees := func(picture, panel, kind string) {
+		u.t.Helper()
+		forecast := read[struct {
+			Days []struct{ Amount decimal.Decimal }
+		}](u, "AAA", "/v1/cash-forecast?currency=USD&kind="+kind)
+		want := printed(forecast.Days[0].Amount.Abs())
+		u.visit("settlement")
+		u.reads(picture, "Net on the day", "40,000.00", want)
+		if rows := strings.Join(u.rows(panel), "\n"); !strings.Contains(rows, want) {
+			u.t.Errorf("the forecast has %s, and %q has:\n%s", want, panel, rows)
+		}
+	}
+	u.moveClock(16, 12, 0)
+	u.call(rig.Operator, http.MethodPost, "/v1/fixings", `{"currency": "INR", "date": "2026-06-16", "rate": "100", "confirm": true}`)
+	agrees("member-fixed", "Fixed and settling, in USD", "settlement")
+	u.moveClock(16, 22, 30)
+	agrees("member-funding-expected", "Funding: netted payments, positive if the member receives", "funding")
 }

@@ -52,10 +52,10 @@ func (f *forecast) afterRuns(risk collateral.Risk) *book.State {
 	return tx.State
 }
 
-// callable returns a member's accounts that have contracts or are overdrawn.
+// callable returns a member's accounts that have contracts or margin, or are overdrawn.
 func (f *forecast) callable(risk collateral.Risk, member spec.PartyCode) (accounts []spec.AccountID) {
 	for _, account := range book.Accounts.Under(f.view, string(member)+"/") {
-		owes := risk.OpenContracts(account.ID) > 0
+		owes := risk.OpenContracts(account.ID) > 0 || risk.Breakdown(f.view, account.ID).Total.IsPositive()
 		for cash := range f.view.Holdings(book.Cash(account.ID)) {
 			owes = owes || cash.Amount.IsNegative()
 		}

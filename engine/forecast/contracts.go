@@ -182,33 +182,33 @@ func (f *forecast) finalFunding() {
 }
 
 func (f *forecast) nonDeliverable(v valuer, c *spec.Contract) {
-	date, fixed, settles := nextSettlement(f.view, c, f.today)
+	settled, settles := f.settlement(v, c)
 	if settles {
-		returned := v.marginBy(c, date).Amount.Neg()
-		f.add(Line{
-			Date: date, Account: c.Account, Money: spec.Dollars(fixed.Amount.Add(returned)), Kind: Settlement, Via: Account,
-			Status: v.statusOn(date, Due), Due: fixing.SettlesAt(date), Parts: Parts{SettlementAmounts: fixed.Amount, VariationReturned: returned},
-		})
+		f.add(settled)
 	}
 	if c.OwesPremium() {
 		paid := max(c.Terms.Option.PremiumDate, f.today)
 		l := Line{Date: paid, Account: c.Account, Money: c.Premium(), Kind: "premium", Via: Account, Status: Expected, Due: paid.EndOfDay()}
-		if settles && date <= paid {
-			l.Date, l.Due = date, fixing.SettlesAt(date)
+		if settles && settled.Date <= paid {
+			l.Date, l.Due = settled.Date, settled.Due
 		}
 		f.add(l)
 	}
 }
 
-// nextSettlement finds the day on which a fixed contract is paid, which a holiday in New York puts off.
-func nextSettlement(view *book.State, c *spec.Contract, today spec.Date) (spec.Date, fixing.Settlement, bool) {
+// settlement finds the day on which a fixed contract is paid, which a holiday in New York puts off.
+func (f *forecast) settlement(v valuer, c *spec.Contract) (_ Line, settles bool) {
 	const mostHolidays = 10
-	date := max(c.Terms.SettlementDate, today)
+	date := max(c.Terms.SettlementDate, f.today)
 	for tried := 0; c.Fixing != nil && tried < mostHolidays; tried++ {
-		if fixed, settles := fixing.DueOn(view, c, date); settles {
-			return date, fixed, true
+		if fixed, due := fixing.DueOn(f.view, c, date); due {
+			returned := v.marginBy(c, date).Amount.Neg()
+			return Line{
+				Date: date, Account: c.Account, Money: spec.Dollars(fixed.Amount.Add(returned)), Kind: Settlement, Via: Account,
+				Status: v.statusOn(date, Due), Due: fixing.SettlesAt(date), Parts: Parts{SettlementAmounts: fixed.Amount, VariationReturned: returned},
+			}, true
 		}
 		date = date.AddHouseDays(1)
 	}
-	return 0, fixing.Settlement{}, false
+	return Line{}, false
 }

@@ -7,6 +7,7 @@ package forecast
 import (
 	"context"
 	"maps"
+	"math"
 	"slices"
 	"strings"
 	"time"
@@ -33,10 +34,7 @@ type Request struct {
 
 // Read returns every amount that is due by the request's last date, in order of Key.
 func Read(ctx context.Context, view *book.State, archives store.Reader, asked Request) ([]Line, error) {
-	f := &forecast{Request: asked, view: view, today: spec.BusinessDate(asked.Now), lines: map[subject]*Line{}}
-	if asked.Member != "" {
-		f.prefix = string(asked.Member) + "/"
-	}
+	f := begin(view, asked)
 	risk := collateral.RiskIn(view, asked.Member)
 	monthly, err := treasury.Coming(ctx, view, archives, f.prefix, f.Last, risk.SecuritiesUsed)
 	if err != nil {
@@ -52,6 +50,32 @@ func Read(ctx context.Context, view *book.State, archives store.Reader, asked Re
 	f.contracts()
 	f.eventFees()
 	return f.inOrder(), nil
+}
+
+// FundingOf returns the totals of the funding of the request's last date, if that is not final yet.
+func FundingOf(view *book.State, asked Request) []Total {
+	f := begin(view, asked)
+	f.contracts()
+	return Totals(slices.DeleteFunc(f.inOrder(), func(l Line) bool { return l.Kind != Funding || l.Final || l.Reference != asked.Last.String() }))
+}
+
+// Settling returns a function that gives a fixed contract's part in the line of its settlement, in USD.
+func Settling(view *book.State, now time.Time) func(spec.ContractID) decimal.Decimal {
+	f := begin(view, Request{Now: now, Last: math.MaxInt32})
+	v := f.valuer()
+	return func(id spec.ContractID) decimal.Decimal {
+		c, _ := book.Contracts.Get(view, string(id))
+		l, _ := f.settlement(v, c)
+		return l.Amount
+	}
+}
+
+func begin(view *book.State, asked Request) *forecast {
+	f := &forecast{Request: asked, view: view, today: spec.BusinessDate(asked.Now), lines: map[subject]*Line{}}
+	if asked.Member != "" {
+		f.prefix = string(asked.Member) + "/"
+	}
+	return f
 }
 
 type forecast struct {

@@ -5,14 +5,17 @@ import (
 	"fmt"
 	"maps"
 	"math/rand/v2"
+	"slices"
 	"strings"
 	"testing"
 	"time"
 
 	"github.com/shopspring/decimal"
 
+	"github.com/novate-fx/novate/engine/collateral"
 	"github.com/novate-fx/novate/engine/forecast"
 	"github.com/novate-fx/novate/engine/internal/enginetest"
+	"github.com/novate-fx/novate/engine/margin"
 	"github.com/novate-fx/novate/registrar/book"
 	"github.com/novate-fx/novate/spec"
 )
@@ -100,6 +103,22 @@ func TestTheEveningsForecastIsTheNextDaysLedger(t *testing.T) {
 	}
 	if len(seen) != 6 {
 		t.Errorf("only these were paid: %v", seen)
+	}
+}
+
+// The account has margin and no contract, and it is past 22:00 with the end of day still to run.
+func TestALateEndOfDaysCallIsForecastForThatNight(t *testing.T) {
+	h, today, account := enginetest.New(t), spec.BusinessDate(enginetest.Opening), enginetest.Account("CCC/H")
+	h.Lighten()
+	h.AdvanceTo(today.At(21, 30, spec.London))
+	h.Change(func(tx *book.Tx) error {
+		return margin.SetAdditional(tx, account, decimal.New(5, 10), "an election", "OPS")
+	})
+	lines := slices.DeleteFunc(read(h, "CCC", today.EndOfDay(), 1), func(l forecast.Line) bool { return l.Kind != forecast.Call })
+	h.AdvanceTo(today.At(22, 1, spec.London))
+	made := collateral.Outstanding(h.View(), "CCC/")
+	if len(made) != 1 || len(lines) != 1 || !lines[0].Amount.Equal(made[0].Amount.Neg()) || !lines[0].Due.Equal(today.At(23, 0, spec.London)) {
+		t.Errorf("the forecast had %s, and the calls are %+v", asJSON(t, lines), made)
 	}
 }
 

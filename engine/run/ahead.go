@@ -15,6 +15,7 @@ func NextEndOfDay(s *book.State) spec.Date { return schedule.NextTurn(s, endOfDa
 
 // CallingToday returns the business day's runs, after an instant, that would call something new
 // if nothing changed: the next day run, the last, and the end of day. Each has only its time, date and occasion.
+// An earlier end of day that is still to run comes first, as if it ran at once.
 func CallingToday(s *book.State, now time.Time) (runs []Result) {
 	today := spec.BusinessDate(now)
 	for _, minute := range TimetableOf(s).Minutes {
@@ -25,6 +26,9 @@ func CallingToday(s *book.State, now time.Time) (runs []Result) {
 	if last := len(runs) - 1; last >= 0 {
 		runs[last].Occasion = collateral.LastDay
 		runs = slices.Delete(runs, min(1, last), last)
+	}
+	if late := NextEndOfDay(s); late != 0 && late < today {
+		runs = slices.Insert(runs, 0, Result{At: now, Run: collateral.Run{Date: late, Occasion: collateral.EndOfDay}})
 	}
 	return append(runs, Result{At: today.EndOfDay(), Run: collateral.Run{Date: today, Occasion: collateral.EndOfDay}})
 }

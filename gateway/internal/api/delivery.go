@@ -7,6 +7,7 @@ import (
 
 	"github.com/shopspring/decimal"
 
+	"github.com/novate-fx/novate/engine/forecast"
 	"github.com/novate-fx/novate/engine/settlement/delivery"
 	"github.com/novate-fx/novate/gateway/internal/people"
 	"github.com/novate-fx/novate/registrar/book"
@@ -30,6 +31,9 @@ var (
 // FundingDays are days of deliverable settlement, oldest first.
 type FundingDays struct {
 	Days []FundingDay `json:"days"`
+	// Forecast is what a day that is still expected will come to. Its own rows count
+	// only the variation margin that has been paid, and the options that have been exercised.
+	Forecast []forecast.Total `json:"forecast,omitempty"`
 }
 
 // FundingRequest selects days of funding.
@@ -53,6 +57,9 @@ func (c *call) funding(member spec.PartyCode, asked spec.Date) (all FundingDays,
 			return FundingDays{}, err
 		}
 		all.Days = append(all.Days, FundingDay(day))
+		if day.Stage == delivery.Expected {
+			all.Forecast = append(all.Forecast, forecast.FundingOf(view, forecast.Request{Member: member, Now: c.house.Now(), Last: date})...)
+		}
 	}
 	return all, nil
 }

@@ -6,6 +6,9 @@ import (
 	"net/http"
 	"slices"
 
+	"github.com/shopspring/decimal"
+
+	"github.com/novate-fx/novate/engine/forecast"
 	"github.com/novate-fx/novate/engine/settlement/fixing"
 	"github.com/novate-fx/novate/gateway/internal/people"
 	"github.com/novate-fx/novate/spec"
@@ -19,7 +22,7 @@ var (
 		"Post or correct a settlement rate, and fix its contracts", postFixing, needsApproval, versioned(fixingsRecord))
 	PostFixingsImport = declare(http.MethodPost, "/v1/fixings/import", operators.with(people.Risk),
 		"Post a CSV file of settlement rates, all or nothing", postFixingsImport, takes(csvMedia), needsApproval, versioned(fixingsRecord))
-	GetFixedContracts = declare(http.MethodGet, "/v1/fixings/settlements", membersAndOperators.on(narrowed).with(people.View),
+	GetFixedContracts = declare(http.MethodGet, "/v1/fixings/settlements", membersAndOperators.on(memberFilter).with(people.View),
 		"List the fixed contracts with their net settlement amounts", getFixedContracts)
 	GetRateOptions = declare(http.MethodGet, "/v1/rate-options", membersAndOperators.on(shared).with(people.View),
 		"List each currency's rate option, and the replacements to come", getRateOptions, versioned(rateOptionsRecord))
@@ -107,14 +110,28 @@ func postFixingsImport(c *call, in FixingsImportRequest) (FixingReceipts, error)
 
 // FixedContracts are those that have a rate and have yet to settle.
 type FixedContracts struct {
-	Settlements []fixing.Settlement `json:"settlements"`
+	Settlements []FixedContract `json:"settlements"`
 	Page
 }
 
-func getFixedContracts(c *call, in Onward) (page FixedContracts, _ error) {
-	page.Settlements, page.Page = pageOrAll(Paging(in), "settlements", func(yield func(string, fixing.Settlement) bool) {
+// FixedContract is what one comes to so far.
+type FixedContract struct {
+	fixing.Settlement
+	// Forecast is what will be left of the net amount on the day, once each end of day before it has paid variation margin.
+	Forecast decimal.Decimal `json:"forecast"`
+}
+
+// FixedContractsRequest selects a page of them.
+type FixedContractsRequest struct {
+	Member spec.PartyCode `query:"member" help:"only those of the member with this CODE"`
+	Onward
+}
+
+func getFixedContracts(c *call, in FixedContractsRequest) (page FixedContracts, _ error) {
+	onTheDay := forecast.Settling(c.view, c.house.Now())
+	page.Settlements, page.Page = pageOrAll(Paging(in.Onward), "settlements", func(yield func(string, FixedContract) bool) {
 		for settlement := range fixing.SettlementsAfter(c.view, c.scope.member(), spec.ContractID(in.After)) {
-			if !yield(string(settlement.Contract), settlement) {
+			if !yield(string(settlement.Contract), FixedContract{settlement, onTheDay(settlement.Contract)}) {
 				return
 			}
 		}

@@ -7,6 +7,7 @@ import (
 	"github.com/shopspring/decimal"
 	"github.com/spf13/cobra"
 
+	"github.com/novate-fx/novate/engine/settlement/delivery"
 	"github.com/novate-fx/novate/gateway/internal/api"
 	"github.com/novate-fx/novate/spec"
 )
@@ -50,13 +51,22 @@ func figure(currency spec.Currency, amount decimal.Decimal) string {
 
 func (o output) showFunding(all api.FundingDays) {
 	for _, day := range all.Days {
-		if len(day.Funding) == 0 {
+		rows := day.Funding
+		if day.Stage == delivery.Expected {
+			rows = nil
+			for _, total := range all.Forecast {
+				if total.Date == day.Date {
+					rows = append(rows, delivery.Funding{Member: total.Member, Money: total.Money, Outstanding: total.Amount})
+				}
+			}
+		}
+		if len(rows) == 0 {
 			o.line("There is nothing to settle on %s.", day.Date)
 			continue
 		}
 		o.line("Funding for %s is %s. Pay-ins are negative, and due by %s.", day.Date, day.Stage, instant(day.CutOff))
 		t := newTable("MEMBER", "CURRENCY", ">AMOUNT", ">OUTSTANDING", "STATUS")
-		for _, f := range day.Funding {
+		for _, f := range rows {
 			t.add(string(f.Member), string(f.Currency), figure(f.Currency, f.Amount), figure(f.Currency, f.Outstanding), string(f.Status))
 		}
 		t.print(o)

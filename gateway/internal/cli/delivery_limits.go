@@ -24,6 +24,7 @@ func ladderCommand() *cobra.Command {
 		t.print(c)
 		c.readOn("after", ladder.Next)
 		c.line("An amount is positive if the member receives it. The other columns are in USD, and positive if it pays.")
+		c.line("Limits leave out the variation margin that is returned. For the amounts to pay, use novate cash-forecast.")
 	})
 }
 

@@ -94,9 +94,10 @@ func fixedContractsCommand() *cobra.Command {
 		Example: "  novate fixings settlements --house sandbox --as AAA",
 	}
 	return asList(cmd, api.GetFixedContracts, func(c *client, all api.FixedContracts) {
-		t := newTable("CONTRACT", "ACCOUNT", "PAIR", ">RATE", "SETTLES", ">AMOUNT USD", ">VARIATION", ">NET")
+		t := newTable("CONTRACT", "ACCOUNT", "PAIR", ">RATE", "SETTLES", ">AMOUNT USD", ">VARIATION", ">VARIATION TO COME", ">NET")
 		for _, s := range all.Settlements {
-			t.add(string(s.Contract), s.Account.String(), s.Pair.String(), s.Fixing.Rate.String(), s.Date.String(), dollars(s.Amount), dollars(s.Variation), dollars(s.Net))
+			t.add(string(s.Contract), s.Account.String(), s.Pair.String(), s.Fixing.Rate.String(), s.Date.String(),
+				dollars(s.Amount), dollars(s.Variation), dollars(s.Net.Sub(s.Forecast)), dollars(s.Forecast))
 		}
 		t.print(c)
 		c.readOn("after", all.Next)

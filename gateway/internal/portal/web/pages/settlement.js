@@ -4,7 +4,7 @@ import { foot, link, notice } from '../kit/dom.js';
 import { exportAll } from '../kit/export.js';
 import { amountField } from '../kit/fields.js';
 import { choice, filters, input, reference, someOf } from '../kit/form.js';
-import { amount, badge, gauge, minute, money, signed, tradeLink, words } from '../kit/format.js';
+import { amount, badge, gauge, minute, money, signed, sum, tradeLink, words } from '../kit/format.js';
 import { list } from '../kit/list.js';
 import { panel } from '../kit/panel.js';
 import { actions, dollars, figure, prose, table, text } from '../kit/table.js';
@@ -76,10 +76,14 @@ function mandatorySwaps(member) {
   });
 }
 
+// Until a day is final, the forecast says what it will come to.
+const paymentsOf = (day, { forecast = [] }) =>
+  day.stage === 'EXPECTED' ? forecast.filter(total => total.date === day.date).map(total => ({ ...total, outstanding: total.amount })) : day.funding;
+
 function funding(member) {
   return list('Funding: netted payments, positive if the member receives', {
     path: 'funding', field: 'days.funding', filters: { member }, cursor: null, empty: 'Nothing is delivered today.',
-    rows: ({ days }) => days.flatMap(day => day.funding.map(f => ({ date: day.date, cut_off: day.cut_off, status: day.stage, ...f }))),
+    rows: answer => answer.days.flatMap(day => paymentsOf(day, answer).map(f => ({ date: day.date, cut_off: day.cut_off, status: day.stage, ...f }))),
     columns: [
       text('Date', 'date'), who(), text('Currency', 'currency'), figure('Net amount', f => signed(f.amount, f.currency)),
       figure('Outstanding', f => signed(f.outstanding, f.currency)), text('Pay-ins due, London', f => minute(f.cut_off)), text('Status', f => badge(f.status)),
@@ -101,10 +105,11 @@ function fixed(member) {
     path: 'fixings/settlements', field: 'settlements', filters: { member }, empty: 'No fixed contract is waiting to settle.',
     columns: [
       text('Settles', 'settlement_date'), text('Trade', s => tradeLink(s.clearing_id)), text('Account', 'account'), text('Pair', 'pair'), figure('Fixing', s => s.fixing.rate),
-      figure('Settlement amount', s => signed(s.settlement_amount)), figure('Margin received', s => signed(s.variation)), figure('Left to pay', s => signed(s.net_settlement_amount)),
+      figure('Settlement amount', s => signed(s.settlement_amount)), figure('Margin received', s => signed(s.variation)),
+      figure('Margin to come', s => signed(sum([s.net_settlement_amount, -s.forecast], Number))), figure('Net on the day', s => signed(s.forecast)),
     ],
     below: ({ settlements }) => settlements.length > 0 &&
-      foot('Each end of day before settlement pays what is left as variation margin.', link('What will settle on the day', 'forecast', { member, kind: 'settlement' })),
+      foot('Each end of day before settlement pays variation margin, so the net is an estimate until the last.', link('Cash forecast', 'forecast', { member, kind: 'settlement' })),
   });
 }
 
