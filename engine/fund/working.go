@@ -62,7 +62,8 @@ func WorkingOn(ctx context.Context, s *book.State, archives store.Reader, member
 	if err == nil && date == today && c.Currency != spec.USD {
 		c.Required, c.Drawn = w.Contribution, decimal.Zero
 		w.Steps = append(w.Steps, WorkingStep{
-			"To hold in " + string(c.Currency), spec.Money{Currency: c.Currency, Amount: c.target(s, wholeBuffer)},
+			"To hold in " + string(c.Currency),
+			spec.Money{Currency: c.Currency, Amount: c.target(s, wholeBuffer)},
 			fmt.Sprintf("The contribution plus a buffer of %s%%, at the last run's rate of %s.", SettingsOf(s).EURBuffer, spot(s, c.Currency)),
 		})
 	}

@@ -69,7 +69,7 @@ func (d *day) openingOf(member spec.PartyCode) ([]pnl.Opening, error) {
 			o.Fixed = string(cells[3]) == string(spec.Fixed)
 			o.Ended = !o.Fixed && string(cells[3]) != string(spec.Novated)
 		}
-		return o, o.Contract != "" && !(o.Ended && o.Mark.IsZero()), err
+		return o, o.Contract != "" && (!o.Ended || !o.Mark.IsZero()), err
 	})
 }
 

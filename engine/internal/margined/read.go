@@ -108,7 +108,7 @@ func (r *reading) late(ctx context.Context) error {
 	if r.left <= 0 || r.FirstLate == 0 {
 		return nil
 	}
-	for now, err := range r.Account.View.ContractsAfter(ctx, r.Archives, r.FirstLate-1) {
+	for now, err := range r.View.ContractsAfter(ctx, r.Archives, r.FirstLate-1) {
 		if err != nil || numberOf(now.ID) > r.LastLate {
 			return err
 		}

@@ -112,7 +112,7 @@ func (c *call) searchTrades(in TradesRequest, foundContract bool, isWhole func(*
 	default:
 		next = spec.ClearingID(partsAt)
 	}
-	found := append(whole.trades, parts.trades...)
+	found := slices.Concat(whole.trades, parts.trades)
 	slices.SortFunc(found, func(a, b *spec.Trade) int { return cmp.Compare(b.ID, a.ID) })
 	return found, next, nil
 }

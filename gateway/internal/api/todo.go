@@ -67,12 +67,14 @@ func (f *taskFinder) add(t Task) {
 
 func getToDo(c *call, in Onward) (ToDo, error) {
 	f := &taskFinder{c, c.house.Now(), ToDo{Counts: map[taskKind]int{}}, pageFrom[Task](in)}
-	finders := []func(){f.expiries}
-	switch both := []func(){f.calls, f.approvals, f.transfers, f.defaults, f.settlementEvents}; {
-	case c.scope.isMember(c.view):
-		finders = append(both, f.expiries, f.consents, f.bids)
+	finders := []func(){f.calls, f.approvals, f.transfers, f.defaults, f.settlementEvents}
+	switch {
 	case c.scope.all:
-		finders = append(both, f.awards, f.heldCloses, f.roundingStops, f.fixings, f.limitRequests, f.conversions, f.lodgements)
+		finders = append(finders, f.awards, f.heldCloses, f.roundingStops, f.fixings, f.limitRequests, f.conversions, f.lodgements)
+	case c.scope.isMember(c.view):
+		finders = append(finders, f.expiries, f.consents, f.bids)
+	default:
+		finders = []func(){f.expiries} // It may be a member's agent.
 	}
 	for _, find := range finders {
 		find()

@@ -66,7 +66,7 @@ func (o output) showUnfunded(u defaults.UnfundedCalls) {
 func (o output) showUnfundedCalls(calls []defaults.UnfundedCall) {
 	t := newTable("MEMBER", ">USD", ">TO PAY", "DUE")
 	for _, call := range calls {
-		t.add(string(call.Member), dollars(call.USD), call.Money.String(), instant(call.Due))
+		t.add(string(call.Member), dollars(call.USD), call.String(), instant(call.Due))
 	}
 	t.print(o)
 }

@@ -76,7 +76,7 @@ func fundWorkingCommand() *cobra.Command {
 		}
 		t := newTable("STEP", ">AMOUNT", "HOW")
 		for _, step := range w.Steps {
-			t.add(step.Step, step.Money.String(), step.How)
+			t.add(step.Step, step.String(), step.How)
 		}
 		t.print(c)
 	})
