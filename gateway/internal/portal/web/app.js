@@ -103,7 +103,12 @@ async function enter(login) {
 const moveClock = () => action('Move clock', () => ({
   about: 'Everything that falls due on the way will run. Business time never goes back.',
   fields: timeField('to', 'To, London time', { value: session.me.business_time }),
-}), (values, send) => send('clock', values), 'admin');
+}), async (values, send) => {
+  await send('clock', values);
+  // A time that is typed next is read as of the new day.
+  session.me = await get('me').catch(() => session.me);
+  if (frame) showClock(frame);
+}, 'admin');
 
 // showRights follows a change of the user's name or rights. It leaves the page alone, where they may be typing.
 function showRights({ menu, person }) {

@@ -1,4 +1,4 @@
-import { get, isOperator } from '../kit/api.js';
+import { get, isOperator, session } from '../kit/api.js';
 import { bars } from '../kit/chart.js';
 import { action } from '../kit/dialog.js';
 import { link, notice } from '../kit/dom.js';
@@ -49,7 +49,8 @@ const working = (member, date) => list(`From stress loss to ${member ? `the cont
   columns: [text('Step', 'step'), figure('Amount', money), prose('How', 'how')],
 });
 
-function switchCurrency({ member, currency, required, balances }) {
+function switchCurrency({ member, currency, required, balances, locked_until: locked }) {
+  if (locked > session.me.business_date) return `In ${currency} until ${locked}`;
   const other = currency === 'USD' ? 'EUR' : 'USD';
   return action(`Switch to ${other}`, () => ({
     about: `${member} is called for its whole contribution of ${usd(required)}${other === 'EUR' ? ', in EUR at spot and with a buffer' : ''}. ` +

@@ -45,8 +45,10 @@ const bookingsIn = typed => typed.split(/[,;]/).map(one => one.split(/[\s·]+/).
 
 function willChange(p, values) {
   const corrected = ['bic', 'lei'].filter(id => p[id] && (values[id] ?? '').toUpperCase() !== p[id]).map(id => p[id]);
-  const dropped = (p.products ?? []).filter(product => !values[product]);
+  const dropped = (p.products ?? []).filter(product => !values[product]), added = products.filter(product => values[product] && !p.products?.includes(product));
   return present([
+    (values.name ?? '') !== (p.name ?? '') && `${p.code} will ${values.name ? `be named ${values.name}` : 'have no name'}.`,
+    added.length > 0 && `${p.code} may clear ${added.join(', ')} from now on.`,
     corrected.length > 0 && `New trades will no longer find ${p.code} by ${corrected.join(' or ')}.`,
     dropped.length > 0 && `${p.code}'s new trades in ${dropped.join(', ')} will be rejected.`,
     (values.clearers ?? '') !== (p.clearers ?? []).map(typedBooking).join(', ') && 'Only new trades are booked in the new way.',
@@ -56,7 +58,7 @@ function willChange(p, values) {
 }
 
 const change = p => action('Change', () => ({
-  title: `Change ${p.code}`, etag: p.etag, will: values => willChange(p, values),
+  title: `Change ${p.code}`, about: 'Only what you change is saved. Trades that are already registered stay as they are.', etag: p.etag, will: values => willChange(p, values),
   fields: [
     input('name', 'Name', { value: p.name }), input('bic', 'BIC', { value: p.bic }), input('lei', 'LEI', { value: p.lei }), fixChoice(p.fix),
     ['member', 'source'].includes(p.role) && input('venues', 'Venues', { value: p.venues?.join(' ') }),
