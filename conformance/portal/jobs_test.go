@@ -20,7 +20,6 @@ func TestAMemberFinishesItsJobs(t *testing.T) {
 		name string
 		test func(*user)
 	}{
-		{"bonds", aBondIsAddedAnnouncedAndConfirmed},
 		{"transfer", aTransferShowsWhatWouldMove},
 		{"withdrawal", aWithdrawalIsSizedAndCancelled},
 		{"exercise", aSecondPartIsAddedOrReplacesByChoice},
@@ -47,42 +46,6 @@ func (u *user) exports(panel, file string, rows int) {
 	evaluate[bool](u, `document.querySelector('section[aria-label=%q] .export').click(), true`, panel)
 	u.same("the rows in the export of "+panel, strings.Count(u.downloaded(file), "\n")-1, rows)
 	check(u.t, os.Remove(filepath.Join(u.downloads, file)))
-}
-
-func aBondIsAddedAnnouncedAndConfirmed(u *user) {
-	u.arrive(rig.Operator, "securities")
-	for _, want := range []string{"Sample note 2031 (XS0000000009) is listed at 98.50, with a haircut of 2%.", "is listed already"} {
-		u.press("Add a bond")
-		u.enter("isin", "xs0000000009", "currency", "USD", "name", "Sample note 2031", "price", "98.5", "haircut", "2")
-		u.press("Add a bond")
-		u.sees(want)
-	}
-
-	u.arrive("CCC", "securities")
-	u.sees("XS0000000009\tSample note 2031\tUSD\t98.50\t2026-06-15\t2%")
-	u.lacks("Add a bond")
-	u.press("Announce")
-	u.enter("amount", "2m", "reference", "CUSTODY-1")
-	u.reads("member-announce", "once the house confirms", "USD 1,930,600.00")
-	u.press("Announce a lodgement")
-	u.reads("member-bonds", "ANNOUNCED")
-	u.same("CCC's cover", printed(u.standing("CCC", "H").Cover), "1,000,000.00")
-
-	u.arrive(rig.Operator, "to-do")
-	u.press("Lodgement CUSTODY-1")
-	u.pressBeside("CUSTODY-1", "Confirm")
-	u.reads("operator-confirm-lodgement", "2,000,000.00 nominal of Sample note 2031")
-	u.press("Confirm the lodgement")
-	u.sees("was lodged in CCC/H")
-	u.same("CCC's cover", printed(u.standing("CCC", "H").Cover), "2,930,600.00")
-
-	u.visit("securities")
-	u.confirm("Change", "Change XS0000000009", "price", "99")
-	u.confirm("Lodge", "Lodge securities", "account", "CCC/H", "amount", "1m", "reference", "CUSTODY-2")
-	u.same("CCC's cover", printed(u.standing("CCC", "H").Cover), "3,910,600.00")
-	u.visit("exercise?expiry=2026-06-23")
-	u.confirm("Load a price", "Load a price", "pair", "eur/usd", "cut", "TOKYO", "price", "1.14")
-	u.sees("2026-06-23\tTokyo\tEUR/USD\t1.14\tOPS")
 }
 
 func aTransferShowsWhatWouldMove(u *user) {

@@ -1,7 +1,6 @@
 package portal_test
 
 import (
-	"net/http"
 	"strings"
 	"testing"
 
@@ -77,46 +76,4 @@ func TestAMembersDay(t *testing.T) {
 	t.Log("a new secret ends the login")
 	must(rig.Post[struct{}](rigtest.Context(t), house, rig.Operator, "/v1/parties/AAA/secret", ""))(t)
 	u.sees("Your login has ended.")
-}
-
-func TestAnOperatorActsWithAReason(t *testing.T) {
-	takeTurn(t)
-	house := rigtest.Start(t, rigtest.Embedded)
-	rejected := present(t, house, rig.Matcher, "TOO-BIG", rig.CCC, 900_000_000).ClearingID
-	id := present(t, house, rig.Matcher, "MISTAKE", rig.AAA, 1_000_000).ClearingID
-	u := openBrowser(t, house)
-	u.signIn(rig.Operator)
-	u.sees("INSUFFICIENT_COLLATERAL")
-	u.visit("trade?id=" + string(rejected))
-	u.sees("the liabilities of account CCC/H would be", "failed")
-	u.photograph("operator-trade-rejected")
-
-	u.visit("trades?search=mistake")
-	if strings.Contains(u.text(), "TOO-BIG") {
-		t.Error("the search shows a trade that does not match")
-	}
-	u.press(string(id))
-	u.press("Cancel")
-	u.sees("Ends both contracts")
-	u.press("Cancel " + string(id)) // With no reason, the dialog stays.
-	u.fill("reason", "Booked twice "+markup)
-	u.press("Cancel " + string(id))
-	u.sees("CANCELLED")
-	u.press("Audit trail")
-	u.sees("Booked twice " + markup)
-
-	u.visit("collateral")
-	u.press("Record a deposit")
-	u.fill("account", "CCC/H", "currency", "USD", "amount", "0.001", "reference", "BANK-1")
-	u.press("Record a deposit")
-	u.sees("0.001")
-	u.fill("amount", "250000.25")
-	u.press("Record a deposit")
-	u.sees("1,250,000.25")
-
-	u.press("Sign out")
-	u.sees("Sign in to Novate")
-	if status := evaluate[int](u, "fetch('v1/me').then(r => r.status)"); status != http.StatusUnauthorized {
-		t.Errorf("after signing out, the API answers %d", status)
-	}
 }

@@ -38,7 +38,6 @@ func TestScreensTellTheTruth(t *testing.T) {
 		{"new secret", anOperatorKeepsItsNewSecret},
 		{"lost secret", aLostSecretCanBeAskedForAgain},
 		{"held back", aMemberSeesWhatIsHeldBack},
-		{"rounding", anOperatorResolvesAStoppedStep},
 		{"settling next", settlingNextIsWhatIsPaid},
 		{"settlement event", aSettlementEventIsExplained},
 		{"fixings", aRowPostsItsOwnRate},

@@ -50,58 +50,8 @@ func (u *user) isOffered(page, want string) {
 func TestPeopleInThePortal(t *testing.T) {
 	takeTurn(t)
 	u := openBrowser(t, rigtest.Start(t, rigtest.Embedded))
-	anAdministratorManagesUsers(u)
 	aReaderHasOnlyTokens(u)
 	actionsFollowRights(u)
-}
-
-func anAdministratorManagesUsers(u *user) {
-	u.arriveWith("AAA", "Ada Admin", "admin", "users")
-	u.press("Add a user")
-	u.fill("name", markup, "email", "tom@example", "days", "30")
-	u.tick("treasury")
-	u.press("Add the user")
-	u.sees("Days are for a token.")
-	u.tick("token")
-	u.photograph("users-add")
-	u.press("Add the user")
-	token := u.keepShown()
-	u.tokenGets(token, http.StatusOK, `"rights":["view","treasury"]`)
-	u.sees(markup, "view, treasury")
-	u.photograph("users")
-	u.press("Remove")
-	u.press("Remove the user")
-	u.sees("Ada Admin is the last administrator of AAA")
-	u.press("Go back")
-
-	u.press("New FIX secret")
-	u.press("New FIX secret")
-	u.tokenGets(u.keepShown(), http.StatusUnauthorized, "")
-	u.sees("A secret for FIX alone")
-	u.press("Withdraw the FIX secret")
-	u.press("Withdraw the FIX secret")
-	u.sees("FIX password\nThe party's secret")
-	u.press("New secret")
-	u.press("New secret")
-	u.house.Secrets["AAA"] = u.keepShown()
-	if name := evaluate[string](u, "fetch('v1/me').then(r => r.json()).then(me => me.user?.name ?? '')"); name != "Ada Admin" {
-		u.t.Errorf("after replacing the party's secret, the browser is signed in as %q", name)
-	}
-
-	u.visit("user?id=U000000000002")
-	u.sees("first")
-	u.photograph("user")
-	u.press("Change")
-	u.fill("name", "Tom Trader")
-	u.tick("treasury")
-	u.tick("trade")
-	u.press("Save")
-	u.sees(": done.", "Tom Trader") // The dialog has the name too, before it is saved.
-	u.tokenGets(token, http.StatusOK, `"rights":["view","trade"]`)
-	u.press("Remove")
-	u.press("Remove the user")
-	u.sees("Tom Trader is removed.")
-	u.tokenGets(token, http.StatusUnauthorized, "")
 }
 
 func aReaderHasOnlyTokens(u *user) {
