@@ -86,7 +86,7 @@ func CheckShock(s *book.State, shock margin.Shock) error {
 	}
 	for _, currency := range slices.Sorted(maps.Keys(shock.Spot)) {
 		if !isCleared(s.Rules().Catalogue, currency) {
-			return spec.Invalid.Because("the scenario moves %.10q; name in capitals a currency other than USD that the house clears", currency)
+			return spec.Invalid.Because("the scenario moves %.10q; name volatility or, in capitals, a currency other than USD that the house clears", currency)
 		}
 		if err := outside(string(currency), shock.Spot[currency], doubling); err != nil {
 			return err

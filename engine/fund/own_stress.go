@@ -9,7 +9,6 @@ import (
 
 	"github.com/novate-fx/novate/engine/margin"
 	"github.com/novate-fx/novate/engine/market"
-	"github.com/novate-fx/novate/registrar/book"
 	"github.com/novate-fx/novate/spec"
 )
 
@@ -36,12 +35,13 @@ type AccountImpact struct {
 
 // StressMember tries scenarios on a member's open contracts, as the daily test
 // would, and stores nothing. It gives each scenario's accounts to a function, with their sum. The list is then used again.
-func StressMember(ctx context.Context, s *book.State, member spec.PartyCode, scenarios []Scenario, each func(scenario int, sum Impact, accounts []AccountImpact)) *spec.Reason {
-	stressed, reason := margin.StressMember(ctx, s, member, shocksOf(scenarios, market.Basis.Value(s)))
+func StressMember(ctx context.Context, q margin.Inquiry, scenarios []Scenario, each func(scenario int, sum Impact, accounts []AccountImpact)) *spec.Reason {
+	s := q.View
+	stressed, reason := q.Stress(ctx, shocksOf(scenarios, market.Basis.Value(s)))
 	if reason != nil {
 		return reason
 	}
-	risk := margin.ForMember(s, member)
+	risk := q.Book()
 	var accounts []AccountImpact
 	var profits [][]float64
 	for _, account := range stressed {
@@ -72,8 +72,8 @@ func impactOf(profit float64, held decimal.Decimal) Impact {
 }
 
 // ByPair parts the accounts' profits under a scenario by pair. An account's worst pair takes the cents that rounding leaves.
-func ByPair(ctx context.Context, s *book.State, member spec.PartyCode, scenario Scenario, accounts []AccountImpact) ([]margin.PairProfit, *spec.Reason) {
-	pairs, reason := margin.StressByPair(ctx, s, member, shocksOf([]Scenario{scenario}, market.Basis.Value(s))[0])
+func ByPair(ctx context.Context, q margin.Inquiry, scenario Scenario, accounts []AccountImpact) ([]margin.PairProfit, *spec.Reason) {
+	pairs, reason := q.StressByPair(ctx, shocksOf([]Scenario{scenario}, market.Basis.Value(q.View))[0])
 	left := map[spec.Booking]decimal.Decimal{}
 	for _, a := range accounts {
 		left[spec.Booking{Account: a.Account, SubAccount: a.SubAccount}] = a.Profit

@@ -29,9 +29,9 @@ type Estimate struct {
 	Share decimal.Decimal `json:"share"`
 }
 
-// Estimates parts a house account's liabilities among its member's own business, its dealers and its branches.
-func Estimates(s *book.State, id spec.AccountID) ([]Estimate, *spec.Reason) {
-	whole := Published(s, id.Member)
+// Estimates parts the liabilities of one of the member's house accounts among its own business, its dealers and its branches.
+func (q Inquiry) Estimates(id spec.AccountID) ([]Estimate, *spec.Reason) {
+	s, whole := q.View, Published(q.View, q.Member)
 	if reason := whole.find(s, id).gaps.reason(); reason != nil {
 		return nil, reason
 	}
@@ -39,15 +39,15 @@ func Estimates(s *book.State, id spec.AccountID) ([]Estimate, *spec.Reason) {
 	for name := range parties {
 		held[name] = nil
 	}
-	for contract := range s.ContractsIn(id, "") {
+	for contract := range q.paced(s.ContractsIn(id, "")) {
 		held[contract.SubAccount] = append(held[contract.SubAccount], contract)
 	}
-	m, terms := whole.model, whole.model.termsOf(s, id).ofContracts()
+	m, terms := q.pausing(whole.model), whole.model.termsOf(s, id).ofContracts()
 	var estimates []Estimate
 	var weights []decimal.Decimal
 	for _, name := range slices.Sorted(maps.Keys(held)) {
 		b := new(Book)
-		b.gather(s, slices.Values(held[name]))
+		b.gather(s, q.paced(slices.Values(held[name])))
 		b.revalue(m)
 		a := b.find(s, id)
 		if reason := a.gaps.reason(); reason != nil {

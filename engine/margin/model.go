@@ -33,6 +33,8 @@ type model struct {
 
 	// figuresOnly leaves units without their vectors, which others are working out.
 	figuresOnly bool
+	// pause is an Inquiry's.
+	pause func()
 
 	// The rest is room in which to work.
 	trial          trial
@@ -113,6 +115,9 @@ func (m *model) today() spec.Date {
 func (m *model) value(instrument pricing.Instrument) (float64, *spec.Reason) {
 	if m.unusable != nil {
 		return 0, m.unusable
+	}
+	if m.pause != nil {
+		m.pause()
 	}
 	value, reason := instrument.Value(m.market)
 	if reason == nil {

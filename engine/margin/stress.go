@@ -33,7 +33,7 @@ type Stressed struct {
 // Stress revalues every account that has contracts, in full, under each shock.
 // It also returns how many shares the pool did, which may be nil.
 func Stress(ctx context.Context, s *book.State, shocks []Shock, pool Pool) (accounts []Stressed, shared int, _ *spec.Reason) {
-	return stressOf(ctx, s, everyContract(s), shocks, pool)
+	return Inquiry{View: s}.stress(ctx, everyContract(s), shocks, pool)
 }
 
 func shockedTerms(s *book.State, shocks []Shock) (sharedTerms, *spec.Reason) {
@@ -41,13 +41,14 @@ func shockedTerms(s *book.State, shocks []Shock) (sharedTerms, *spec.Reason) {
 	return terms, checkShocks(terms.Basis, shocks)
 }
 
-func stressOf(ctx context.Context, s *book.State, contracts iter.Seq[*spec.Contract], shocks []Shock, pool Pool) (accounts []Stressed, shared int, _ *spec.Reason) {
+func (q Inquiry) stress(ctx context.Context, contracts iter.Seq[*spec.Contract], shocks []Shock, pool Pool) (accounts []Stressed, shared int, _ *spec.Reason) {
+	s := q.View
 	terms, reason := shockedTerms(s, shocks)
 	if reason != nil {
 		return nil, 0, reason
 	}
-	b, m := new(Book), terms.model()
-	b.gather(s, contracts)
+	b, m := new(Book), q.pausing(terms.model())
+	b.gather(s, q.paced(contracts))
 	if reason := b.checkValues(m); reason != nil {
 		return nil, 0, reason
 	}

@@ -7,13 +7,12 @@ import (
 
 	"github.com/shopspring/decimal"
 
-	"github.com/novate-fx/novate/registrar/book"
 	"github.com/novate-fx/novate/spec"
 )
 
-// StressMember is Stress for one member's accounts.
-func StressMember(ctx context.Context, s *book.State, member spec.PartyCode, shocks []Shock) ([]Stressed, *spec.Reason) {
-	accounts, _, reason := stressOf(ctx, s, s.ContractsOf(member, ""), shocks, nil)
+// Stress revalues the member's accounts, in full, under each shock.
+func (q Inquiry) Stress(ctx context.Context, shocks []Shock) ([]Stressed, *spec.Reason) {
+	accounts, _, reason := q.stress(ctx, q.View.ContractsOf(q.Member, ""), shocks, nil)
 	return accounts, reason
 }
 
@@ -26,19 +25,20 @@ type PairProfit struct {
 	Profit     decimal.Decimal `json:"profit"`
 }
 
-// StressByPair revalues a member's contracts under one shock. It goes by account and then by loss, and each profit is rounded alone.
-func StressByPair(ctx context.Context, s *book.State, member spec.PartyCode, shock Shock) (profits []PairProfit, _ *spec.Reason) {
+// StressByPair revalues the member's contracts under one shock. It goes by account and then by loss, and each profit is rounded alone.
+func (q Inquiry) StressByPair(ctx context.Context, shock Shock) (profits []PairProfit, _ *spec.Reason) {
+	s := q.View
 	terms, reason := shockedTerms(s, []Shock{shock})
 	if reason != nil {
 		return nil, reason
 	}
-	m, byPair := terms.model(), map[spec.Pair][]*spec.Contract{}
-	for contract := range s.ContractsOf(member, "") {
+	m, byPair := q.pausing(terms.model()), map[spec.Pair][]*spec.Contract{}
+	for contract := range q.paced(s.ContractsOf(q.Member, "")) {
 		byPair[contract.Terms.Pair] = append(byPair[contract.Terms.Pair], contract)
 	}
 	for pair, contracts := range byPair {
 		b := new(Book)
-		b.gather(s, slices.Values(contracts))
+		b.gather(s, q.paced(slices.Values(contracts)))
 		if reason := b.checkValues(m); reason != nil {
 			return nil, reason
 		}

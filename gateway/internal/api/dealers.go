@@ -31,8 +31,8 @@ func getDealerLiabilities(c *call, _ OfMember) (DealerLiabilities, error) {
 			continue
 		}
 		var estimates []margin.Estimate
-		err := c.revalue(func() (reason *spec.Reason) {
-			estimates, reason = margin.Estimates(c.view, account.ID)
+		err := c.inquire(func(q margin.Inquiry) (reason *spec.Reason) {
+			estimates, reason = q.Estimates(account.ID)
 			return reason
 		})
 		if err != nil {

@@ -25,28 +25,6 @@ var (
 		"Show one scenario's loss by account and pair, against margin", getStressDetail)
 )
 
-// oneMemberFilter is for what is worked out for one member at a time.
-var oneMemberFilter = Owner{"The caller's, or for an operator that of `member`", "member", func(c *call, member string) error {
-	if c.scope.all && member == "" {
-		return spec.Invalid.Because("the parameter member is missing; an operator must name one, such as AAA")
-	}
-	return c.narrowToMember(member)
-}}
-
-// OfMember is the request of a route whose owner is oneMemberFilter.
-type OfMember struct {
-	Member spec.PartyCode `query:"member" help:"for an operator, the MEMBER to look at"`
-}
-
-// revalue does work that builds a margin book of its own, in its turn.
-func (c *call) revalue(work func() *spec.Reason) error {
-	reason, err := inMarginTurn(c, work)
-	if reason != nil {
-		return reason
-	}
-	return err
-}
-
 // Shocks are the moves to try.
 type Shocks struct {
 	Shocks []margin.Shock `json:"shocks" required:"true"`
@@ -69,8 +47,8 @@ func postStress(c *call, in With[Shocks]) (StressResult, error) {
 		return StressResult{append([]margin.Stressed{}, accounts...), c.view.Rules().Sandbox, shared}, nil
 	}
 	var accounts []margin.Stressed
-	err := c.revalue(func() (reason *spec.Reason) {
-		accounts, reason = margin.StressMember(c.ctx, c.view, c.scope.party, in.Body.Shocks)
+	err := c.inquire(func(q margin.Inquiry) (reason *spec.Reason) {
+		accounts, reason = q.Stress(c.ctx, in.Body.Shocks)
 		return reason
 	})
 	return StressResult{Accounts: append([]margin.Stressed{}, accounts...), Synthetic: c.view.Rules().Sandbox}, err
@@ -95,8 +73,8 @@ func getStressLosses(c *call, _ OfMember) (StressLosses, error) {
 	house := fund.Scenarios(c.view)
 	scenarios := slices.Concat(house, fund.OwnScenarios(c.view, c.party.Code))
 	answer := StressLosses{Member: c.scope.party, Synthetic: c.view.Rules().Sandbox}
-	err := c.revalue(func() *spec.Reason {
-		return fund.StressMember(c.ctx, c.view, c.scope.party, scenarios, func(i int, sum fund.Impact, _ []fund.AccountImpact) {
+	err := c.inquire(func(q margin.Inquiry) *spec.Reason {
+		return fund.StressMember(c.ctx, q, scenarios, func(i int, sum fund.Impact, _ []fund.AccountImpact) {
 			loss := ScenarioLoss{scenarios[i].Name, "hypothetical", sum}
 			if i >= len(house) {
 				loss.Kind = "own"
@@ -135,14 +113,14 @@ func getStressDetail(c *call, in StressDetailRequest) (StressDetail, error) {
 		return StressDetail{}, err
 	}
 	d := StressDetail{Member: c.scope.party, Scenario: scenario, Synthetic: c.view.Rules().Sandbox}
-	err = c.revalue(func() *spec.Reason {
-		reason := fund.StressMember(c.ctx, c.view, d.Member, []fund.Scenario{scenario}, func(_ int, sum fund.Impact, accounts []fund.AccountImpact) {
+	err = c.inquire(func(q margin.Inquiry) *spec.Reason {
+		reason := fund.StressMember(c.ctx, q, []fund.Scenario{scenario}, func(_ int, sum fund.Impact, accounts []fund.AccountImpact) {
 			d.Impact, d.Accounts = sum, append([]fund.AccountImpact{}, accounts...)
 		})
 		if reason != nil {
 			return reason
 		}
-		pairs, reason := fund.ByPair(c.ctx, c.view, d.Member, scenario, d.Accounts)
+		pairs, reason := fund.ByPair(c.ctx, q, scenario, d.Accounts)
 		d.Pairs = append([]margin.PairProfit{}, pairs...)
 		return reason
 	})
@@ -160,7 +138,7 @@ func (c *call) scenarioOf(in StressDetailRequest) (fund.Scenario, error) {
 	case in.Own != "":
 		return fund.ScenarioNamed(fund.OwnScenarios(c.view, c.party.Code), in.Own)
 	}
-	moves := spacedMove.ReplaceAllString(strings.ReplaceAll(in.Moves, "−", "-"), "$1=$2")
+	moves := spacedMove.ReplaceAllString(strings.NewReplacer("−", "-", " %", "%").Replace(in.Moves), "$1=$2")
 	shock, err := ParseShock(strings.FieldsFunc(moves, func(r rune) bool { return r == ',' || r == ' ' }))
 	if err != nil {
 		return fund.Scenario{}, err
