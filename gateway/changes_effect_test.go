@@ -44,7 +44,7 @@ func TestHaircutsNeedNoticeAndTheirEffectIsShown(t *testing.T) {
 	h.gets("CCC", "GET /v1/accounts", "", 200, `"cover":"1980000"`)
 	h.run("OPS", 0, "clock 2026-06-15T23:00:00Z")
 	h.gets("CCC", "GET /v1/accounts", "", 200, `"cover":"1900000"`)
-	h.gets("CCC", "GET /v1/securities", "", 200, `"haircut":"10","priced_on":"2026-06-15"`)
+	h.gets("CCC", "GET /v1/securities", "", 200, `"haircut":"10"`, `"priced_on":"2026-06-15"`)
 
 	h.run("OPS", 0, "deposit LAR/H EUR 1000000 EUROS")
 	h.announce(200, "2026-06-17", `"collateral.haircuts.EUR": "100"`)
