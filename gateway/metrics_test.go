@@ -18,7 +18,7 @@ func TestMetricsCountWhatHappened(t *testing.T) {
 		`novate_run_seconds_count{occasion="day"} 1`+"\n",
 		`novate_outbox_lag{party="BBB"} 2`+"\n",
 		`novate_session_logged_on{party="BBB"} 0`+"\n",
-		"novate_commit_records_sum 4\n", // The founding, two trades and a run.
+		"novate_commit_records_sum 5\n", // The founding, two trades, the scenario shifts and their run.
 		"novate_open_contracts 2\n", "novate_ready 1\n", "novate_leader 1\n", "\ngo_goroutines ", "\nprocess_start_time_seconds ")
 }
 

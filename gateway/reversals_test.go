@@ -24,7 +24,7 @@ func TestACreditCannotLeaveWhileItsReversalWaits(t *testing.T) {
 		http.StatusUnprocessableEntity, doubted)
 	h.gets("CCC", withdraw, withdrawal("1000000", "OWN"), http.StatusOK)
 	h.gets("OPS", "POST /v1/clock", `{"to": "2026-06-16T08:30:00Z"}`, http.StatusOK)
-	h.gets("CCC", "GET /v1/collateral/movements", "", http.StatusOK, `"reference":"GREEDY","status":"REFUSED"`, `"reference":"OWN","status":"RETURNED"`)
+	h.gets("CCC", "GET /v1/collateral/movements", "", http.StatusOK, `"reference":"GREEDY","kind":"WITHDRAWAL","status":"REFUSED"`, `"reference":"OWN","kind":"WITHDRAWAL","status":"RETURNED"`)
 
 	// One request is withdrawn and the other lapses, so the deposit stands.
 	h.gets("OPS", "POST /v1/approvals/"+string(first.ID)+"/withdraw", "", http.StatusOK)
