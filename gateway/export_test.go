@@ -79,7 +79,6 @@ func (b *busyHouse) exportsInnerLists() {
 	b.run("AAA", 0, "corrections --csv --list corrections.legs", "AAA/H:cash", ",-500,")
 	lacks(b.T, b.run("AAA", 0, "margin --csv", "; -"), ";'")
 	lacks(b.T, b.run("AAA", 0, "changes settings margin.t --csv", "\nmargin.tail,7,"), "collateral.")
-	b.run("AAA", 0, "report --csv", "\nopen-contracts,")
 	b.run("AAA", 2, "messages --csv --follow", "not both")
 	b.run("AAA", 2, "trades --csv "+b.ids["trades"], "one record", "sides, timeline, contracts")
 	b.run("AAA", 0, "trades --csv --list timeline "+b.ids["trades"], ",NOVATED,")

@@ -39,11 +39,8 @@ as CSV or JSON. A file is written as CSV, unless its name ends in .json.`,
 		switch {
 		case *asCSV && c.json:
 			return usageError{cmd, errors.New("give --csv or --json, not both")}
-		case len(args) == 0 && (*file != "" || report.areGiven()):
+		case len(args) == 0 && (*asCSV || *file != "" || report.areGiven()):
 			return usageError{cmd, errors.New("name a report; novate report lists them")}
-		case len(args) == 0 && *asCSV:
-			request, _ := api.GetReports.Encode(api.None{}) // Only a body can fail to encode.
-			return c.copyAsCSV(request)
 		case len(args) == 0:
 			return ask(c, api.GetReports, api.None{}, c.listReports)
 		}
