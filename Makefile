@@ -35,10 +35,12 @@ notices:
 CORES := $(shell getconf _NPROCESSORS_ONLN)
 PACKAGES_AT_ONCE ?= $(shell expr $(CORES) + 1)
 TESTS_AT_ONCE ?= 6
+# These take longest, or mostly wait. Left until last, they would keep the cores idle.
+FIRST := ./conformance/portal ./conformance ./gateway ./registrar/store/redis
 
 # Hundreds of short processes, the compiler's among them, spend a sixth less time if they collect garbage less often.
 test: tools
-	GOGC=400 go test -vet=off -p $(PACKAGES_AT_ONCE) -parallel $(TESTS_AT_ONCE) -timeout 30m ./...
+	GOGC=400 go test -vet=off -p $(PACKAGES_AT_ONCE) -parallel $(TESTS_AT_ONCE) -timeout 30m $(FIRST) ./...
 
 # A server that a test kills would take its report with it, so the first race stops it.
 race: tools
