@@ -118,19 +118,14 @@ func (c *call) peopleCalled(text string) (found []people.Person, _ error) {
 }
 
 func (c *call) exportAudit(w http.ResponseWriter, search audit.Search) error {
-	return c.sendCSV(w, "audit", audit.Columns(), func(yield func([]string, error) bool) {
+	return c.sendCSV(w, "audit", audit.Columns(), func(yield func([][]string, error) bool) {
 		for step, err := range search.Steps(c.ctx) {
 			if err = cmp.Or(err, c.ctx.Err()); err != nil {
 				yield(nil, err)
 				return
 			}
-			if step.Found == nil {
-				continue
-			}
-			for _, line := range step.Found.Lines() {
-				if !yield(line, nil) {
-					return
-				}
+			if step.Found != nil && !yield(step.Found.Lines(), nil) {
+				return
 			}
 		}
 	})

@@ -122,24 +122,7 @@ func (c *call) export(w http.ResponseWriter, route *Route, name string, request 
 			more = outer == route.Lists[0] && pages.turn(reflect.ValueOf(answer), count)
 		}
 	}
-	return c.sendCSV(w, path[len(inner)], columns.headings(), eachOf(rows))
-}
-
-// eachOf yields the rows of each batch in turn.
-func eachOf(batches iter.Seq2[[][]string, error]) iter.Seq2[[]string, error] {
-	return func(yield func([]string, error) bool) {
-		for rows, err := range batches {
-			if err != nil {
-				yield(nil, err)
-				return
-			}
-			for _, row := range rows {
-				if !yield(row, nil) {
-					return
-				}
-			}
-		}
-	}
+	return c.sendCSV(w, path[len(inner)], columns.headings(), rows)
 }
 
 // itemsIn yields the JSON of each item of one of an answer's lists.
@@ -201,7 +184,7 @@ func (p pages) turn(answer reflect.Value, count int) bool {
 }
 
 // sendCSV holds back the headers until there is a first chunk, so that an early failure is a plain error.
-func (c *call) sendCSV(w http.ResponseWriter, name string, headings []string, rows iter.Seq2[[]string, error]) (err error) {
+func (c *call) sendCSV(w http.ResponseWriter, name string, headings []string, batches iter.Seq2[[][]string, error]) (err error) {
 	const chunk = 64 << 10
 	var pending bytes.Buffer
 	file, started := csv.NewWriter(&pending), false
@@ -213,9 +196,9 @@ func (c *call) sendCSV(w http.ResponseWriter, name string, headings []string, ro
 		return send(w, pending.Next(pending.Len()))
 	}
 	_ = file.Write(headings) // Writing to memory cannot fail.
-	for row, failed := range rows {
+	for rows, failed := range batches {
 		if err = failed; err == nil {
-			if _ = file.Write(row); pending.Len() >= chunk {
+			if _ = file.WriteAll(rows); pending.Len() >= chunk {
 				err = flush()
 			}
 		}

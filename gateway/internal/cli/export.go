@@ -68,10 +68,6 @@ func (e *export) print(c *client, request api.Request) error {
 		return usageError{e.cmd, fmt.Errorf("this shows one record; leave out --csv, or name a list within it with --list: %s", strings.Join(route.Exports(), ", "))}
 	}
 	request.Query.Set(api.ListParameter, e.list)
-	return cmp.Or(c.copyAsCSV(request), errExported)
-}
-
-func (c *client) copyAsCSV(request api.Request) error {
 	request.Query.Set(api.FormatParameter, "csv")
-	return c.copyReport(c, request)
+	return cmp.Or(c.copyReport(c, request), errExported)
 }
