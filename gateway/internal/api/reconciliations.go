@@ -42,8 +42,8 @@ type Reconciliation struct {
 	reconcile.Result
 }
 
-// reconciliationTurn has one run at a time, since a large one takes a core and much memory.
-var reconciliationTurn = make(chan struct{}, 1)
+// reconciliations are made one at a time, since a large one takes a core and much memory.
+var reconciliations = newQueue()
 
 func postReconciliation(c *call, in ReconciliationRequest) (answer Reconciliation, err error) {
 	options := reconcile.Options{DateOrder: in.Dates, DecimalMark: in.Decimal, Sheet: in.Sheet}
@@ -55,12 +55,11 @@ func postReconciliation(c *call, in ReconciliationRequest) (answer Reconciliatio
 			return answer, err
 		}
 	}
-	select {
-	case reconciliationTurn <- struct{}{}:
-		defer func() { <-reconciliationTurn }()
-	case <-c.ctx.Done():
-		return answer, c.ctx.Err()
-	}
+	gaveUp := reconciliations.do(c.ctx, c.party.Code, func() { answer, err = c.compareBook(in, options) })
+	return answer, cmp.Or(gaveUp, err)
+}
+
+func (c *call) compareBook(in ReconciliationRequest, options reconcile.Options) (answer Reconciliation, err error) {
 	house := reconcile.House{Catalogue: c.view.Rules().Catalogue, Expects: ContractsRequest{Account: in.Account, Pair: in.Pair, Product: in.Product}.matches}
 	if house.Contracts, err = c.contractsAsOf(in.Date, &answer); err != nil {
 		return answer, err
